@@ -1,0 +1,27 @@
+export { type ErrorCode, ThalwegError, type ThalwegErrorOptions } from './error.js';
+export type {
+  ChainState,
+  Energy,
+  Evaluation,
+  GenerativeModel,
+  Key,
+  Module,
+  NamedTensors,
+  Objective,
+  Optimizer,
+  Sampler,
+  Transition,
+} from './interfaces.js';
+export { type Owner, owner } from './owner.js';
+export {
+  type Requirement,
+  requireCount,
+  requireFinite,
+  requireFraction,
+  requireFunction,
+  requireNonNegative,
+  requireNoOtherOptions,
+  requirePositive,
+  requirePositiveCount,
+} from './require.js';
+export type { Schedule, Tunable } from './schedule.js';

@@ -1,0 +1,80 @@
+import type { Scalar, Tensor, Variable } from '@tensorflow/tfjs-core';
+import type { Owner } from './owner.js';
+
+/** Tensors by name. */
+export type NamedTensors = Readonly<Record<string, Tensor>>;
+
+/** A source of random draws: the same key gives the same draws. It is plain data, and never needs disposing. */
+export interface Key {
+  readonly kind: 'key';
+  /** Two 32-bit words. While `compile` traces a function, a tensor stands in for them. */
+  readonly words: readonly [number, number] | Tensor;
+}
+
+/** Maps `[n, ...event]` to `[n]`, row by row. The density is ∝ exp(−E), and the score is −∇E. */
+export type Energy = (x: Tensor) => Tensor;
+
+export interface ChainState {
+  /** One row per chain: `[chains, ...event]`. */
+  readonly position: Tensor;
+}
+
+export interface Transition<State> {
+  readonly state: State;
+  /** Diagnostics of the step, each of shape `[chains]`. */
+  readonly info: NamedTensors;
+}
+
+/** A Markov transition on a batch of chains. Its methods leave their arguments alive and return new tensors. */
+export interface Sampler<State extends ChainState = ChainState> {
+  /** The state at `position`. Given an `earlier` state, it keeps that one's step count and tuning. */
+  init(position: Tensor, earlier?: State): State;
+  step(key: Key, state: State): Transition<State>;
+  /** Tunes the sampler after a warm-up step. Absent if there is nothing to tune. */
+  adapt?(transition: Transition<State>): State;
+}
+
+/** A function with trainable parameters. */
+export interface Module extends Owner {
+  forward(x: Tensor): Tensor;
+  /** By dotted path, such as `layers.0.weight`. */
+  readonly parameters: Readonly<Record<string, Variable>>;
+}
+
+export interface Evaluation<State> {
+  readonly loss: Scalar;
+  /** Scalars to log. */
+  readonly metrics: NamedTensors;
+  readonly state: State;
+}
+
+/** What training minimises. Whatever lasts from one step to the next, such as persistent chains, is `State`. */
+export interface Objective<State = unknown, Batch = Tensor> {
+  init(key: Key, batch: Batch): State;
+  evaluate(key: Key, batch: Batch, state: State): Evaluation<State>;
+}
+
+/** Turns gradients into updates, which are added to the parameters. Optimisers chain, so each can be small. */
+export interface Optimizer<State = unknown> {
+  init(parameters: NamedTensors): State;
+  update(
+    gradients: NamedTensors,
+    state: State,
+    parameters: NamedTensors,
+  ): { readonly updates: NamedTensors; readonly state: State };
+}
+
+/** A model of a distribution over rows. It has each optional method where the mathematics has one. */
+export interface GenerativeModel extends Owner {
+  /** A scalar that is lower when the model fits `batch` better. */
+  loss(key: Key, batch: Tensor): Scalar;
+  /** Draws `[count, ...event]`. */
+  generate(key: Key, count: number): Tensor;
+  /** The normalised log density of each row, in nats. */
+  logProb?(x: Tensor): Tensor;
+  encode?(x: Tensor): Tensor;
+  decode?(latent: Tensor): Tensor;
+  reconstruct?(x: Tensor): Tensor;
+  /** `steps` points on a path from one row to another. */
+  interpolate?(from: Tensor, to: Tensor, steps: number): Tensor;
+}
