@@ -1,0 +1,113 @@
+// Reductions along one axis. The order of the terms depends on the shape alone.
+#pragma once
+
+#include "elementwise.h"
+#include "vm/variant.h"
+
+namespace thalweg {
+namespace {
+
+using Combine = Floats (*)(Floats, Floats);
+
+/// Combines `count` vectors that lie `stride` apart, of which the first `lanes` lanes are wanted. Halving
+/// long runs keeps the rounding error of a sum logarithmic in their length.
+template <Combine combine>
+Floats fold(const float* first, intptr_t stride, int32_t count, int32_t lanes) {
+  if (count > 64) {
+    const int32_t half = count / 2;
+    return combine(fold<combine>(first, stride, half, lanes),
+                   fold<combine>(first + half * stride, stride, count - half, lanes));
+  }
+  Floats total = loadSome(first, lanes);
+  for (int32_t i = 1; i < count; i++) total = combine(total, loadSome(first + i * stride, lanes));
+  return total;
+}
+
+/// Reduces up to kLanes adjacent rows of `extent` elements, each to one lane. A row is first folded to one
+/// vector; those vectors and the rows' tails are then read column by column.
+template <Combine combine>
+Floats foldRows(const float* source, int32_t extent, int32_t rows) {
+  alignas(64) float folded[kLanes * kLanes], column[kLanes] = {};
+  const auto columnAt = [&](const float* first, int32_t stride) {
+    copyRun(column, 1, first, stride, rows);
+    return load(column);
+  };
+  const int32_t vectors = extent / kLanes;
+  for (int32_t row = 0; row < rows && vectors > 0; row++) {
+    store(folded + row * kLanes, fold<combine>(source + row * extent, kLanes, vectors, kLanes));
+  }
+  Floats total = vectors > 0 ? columnAt(folded, kLanes) : columnAt(source, extent);
+  for (int lane = 1; lane < kLanes && vectors > 0; lane++)
+    total = combine(total, columnAt(folded + lane, kLanes));
+  for (int32_t i = vectors > 0 ? vectors * kLanes : 1; i < extent; i++) {
+    total = combine(total, columnAt(source + i, extent));
+  }
+  return total;
+}
+
+template <Combine combine>
+void reduceBy(const Reduce& shape, const float* source, float* result, Range outer, Range inner) {
+  if (shape.inner == 1) {
+    for (int32_t row = outer.begin, rows; row < outer.end; row += rows) {
+      rows = lesser(kLanes, outer.end - row);
+      storeSome(result + row, foldRows<combine>(source + row * shape.extent, shape.extent, rows), rows);
+    }
+    return;
+  }
+  for (int32_t row = outer.begin; row < outer.end; row++) {
+    for (int32_t column = inner.begin, lanes; column < inner.end; column += lanes) {
+      lanes = lesser(kLanes, inner.end - column);
+      const float* first = source + row * shape.extent * shape.inner + column;
+      storeSome(result + row * shape.inner + column, fold<combine>(first, shape.inner, shape.extent, lanes),
+                lanes);
+    }
+  }
+}
+
+/// The first index at which sign · value is greatest.
+void locateExtreme(float sign, const Reduce& shape, const float* source, float* result, Range outer,
+                   Range inner) {
+  for (int32_t row = outer.begin; row < outer.end; row++) {
+    for (int32_t column = inner.begin; column < inner.end; column++) {
+      const float* values = source + row * shape.extent * shape.inner + column;
+      float extreme = sign * values[0];
+      int32_t best = 0;
+      for (int32_t i = 1; i < shape.extent; i++) {
+        const float value = sign * values[i * shape.inner];
+        best = value > extreme ? i : best;
+        extreme = value > extreme ? value : extreme;
+      }
+      __builtin_memcpy(result + row * shape.inner + column, &best, sizeof(best));
+    }
+  }
+}
+
+void reduce(const Reduce& shape, Buffers buffers, Range outer, Range inner) {
+  const float* source = resolve(buffers, shape.source);
+  float* result = resolve(buffers, shape.result);
+  switch (shape.reduction) {
+    case Reduction::sum:
+      return reduceBy<elementwise::add>(shape, source, result, outer, inner);
+    case Reduction::prod:
+      return reduceBy<elementwise::mul>(shape, source, result, outer, inner);
+    case Reduction::max:
+      return reduceBy<elementwise::max>(shape, source, result, outer, inner);
+    case Reduction::min:
+      return reduceBy<elementwise::min>(shape, source, result, outer, inner);
+    case Reduction::sumInt:
+      return reduceBy<elementwise::addInt>(shape, source, result, outer, inner);
+    case Reduction::maxInt:
+      return reduceBy<elementwise::maxInt>(shape, source, result, outer, inner);
+    case Reduction::minInt:
+      return reduceBy<elementwise::minInt>(shape, source, result, outer, inner);
+    case Reduction::argMax:
+      return locateExtreme(1, shape, source, result, outer, inner);
+    case Reduction::argMin:
+      return locateExtreme(-1, shape, source, result, outer, inner);
+    case Reduction::count:
+      return;
+  }
+}
+
+}  // namespace
+}  // namespace thalweg

@@ -1,0 +1,158 @@
+// Vectors of the width that this translation unit is compiled for. Everything under simd/ has internal
+// linkage and avoids library templates, so that the variants cannot be mixed up when they are linked.
+#pragma once
+
+#include <stdint.h>
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#endif
+
+#define THALWEG_INLINE inline __attribute__((always_inline))
+
+namespace thalweg {
+namespace {
+
+// A matmul tile keeps kTileRows × kTileVectors sums in registers.
+#if defined(__AVX512F__)
+#define THALWEG_VARIANT avx512
+constexpr int kLanes = 16, kTileRows = 6, kTileVectors = 4;
+#elif defined(__AVX2__)
+#define THALWEG_VARIANT avx2
+constexpr int kLanes = 8, kTileRows = 6, kTileVectors = 2;
+#elif defined(__x86_64__)
+#define THALWEG_VARIANT sse2
+constexpr int kLanes = 4, kTileRows = 4, kTileVectors = 2;
+#elif defined(__aarch64__)
+#define THALWEG_VARIANT neon
+constexpr int kLanes = 4, kTileRows = 6, kTileVectors = 4;
+#else
+#define THALWEG_VARIANT simd128
+constexpr int kLanes = 4, kTileRows = 4, kTileVectors = 2;
+#endif
+
+using Floats = float __attribute__((vector_size(4 * kLanes)));
+using Ints = int32_t __attribute__((vector_size(4 * kLanes)));
+using Words = uint32_t __attribute__((vector_size(4 * kLanes)));
+
+constexpr float kInfinity = __builtin_inff(), kNaN = __builtin_nanf("");
+constexpr uint32_t kSignBit = 0x80000000u;
+
+/// The same bits as another type.
+template <class To, class From>
+THALWEG_INLINE To as(From value) {
+  static_assert(sizeof(To) == sizeof(From));
+  To result;
+  __builtin_memcpy(&result, &value, sizeof(To));
+  return result;
+}
+
+THALWEG_INLINE Floats load(const float* from) {
+  Floats value;
+  __builtin_memcpy(&value, from, sizeof(value));
+  return value;
+}
+
+THALWEG_INLINE void store(float* to, Floats value) { __builtin_memcpy(to, &value, sizeof(value)); }
+
+THALWEG_INLINE Floats splat(float value) { return value - Floats{}; }
+
+/// Repeats an element of any type. It goes through integers, because arithmetic may change a NaN's bits.
+THALWEG_INLINE Floats repeat(const float* element) { return as<Floats>(as<uint32_t>(*element) + Words{}); }
+
+/// first, first + 1, and so on.
+THALWEG_INLINE Words countFrom(uint32_t first) {
+  Words lanes{};
+  for (int lane = 0; lane < kLanes; lane++) lanes[lane] = lane;
+  return lanes + first;
+}
+
+/// a·b + c, in one instruction where there is one. The compiler is told never to fuse these by itself.
+THALWEG_INLINE Floats fused(Floats a, Floats b, Floats c) {
+#if defined(__AVX512F__)
+  return _mm512_fmadd_ps(a, b, c);
+#elif defined(__AVX2__)
+  return _mm256_fmadd_ps(a, b, c);
+#elif defined(__aarch64__)
+  return vfmaq_f32(c, a, b);
+#else
+  return a * b + c;
+#endif
+}
+
+THALWEG_INLINE Floats squareRoot(Floats x) {
+#if defined(__AVX512F__)
+  return _mm512_maskz_sqrt_ps(0xffff, x);
+#elif defined(__AVX2__)
+  return _mm256_sqrt_ps(x);
+#elif defined(__x86_64__)
+  return _mm_sqrt_ps(x);
+#elif defined(__aarch64__)
+  return vsqrtq_f32(x);
+#else
+  return __builtin_wasm_sqrt_f32x4(x);
+#endif
+}
+
+/// Limits x to [low, high], and lets NaN through.
+THALWEG_INLINE Floats clamp(Floats x, float low, float high) {
+#if defined(__AVX512F__)
+  return _mm512_maskz_min_ps(0xffff, splat(high), _mm512_maskz_max_ps(0xffff, splat(low), x));
+#else
+  x = x < splat(low) ? splat(low) : x;
+  return splat(high) < x ? splat(high) : x;
+#endif
+}
+
+THALWEG_INLINE bool any(Ints mask) {
+  int32_t found = 0;
+  for (int lane = 0; lane < kLanes; lane++) found |= mask[lane];
+  return found != 0;
+}
+
+/// Applies a scalar function to each lane.
+template <class Function, class Vector, class... More>
+THALWEG_INLINE Vector byLane(Function function, Vector x, More... more) {
+  for (int lane = 0; lane < kLanes; lane++) x[lane] = function(x[lane], more[lane]...);
+  return x;
+}
+
+/// Copies `count` elements of any type between strided runs. It touches nothing beyond them.
+THALWEG_INLINE void copyRun(float* to, int32_t toStride, const float* from, int32_t fromStride,
+                            int32_t count) {
+  int32_t i = 0;
+  if (toStride == 1 && fromStride == 1) {
+    for (; i <= count - kLanes; i += kLanes) store(to + i, load(from + i));
+  } else if (toStride == 1 && fromStride == 0 && count >= kLanes) {
+    for (const Floats value = repeat(from); i <= count - kLanes; i += kLanes) store(to + i, value);
+  }
+  for (; i < count; i++) __builtin_memcpy(to + i * toStride, from + i * fromStride, sizeof(float));
+}
+
+/// The first `count` elements, fewer than kLanes or not, followed by zeros.
+THALWEG_INLINE Floats loadSome(const float* from, int32_t count) {
+  if (count >= kLanes) return load(from);
+#if defined(__AVX512F__)
+  return _mm512_maskz_loadu_ps(__mmask16((1 << count) - 1), from);
+#else
+  Floats value{};
+  for (int lane = 0; lane < kLanes - 1; lane++) value[lane] = lane < count ? from[lane] : 0;
+  return value;
+#endif
+}
+
+THALWEG_INLINE void storeSome(float* to, Floats value, int32_t count) {
+  if (count >= kLanes) return store(to, value);
+#if defined(__AVX512F__)
+  _mm512_mask_storeu_ps(to, __mmask16((1 << count) - 1), value);
+#else
+  for (int lane = 0; lane < kLanes - 1; lane++) {
+    if (lane < count) to[lane] = value[lane];
+  }
+#endif
+}
+
+}  // namespace
+}  // namespace thalweg

@@ -1,0 +1,42 @@
+// The operations of the map and reduce instructions. TypeScript reads their names from the built
+// kernels, so these lists alone decide the numbering.
+#pragma once
+
+// clang-format off
+
+/// Element-wise operations of one, two and three arguments. A truth value is the float 0 or 1.
+#define THALWEG_UNARY(X)                                                                               \
+  X(copy) X(neg) X(abs) X(sign) X(floor) X(ceil) X(round) X(sqrt) X(rsqrt) X(exp) X(expm1) X(log)      \
+  X(log1p) X(sigmoid) X(softplus) X(tanh) X(erf) X(sin) X(cos) X(tan) X(asin) X(acos) X(atan) X(sinh)  \
+  X(cosh) X(asinh) X(acosh) X(atanh) X(toInt) X(toFloat)
+
+#define THALWEG_BINARY(X)                                                                              \
+  X(add) X(sub) X(mul) X(div) X(max) X(min) X(pow) X(mod) X(atan2) X(step) X(equal) X(notEqual)        \
+  X(less) X(lessEqual) X(addInt) X(subInt) X(mulInt) X(floorDivInt) X(modInt) X(maxInt) X(minInt)      \
+  X(equalInt) X(notEqualInt) X(lessInt) X(lessEqualInt)
+
+#define THALWEG_TERNARY(X) X(select) X(mulAdd) X(mulSub) X(subMul) X(mulMul)
+
+/// Operations whose result depends on the element's position. Their arguments are scalars.
+#define THALWEG_GENERATORS(X) X(iota) X(foldIn) X(bits) X(uniform) X(normal)
+
+#define THALWEG_MAP_OPERATIONS(X) THALWEG_UNARY(X) THALWEG_BINARY(X) THALWEG_TERNARY(X) THALWEG_GENERATORS(X)
+
+#define THALWEG_REDUCTIONS(X) \
+  X(sum) X(prod) X(max) X(min) X(sumInt) X(maxInt) X(minInt) X(argMax) X(argMin)
+
+// clang-format on
+
+namespace thalweg {
+
+#define THALWEG_ENUMERATOR(name) name,
+enum class MapOperation : int { THALWEG_MAP_OPERATIONS(THALWEG_ENUMERATOR) count };
+enum class Reduction : int { THALWEG_REDUCTIONS(THALWEG_ENUMERATOR) count };
+#undef THALWEG_ENUMERATOR
+
+/// The two lists, names separated by spaces and lists by a semicolon.
+#define THALWEG_NAME(name) #name " "
+constexpr char kOperationNames[] = THALWEG_MAP_OPERATIONS(THALWEG_NAME) ";" THALWEG_REDUCTIONS(THALWEG_NAME);
+#undef THALWEG_NAME
+
+}  // namespace thalweg

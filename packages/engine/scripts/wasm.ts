@@ -1,0 +1,49 @@
+import { commonFlags, machineSources, readSources, variantSource, warningsAsErrors } from './sources.js';
+
+const compileFlags = [
+  ...commonFlags,
+  // This compiler's version is pinned, so its warnings can be errors on every machine.
+  ...warningsAsErrors,
+  '-fno-exceptions',
+  '-msimd128',
+  '-matomics',
+  '-mbulk-memory',
+  // Otherwise short copying loops become calls out of the generated code.
+  '-fno-builtin-memcpy',
+  '-fno-builtin-memset',
+];
+
+const linkFlags = [
+  '-nostartfiles',
+  '-Wl,--no-entry,--strip-all,--import-memory,--stack-first,-z,stack-size=1048576,--max-memory=4294967296',
+  '-Wl,--export=__heap_base,--export=__stack_pointer',
+];
+
+// The few functions taken from the C library keep no state, so it is safe that they were not built for threads.
+const threadFlags = ['-Wl,--shared-memory,--no-check-features'];
+
+export const wasmRecipe: string = JSON.stringify([compileFlags, linkFlags, threadFlags]);
+
+/** A JavaScript module that holds the kernels twice: over private memory, and over memory that threads share. */
+export async function buildWasm(): Promise<string> {
+  const { runClang } = await import('@yowasp/clang');
+  type Files = NonNullable<Parameters<typeof runClang>[1]>;
+  const clang = async (args: string[], files: Files): Promise<Files> =>
+    (await runClang(['clang++', ...args], files, { fetchProgress: () => {} })) as Files;
+
+  const tree: Record<string, Record<string, string>> = {};
+  for (const [path, text] of readSources()) {
+    const [folder, name] = path.split('/');
+    tree[folder] = { ...tree[folder], [name]: text };
+  }
+  // One translation unit, because each run of this compiler is slow to start.
+  const unit = ['hosts/wasm.cc', ...machineSources, variantSource].map((path) => `#include "${path}"\n`).join('');
+  const compiled = await clang([...compileFlags, '-I.', '-c', 'all.cc', '-o', 'all.o'], { ...tree, 'all.cc': unit });
+
+  let module = '';
+  for (const [name, flags] of Object.entries({ single: [], threaded: threadFlags })) {
+    const linked = await clang(['all.o', ...linkFlags, ...flags, '-o', 'all.wasm'], { 'all.o': compiled['all.o'] });
+    module += `export const ${name} = '${Buffer.from(linked['all.wasm'] as Uint8Array).toString('base64')}';\n`;
+  }
+  return module;
+}
