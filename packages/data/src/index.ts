@@ -1,0 +1,25 @@
+export { formatCsv } from './csv/format.js';
+export { findColumn } from './find-column.js';
+export type { DecimalMark } from './infer/spelling.js';
+export { tableLimits } from './limits.js';
+export type { ParseTableOptions, TableFormat } from './parse-options.js';
+export { parseTable } from './parse-table.js';
+export {
+  type DecodeSafetensorsOptions,
+  decodeSafetensors,
+  encodeSafetensors,
+  type Safetensors,
+  type StoredTensor,
+  type TensorValues,
+} from './safetensors.js';
+export {
+  type CategoryColumn,
+  type Column,
+  type NumberColumn,
+  type Stray,
+  type Table,
+  type TableRecord,
+  tableFromColumns,
+  tableToRecords,
+} from './table.js';
+export { tableFromRecords } from './table-from-records.js';

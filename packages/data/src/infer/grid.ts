@@ -1,0 +1,51 @@
+/** Text whose meaning is still to be inferred, a value known to be a number, or nothing. */
+export type Cell = string | number | null | undefined;
+
+export interface Row {
+  readonly cells: readonly Cell[];
+  /** Its line or row number, counted from 1. */
+  readonly position: number;
+  /** How many empty rows were skipped just above it. */
+  readonly emptyAbove?: number;
+}
+
+/** What a reader of any format hands over to be typed: rows of cells that can be walked more than once. */
+export interface Grid {
+  /** What the rows' positions count. */
+  readonly unit: 'line' | 'row';
+  /** Whether the format implies that the dot in `1.234` is a decimal point. */
+  readonly impliesPoint: boolean;
+  /** The names as written, empty where there is none. Complete once the rows have been walked. */
+  readonly names: readonly string[];
+  rows(): Iterable<Row>;
+}
+
+const padding = /[\s\0\u200b]/;
+
+function isPadding(text: string, at: number): boolean {
+  const code = text.charCodeAt(at);
+  return (code <= 0x20 || code >= 0x7f) && padding.test(text[at]);
+}
+
+/** `text` without the spaces, zero-width characters and NULs around it. */
+export function trim(text: string): string {
+  let start = 0;
+  let end = text.length;
+  while (start < end && isPadding(text, start)) start++;
+  while (end > start && isPadding(text, end - 1)) end--;
+  return text.slice(start, end);
+}
+
+export function isEmpty(cell: Cell): cell is '' | null | undefined {
+  return cell === '' || cell === null || cell === undefined;
+}
+
+/** How many of `cells` hold something. */
+export function countFilled(cells: readonly Cell[]): number {
+  return cells.filter((cell) => !isEmpty(cell)).length;
+}
+
+/** How many cells there are up to the last that holds something. */
+export function extent(cells: readonly Cell[]): number {
+  return cells.findLastIndex((cell) => !isEmpty(cell)) + 1;
+}

@@ -1,0 +1,46 @@
+import { plural, type Source } from '../source.js';
+import { extent, type Grid, type Row } from './grid.js';
+import { findLayout, sampleSize } from './header.js';
+
+export interface PositionalRows {
+  rows(): Iterable<Row>;
+  readonly impliesPoint: boolean;
+  /** The way out when a row has the wrong number of cells. */
+  readonly raggedAdvice: string;
+}
+
+/** The first rows, from which a layout is told. */
+export function sampleOf(rows: Iterable<Row>): Row[] {
+  const sample: Row[] = [];
+  for (const row of rows) if (sample.push(row) === sampleSize) break;
+  return sample;
+}
+
+/** A grid over rows whose cells belong to columns by position, under any titles and header. */
+export function positionalGrid(input: PositionalRows, header: boolean | undefined, source: Source): Grid {
+  const sample = sampleOf(input.rows());
+  if (sample.length === 0) throw source.error('it has no rows.');
+  const { start, hasHeader } = findLayout(sample, header, source);
+  const first = sample[start];
+  const [fewest, most] = [extent(first.cells), first.cells.length];
+
+  function fit(row: Row): Row {
+    const { cells, position } = row;
+    if (cells.length >= fewest && cells.length <= most) return row;
+    if (cells.length > most && extent(cells) <= most) return { ...row, cells: cells.slice(0, most) };
+    throw source.error(
+      `found ${plural(cells.length, 'value')}, where line ${first.position} has ${most}. ${input.raggedAdvice}`,
+      `line ${position}`,
+    );
+  }
+
+  return {
+    unit: 'line',
+    impliesPoint: input.impliesPoint,
+    names: hasHeader ? first.cells.map((cell) => String(cell ?? '')) : [],
+    *rows() {
+      let toSkip = hasHeader ? start + 1 : start;
+      for (const row of input.rows()) if (toSkip-- <= 0) yield fit(row);
+    },
+  };
+}

@@ -1,0 +1,2 @@
+export { type ReadBytesOptions, readBytes, readTable } from './read.js';
+export { writeFileAtomic } from './write.js';

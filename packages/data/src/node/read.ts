@@ -1,0 +1,70 @@
+import { open } from 'node:fs/promises';
+import { requireCount, requireNoOtherOptions } from '@thalweg/core';
+import { tableLimits, tooLarge } from '../limits.js';
+import { checkParseOptions, type ParseTableOptions } from '../parse-options.js';
+import { parseTable } from '../parse-table.js';
+import { namedSource } from '../source.js';
+import type { Table } from '../table.js';
+import { explainFileError } from './file-error.js';
+
+export interface ReadBytesOptions {
+  /** A longer input is refused. Default 2,000,000,000. */
+  maxBytes?: number;
+}
+
+function isStandardInput(path: string): boolean {
+  return path === '-' || path === '/dev/stdin';
+}
+
+function nameOf(path: string): string {
+  return isStandardInput(path) ? 'standard input' : path;
+}
+
+/** Nothing if the stream is longer than `maxBytes`. */
+async function readStream(
+  stream: AsyncIterable<Uint8Array>,
+  maxBytes: number,
+): Promise<Uint8Array | undefined> {
+  const chunks: Uint8Array[] = [];
+  let length = 0;
+  for await (const chunk of stream) {
+    length += chunk.length;
+    if (length > maxBytes) return undefined;
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks, length);
+}
+
+/** Nothing if the file is longer than `maxBytes`. */
+async function readPath(path: string, maxBytes: number): Promise<Uint8Array | undefined> {
+  const file = await open(path);
+  try {
+    const stats = await file.stat();
+    if (!stats.isFile()) return await readStream(file.createReadStream({ autoClose: false }), maxBytes);
+    return stats.size > maxBytes ? undefined : await file.readFile();
+  } finally {
+    await file.close();
+  }
+}
+
+/** Reads a whole file or pipe. `-` is standard input. */
+export async function readBytes(
+  path: string,
+  { maxBytes = 2e9, ...rest }: ReadBytesOptions = {},
+): Promise<Uint8Array> {
+  requireNoOtherOptions('readBytes', rest);
+  requireCount('readBytes', { maxBytes });
+  const reading = isStandardInput(path) ? readStream(process.stdin, maxBytes) : readPath(path, maxBytes);
+  const bytes = await reading.catch((error: unknown) => {
+    throw explainFileError(error, 'read', nameOf(path));
+  });
+  if (!bytes) throw namedSource(nameOf(path)).error(tooLarge(maxBytes));
+  return bytes;
+}
+
+/** Reads a table from a file, as `parseTable` does. `-` is standard input. */
+export async function readTable(path: string, options: ParseTableOptions = {}): Promise<Table> {
+  checkParseOptions(options);
+  const bytes = await readBytes(path, { maxBytes: tableLimits.bytes });
+  return parseTable(bytes, { ...options, name: options.name ?? nameOf(path) });
+}

@@ -1,0 +1,64 @@
+import { ThalwegError } from '@thalweg/core';
+
+export interface NumberColumn {
+  readonly name: string;
+  readonly type: 'number';
+  /** NaN is missing. Infinities stay infinite, so `Number.isFinite` tells which values are usable. */
+  readonly values: Float64Array;
+}
+
+/** What kept a column of mostly numbers from being a number column. */
+export interface Stray {
+  /** Where the first such value is: `line 7`, or `row 6` if the rows have no lines of their own. */
+  readonly where: string;
+  readonly value: string;
+  /** How many such values the column has. */
+  readonly count: number;
+}
+
+export interface CategoryColumn {
+  readonly name: string;
+  readonly type: 'category';
+  /** `null` is missing. */
+  readonly values: readonly (string | null)[];
+  /** Present if at least half of the values read as numbers. */
+  readonly stray?: Stray;
+}
+
+export type Column = NumberColumn | CategoryColumn;
+
+/** Columns of equal length, with distinct names. */
+export interface Table {
+  readonly rowCount: number;
+  readonly columns: readonly Column[];
+}
+
+/** One row by column name. `null` is missing. */
+export type TableRecord = Record<string, number | string | null>;
+
+/** Joins columns into a table, without copying their values. */
+export function tableFromColumns(columns: readonly Column[]): Table {
+  const rowCount = columns[0]?.values.length ?? 0;
+  const names = new Set<string>();
+  for (const { name, values } of columns) {
+    if (values.length !== rowCount) {
+      throw new ThalwegError(
+        `tableFromColumns: every column needs ${rowCount} values like the first, but "${name}" has ${values.length}.`,
+      );
+    }
+    if (names.has(name)) {
+      throw new ThalwegError(`tableFromColumns: two columns are named "${name}". Rename one.`);
+    }
+    names.add(name);
+  }
+  return { rowCount, columns: [...columns] };
+}
+
+/** The rows of `table` as plain objects. */
+export function tableToRecords({ rowCount, columns }: Table): TableRecord[] {
+  return Array.from({ length: rowCount }, (_, row) =>
+    Object.fromEntries(
+      columns.map(({ name, values }) => [name, Number.isNaN(values[row]) ? null : values[row]]),
+    ),
+  );
+}
