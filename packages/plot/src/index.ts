@@ -1,0 +1,6 @@
+export { type DensityPlotOptions, densityPlot } from './density-plot.js';
+export type { Figure, Range, Series } from './figure.js';
+export { type HistogramPlotOptions, type HistogramSeries, histogramPlot } from './histogram-plot.js';
+export { type LinePlotOptions, linePlot } from './line-plot.js';
+export { type ReportPageOptions, type ReportSection, type ReportTable, reportPage } from './report-page.js';
+export { type ScatterPlotOptions, scatterPlot } from './scatter-plot.js';
