@@ -9,6 +9,8 @@ import { tickLabels } from './ticks.js';
 
 /** A finer grid is averaged down to this many cells a side, each of which is two or three pixels. */
 const mostCells = 160;
+/** Noise has contours round every cell, so a grid is also made coarser until they fit in this many characters. */
+const longestMarkup = 200_000;
 
 /** From clear for the lowest of `bands` to nearly solid for the highest, on any background. */
 function bandOpacity(band: number, bands: number): number {
@@ -22,9 +24,9 @@ interface Grid {
 }
 
 /** The values as fractions of `range`, averaged over blocks. A block with no finite value is 0. */
-function coarseGrid(values: readonly ArrayLike<number>[], range: Range): Grid {
-  const rows = Math.min(mostCells, values.length);
-  const columns = Math.min(mostCells, values[0].length);
+function coarseGrid(values: readonly ArrayLike<number>[], range: Range, side: number): Grid {
+  const rows = Math.min(side, values.length);
+  const columns = Math.min(side, values[0].length);
   const sums = new Float64Array(rows * columns);
   const counts = new Float64Array(rows * columns);
   for (const [y, row] of values.entries()) {
@@ -54,10 +56,11 @@ export function drawContours(
   values: readonly ArrayLike<number>[],
   levels: readonly number[],
   panel: Panel,
+  side = mostCells,
 ): string {
   const bands = levels.length - 1;
   const range: Range = [levels[0], levels[bands]];
-  const grid = coarseGrid(values, range);
+  const grid = coarseGrid(values, range, side);
   const cells = bordered(grid);
   const tracer = contours().size([grid.columns + 2, grid.rows + 2]);
   const position = ([x, y]: number[]): string =>
@@ -69,7 +72,8 @@ export function drawContours(
     const opacity = 1 - (1 - bandOpacity(below + 1, bands)) / (1 - bandOpacity(below, bands));
     return d && element('path', { d, opacity: opacity.toFixed(3) });
   });
-  return element('g', { fill: densityColour, 'fill-rule': 'evenodd' }, layers.join(''));
+  const markup = element('g', { fill: densityColour, 'fill-rule': 'evenodd' }, layers.join(''));
+  return markup.length > longestMarkup ? drawContours(values, levels, panel, side / 2) : markup;
 }
 
 export function colourBar(levels: readonly number[]): Frame['aside'] {

@@ -27,7 +27,10 @@ export function tickLabels(values: readonly number[]): string[] {
   return values.map((value) => {
     if (isPlain) return value.toFixed(Math.max(0, -lastPlace)).replace('-', '−');
     if (value === 0) return '0';
-    return Number(value.toPrecision(15)).toExponential().replace('+', '').replaceAll('-', '−');
+    return value
+      .toExponential(14)
+      .replace(/\.?0*e\+?/, 'e')
+      .replaceAll('-', '−');
   });
 }
 
