@@ -3,11 +3,13 @@ import { escapeFormula } from './formula.js';
 
 /** Other delimiters are quoted too, since a spreadsheet may split at them and find a formula behind. */
 const needsQuotes = /[",;|\t\r\n]|^\s|\s$/;
+/** A file that started so would be taken for JSON, XML, Markdown or a declared delimiter. */
+const misleadingStart = /^(?:[[{<`]|sep=)/i;
 
 function formatText(text: string, isOnlyColumn: boolean): string {
   const safe = escapeFormula(text);
   // With no comma in the file, a reader could take spaces for the delimiter.
-  return needsQuotes.test(safe) || (isOnlyColumn && safe.includes(' '))
+  return needsQuotes.test(safe) || misleadingStart.test(safe) || (isOnlyColumn && safe.includes(' '))
     ? `"${safe.replaceAll('"', '""')}"`
     : safe;
 }

@@ -10,6 +10,8 @@ export interface Layout {
   readonly start: number;
   /** Whether that row holds the names. */
   readonly hasHeader: boolean;
+  /** The index of the first row of values, past the names and any units. */
+  readonly firstData: number;
 }
 
 function isWord(cell: Cell): boolean {
@@ -21,6 +23,10 @@ export function isNumeric(cell: Cell): boolean {
   return spelling !== 'word' && spelling !== 'missing';
 }
 
+export function isComment({ cells }: Row): boolean {
+  return String(cells[0]).startsWith('#');
+}
+
 /** The most frequent number of cells in a row, and how many rows have it. The earliest wins a tie. */
 export function usualWidth(rows: readonly Row[]): { width: number; count: number } {
   const counts = new Map<number, number>();
@@ -30,11 +36,10 @@ export function usualWidth(rows: readonly Row[]): { width: number; count: number
   return usual;
 }
 
-/** The columns that hold mostly numbers, judged by the later rows, which are past any titles. */
+/** The columns that hold mostly numbers. */
 function numericColumns(rows: readonly Row[], width: number): number[] {
-  const later = rows.slice(Math.floor(rows.length / 2));
   return Array.from({ length: width }, (_, index) => index).filter((index) => {
-    const cells = later.map((row) => row.cells[index]);
+    const cells = rows.map((row) => row.cells[index]);
     return cells.filter(isNumeric).length > cells.filter(isWord).length;
   });
 }
@@ -64,20 +69,22 @@ function bestHeader(candidates: readonly Row[]): Row | undefined {
 }
 
 /** A line that can be dropped above a table with no header: a comment, a lone phrase, or a block set apart. */
-function isTitle({ cells }: Row, below: readonly Row[]): boolean {
-  if (String(cells[0]).startsWith('#')) return true;
+function isTitle(row: Row, below: readonly Row[]): boolean {
+  if (isComment(row)) return true;
+  const { cells } = row;
   if (countFilled(cells) === 1) return cells.some(isWord);
-  return cells.some(isWord) && below.some((row) => row.emptyAbove);
+  return cells.some(isWord) && below.some(({ emptyAbove }) => emptyAbove);
 }
 
-function guessLayout(sample: readonly Row[]): Layout {
+function guessLayout(sample: readonly Row[]): Omit<Layout, 'firstData'> {
   const { width } = usualWidth(sample);
   const regular = sample.filter(({ cells }) => cells.length === width);
   const filledWidth = Math.max(...regular.map(({ cells }) => extent(cells)));
   const spansTable = ({ cells }: Row): boolean =>
     cells.length >= filledWidth && countFilled(cells) >= Math.min(2, filledWidth - 1);
 
-  const numeric = numericColumns(regular, width);
+  // The later rows are past any titles.
+  const numeric = numericColumns(regular.slice(Math.floor(regular.length / 2)), width);
   const labelsNumbers = ({ cells }: Row): boolean => numeric.some((index) => isWord(cells[index]));
   const firstData = sample.findIndex(
     (row) =>
@@ -94,6 +101,22 @@ function guessLayout(sample: readonly Row[]): Layout {
   const kept = above.findIndex((row, index) => !isTitle(row, sample.slice(index + 1, firstData + 1)));
   if (kept >= 0) return { start: kept, hasHeader: labelsNumbers(sample[kept]) };
   return { start: firstData, hasHeader: namesByNumber(sample.slice(firstData), numeric) };
+}
+
+const dashes = /^[-–—]+$/;
+const bracketed = /^[([].*[)\]]$/;
+
+/** Whether the first of `rows` has units where the rest have numbers. One bare word could be a bad value, so is not enough. */
+function startsWithUnits([first, ...rest]: readonly Row[], width: number): boolean {
+  if (rest.length === 0 || first.cells.length !== width || first.cells.some(isNumeric)) return false;
+  const isBlank = (cell: Cell): boolean => isEmpty(cell) || dashes.test(String(cell));
+  const isUnit = (cell: Cell): boolean => isWord(cell) && !/^[<>≤≥]/.test(String(cell));
+  const overNumbers = numericColumns(rest, width).map((index) => first.cells[index]);
+  if (overNumbers.length === 0) return false;
+  if (first.cells.every(isBlank)) return width > 1 && first.cells.some((cell) => !isEmpty(cell));
+  const units = overNumbers.filter((cell) => !isBlank(cell));
+  if (!units.every(isUnit)) return false;
+  return units.length > 1 || units.some((cell) => bracketed.test(String(cell)));
 }
 
 function show({ cells }: Row): string {
@@ -115,5 +138,12 @@ export function findLayout(sample: readonly Row[], header: boolean | undefined, 
       `took line ${first.position}, ${show(first)}, for the column names. If it is data, turn the header option off.`,
     );
   }
-  return { start, hasHeader: header ?? hasHeader };
+  if (header === undefined && hasHeader && startsWithUnits(sample.slice(start + 1), first.cells.length)) {
+    const units = sample[start + 1];
+    source.notice(
+      `skipped line ${units.position}, ${show(units)}, as units. If it is data, turn the header option on.`,
+    );
+    return { start, hasHeader, firstData: start + 2 };
+  }
+  return { start, hasHeader: header ?? hasHeader, firstData: (header ?? hasHeader) ? start + 1 : start };
 }

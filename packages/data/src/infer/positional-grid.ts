@@ -10,18 +10,24 @@ export interface PositionalRows {
 }
 
 /** The first rows, from which a layout is told. */
-export function sampleOf(rows: Iterable<Row>): Row[] {
+function sampleOf(rows: Iterable<Row>): Row[] {
   const sample: Row[] = [];
   for (const row of rows) if (sample.push(row) === sampleSize) break;
   return sample;
+}
+
+/** NumPy writes its header as a comment, `# x y`, where the mark stands over no column. */
+function withoutCommentMark(header: Row, below: Row | undefined): Row {
+  const [mark, ...cells] = header.cells;
+  return mark === '#' && cells.length === below?.cells.length ? { ...header, cells } : header;
 }
 
 /** A grid over rows whose cells belong to columns by position, under any titles and header. */
 export function positionalGrid(input: PositionalRows, header: boolean | undefined, source: Source): Grid {
   const sample = sampleOf(input.rows());
   if (sample.length === 0) throw source.error('it has no rows.');
-  const { start, hasHeader } = findLayout(sample, header, source);
-  const first = sample[start];
+  const { start, hasHeader, firstData } = findLayout(sample, header, source);
+  const first = hasHeader ? withoutCommentMark(sample[start], sample[firstData]) : sample[start];
   const [fewest, most] = [extent(first.cells), first.cells.length];
 
   function fit(row: Row): Row {
@@ -39,7 +45,7 @@ export function positionalGrid(input: PositionalRows, header: boolean | undefine
     impliesPoint: input.impliesPoint,
     names: hasHeader ? first.cells.map((cell) => String(cell ?? '')) : [],
     *rows() {
-      let toSkip = hasHeader ? start + 1 : start;
+      let toSkip = firstData;
       for (const row of input.rows()) if (toSkip-- <= 0) yield fit(row);
     },
   };
