@@ -14,6 +14,9 @@ if ('obstacle' in compiler) {
 }
 
 await Promise.all([
-  'version' in compiler && refresh(addonPath, compiler.version + commonFlags, (path) => buildNative(path, addon)),
-  refresh(join(packageRoot, 'build', 'wasm.js'), wasmRecipe, async (path) => writeFileSync(path, await buildWasm())),
+  'version' in compiler &&
+    refresh(addonPath, compiler.version + commonFlags, (path) => buildNative(path, addon)),
+  refresh(join(packageRoot, 'build', 'wasm.js'), wasmRecipe, async (path) =>
+    writeFileSync(path, await buildWasm()),
+  ),
 ]);

@@ -7,7 +7,12 @@ export const packageRoot: string = fileURLToPath(new URL('..', import.meta.url))
 export const kernelRoot: string = join(packageRoot, 'kernels');
 
 /** Compiled once, for the least capable processor. */
-export const machineSources: readonly string[] = ['vm/machine.cc', 'vm/pool.cc', 'vm/variant.cc', 'vm/verify.cc'];
+export const machineSources: readonly string[] = [
+  'vm/machine.cc',
+  'vm/pool.cc',
+  'vm/variant.cc',
+  'vm/verify.cc',
+];
 /** Compiled once for each instruction set. */
 export const variantSource = 'simd/kernels.cc';
 
@@ -26,13 +31,23 @@ export const warningsAsErrors: readonly string[] = ['-Wall', '-Wextra', '-Werror
 
 /** The text of every kernel file, by its path below `kernels`. */
 export function readSources(): Map<string, string> {
-  const paths = readdirSync(kernelRoot, { recursive: true, encoding: 'utf8' }).filter((path) => /\.(cc|h)$/.test(path));
-  return new Map(paths.sort().map((path) => [path.replaceAll('\\', '/'), readFileSync(join(kernelRoot, path), 'utf8')]));
+  const paths = readdirSync(kernelRoot, { recursive: true, encoding: 'utf8' }).filter((path) =>
+    /\.(cc|h)$/.test(path),
+  );
+  return new Map(
+    paths.sort().map((path) => [path.replaceAll('\\', '/'), readFileSync(join(kernelRoot, path), 'utf8')]),
+  );
 }
 
 /** Makes `output` anew, whole or not at all, unless it was made from the present sources and `recipe`. */
-export async function refresh(output: string, recipe: string, make: (path: string) => Promise<void>): Promise<void> {
-  const stamp = createHash('sha256').update(JSON.stringify([recipe, ...readSources()])).digest('hex');
+export async function refresh(
+  output: string,
+  recipe: string,
+  make: (path: string) => Promise<void>,
+): Promise<void> {
+  const stamp = createHash('sha256')
+    .update(JSON.stringify([recipe, ...readSources()]))
+    .digest('hex');
   const stampPath = `${output}.sha256`;
   if (existsSync(output) && existsSync(stampPath) && readFileSync(stampPath, 'utf8') === stamp) return;
   mkdirSync(dirname(output), { recursive: true });

@@ -28,8 +28,16 @@ export const wasmRecipe: string = JSON.stringify([compileFlags, linkFlags, threa
 export async function buildWasm(): Promise<string> {
   const { runClang } = await import('@yowasp/clang');
   type Files = NonNullable<Parameters<typeof runClang>[1]>;
-  const clang = async (args: string[], files: Files): Promise<Files> =>
-    (await runClang(['clang++', ...args], files, { fetchProgress: () => {} })) as Files;
+  // The first call loads the compiler, and only a call without arguments can be told to do so quietly.
+  await runClang(undefined, {}, { fetchProgress: () => {} });
+  const clang = async (args: string[], files: Files): Promise<Files> => {
+    try {
+      return (await runClang(['clang++', ...args], files)) as Files;
+    } catch {
+      // The compiler has printed its diagnostics. Its own error holds the text of every file.
+      throw new Error('The kernels did not build for WebAssembly.');
+    }
+  };
 
   const tree: Record<string, Record<string, string>> = {};
   for (const [path, text] of readSources()) {
@@ -37,12 +45,19 @@ export async function buildWasm(): Promise<string> {
     tree[folder] = { ...tree[folder], [name]: text };
   }
   // One translation unit, because each run of this compiler is slow to start.
-  const unit = ['hosts/wasm.cc', ...machineSources, variantSource].map((path) => `#include "${path}"\n`).join('');
-  const compiled = await clang([...compileFlags, '-I.', '-c', 'all.cc', '-o', 'all.o'], { ...tree, 'all.cc': unit });
+  const unit = ['hosts/wasm.cc', ...machineSources, variantSource]
+    .map((path) => `#include "${path}"\n`)
+    .join('');
+  const compiled = await clang([...compileFlags, '-I.', '-c', 'all.cc', '-o', 'all.o'], {
+    ...tree,
+    'all.cc': unit,
+  });
 
   let module = '';
   for (const [name, flags] of Object.entries({ single: [], threaded: threadFlags })) {
-    const linked = await clang(['all.o', ...linkFlags, ...flags, '-o', 'all.wasm'], { 'all.o': compiled['all.o'] });
+    const linked = await clang(['all.o', ...linkFlags, ...flags, '-o', 'all.wasm'], {
+      'all.o': compiled['all.o'],
+    });
     module += `export const ${name} = '${Buffer.from(linked['all.wasm'] as Uint8Array).toString('base64')}';\n`;
   }
   return module;

@@ -101,18 +101,18 @@ void draw(float* result, uint32_t key0, uint32_t key1, uint32_t first, int32_t c
   }
 }
 
-// The arguments of a draw are the key's two words, and the place in its stream of element 0.
+// The arguments of a draw are the key's two words.
 
 void bits(float* result, Arguments in, uint32_t first, int32_t count) {
-  draw<bitsFrom>(result, in.a, in.b, in.c + first, count);
+  draw<bitsFrom>(result, in.a, in.b, first, count);
 }
 
 void uniform(float* result, Arguments in, uint32_t first, int32_t count) {
-  draw<uniformsFrom>(result, in.a, in.b, in.c + first, count);
+  draw<uniformsFrom>(result, in.a, in.b, first, count);
 }
 
 void normal(float* result, Arguments in, uint32_t first, int32_t count) {
-  draw<normalsFrom>(result, in.a, in.b, in.c + first, count);
+  draw<normalsFrom>(result, in.a, in.b, first, count);
 }
 
 /// The two words of the key that is derived from the key (a, b) and the number c, in turn.

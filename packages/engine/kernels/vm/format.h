@@ -114,9 +114,8 @@ struct Loop : Instruction {
   int32_t count;
   /// If set, the loop also ends as soon as its first carry is 0.
   int32_t guarded;
-  /// Above 1, iterations are independent and this many threads share them, each with a frame of its own.
-  int32_t threads;
-  Address frames;
+  /// The body's frame, inside this program's.
+  Address frame;
   int32_t carryCount, inputCount, outputCount;
 };
 

@@ -50,13 +50,8 @@ class Failure {
 
 class Interpreter {
  public:
-  /// Inside a loop that threads share there is no dividing further, and no calling the host.
-  Interpreter(const Machine& machine, Failure& failure, bool shared)
-      : machine_(machine),
-        kernels_(machine.variant),
-        failure_(failure),
-        shared_(shared),
-        threads_(shared ? 1 : machine.threads) {}
+  Interpreter(const Machine& machine, Failure& failure)
+      : machine_(machine), kernels_(machine.variant), failure_(failure), threads_(machine.threads) {}
 
   void run(const Program& program, Buffers buffers) const {
     const int32_t* word = after<int32_t>(&program) + program.inputCount + program.outputCount;
@@ -101,20 +96,20 @@ class Interpreter {
   void forEach(int32_t count, int64_t threads, const Task& task) const {
     threads = lesser<int64_t>(threads, threads_);
     if (count > 1 && threads > 1) return machine_.pool.forEach(count, int(threads), task);
-    for (int32_t index = 0; index < count; index++) task(index, 0);
+    for (int32_t index = 0; index < count; index++) task(index);
   }
 
   void run(const Map& map, Buffers buffers) const {
     const int64_t tasks = tasksFor(int64_t{map.size} * (map.stepCount + map.operandCount));
     if (tasks == 1) return kernels_.map(map, buffers, {0, map.size});
     const Cut elements(map.size, tasks, kElementGrain);
-    forEach(elements.count(), tasks, [&](int32_t task, int) { kernels_.map(map, buffers, elements[task]); });
+    forEach(elements.count(), tasks, [&](int32_t task) { kernels_.map(map, buffers, elements[task]); });
   }
 
   void run(const Pack& pack, Buffers buffers) const {
     const int64_t tasks = tasksFor(int64_t{pack.batch} * pack.depth * pack.columns * 2);
     const Cut depth(pack.depth, ceilDivide(tasks, pack.batch), 16);
-    forEach(pack.batch * depth.count(), tasks, [&](int32_t task, int) {
+    forEach(pack.batch * depth.count(), tasks, [&](int32_t task) {
       kernels_.pack(pack, buffers, task / depth.count(), depth[task % depth.count()]);
     });
   }
@@ -130,7 +125,7 @@ class Interpreter {
     const Cut columns(matmul.columns, perMatrix > rows.count() ? perMatrix / rows.count() : 1,
                       kernels_.panelWidth);
 
-    forEach(matmul.batch * rows.count() * columns.count(), tasks, [&](int32_t task, int) {
+    forEach(matmul.batch * rows.count() * columns.count(), tasks, [&](int32_t task) {
       const int32_t batch = task / columns.count() / rows.count();
       const Range down = rows[task / columns.count() % rows.count()],
                   across = columns[task % columns.count()];
@@ -147,7 +142,7 @@ class Interpreter {
   void run(const Reduce& reduce, Buffers buffers) const {
     const int64_t tasks = tasksFor(int64_t{reduce.outer} * reduce.extent * reduce.inner);
     const Cut outer(reduce.outer, tasks, 1), inner(reduce.inner, ceilDivide(tasks, outer.count()), 64);
-    forEach(outer.count() * inner.count(), tasks, [&](int32_t task, int) {
+    forEach(outer.count() * inner.count(), tasks, [&](int32_t task) {
       kernels_.reduce(reduce, buffers, outer[task / inner.count()], inner[task % inner.count()]);
     });
   }
@@ -156,7 +151,7 @@ class Interpreter {
     const int32_t rowCount = gather.batch * gather.outer * gather.count;
     const int64_t tasks = tasksFor(rowCount * (int64_t{gather.inner} + 16));
     const Cut rows(rowCount, tasks, 1);
-    forEach(rows.count(), tasks, [&](int32_t task, int) {
+    forEach(rows.count(), tasks, [&](int32_t task) {
       int32_t index = 0;
       if (!kernels_.gather(gather, buffers, rows[task], index)) {
         failure_.report({Status::indexOutOfRange, index, gather.extent});
@@ -165,22 +160,13 @@ class Interpreter {
   }
 
   void run(const Host& host, Buffers buffers) const {
-    if (shared_) return failure_.report({Status::invalidProgram, 0, 0});
     if (!machine_.callHost(machine_.context, host.index, buffers[kFrame])) {
       failure_.report({Status::hostFailed, 0, 0});
     }
   }
 
-  void run(const Loop& loop, Buffers buffers) const {
-    if (loop.threads == 1) return iterate(loop, buffers, {0, loop.count}, 0);
-    const Interpreter alone(machine_, failure_, true);
-    forEach(loop.count, loop.threads,
-            [&](int32_t index, int thread) { alone.iterate(loop, buffers, {index, index + 1}, thread); });
-  }
-
   /// Not inlined, so that its table of buffers leaves the stack when it returns.
-  __attribute__((noinline)) void iterate(const Loop& loop, Buffers outer, Range iterations,
-                                         int thread) const {
+  __attribute__((noinline)) void run(const Loop& loop, Buffers outer) const {
     const Carry* carries = after<Carry>(&loop);
     const Port* inputs = after<Port>(carries, loop.carryCount);
     const Port* outputs = inputs + loop.inputCount;
@@ -190,8 +176,8 @@ class Interpreter {
     float** buffers = static_cast<float**>(__builtin_alloca(sizeof(float*) * bufferCount));
     float** current = buffers + kFirstInput + 1;
     float** next = current + loop.carryCount + loop.inputCount;
-    int32_t index = iterations.begin;
-    buffers[kFrame] = resolve(outer, loop.frames) + int64_t{thread} * body.frameSize;
+    int32_t index = 0;
+    buffers[kFrame] = resolve(outer, loop.frame);
     buffers[kLiterals] = outer[kLiterals];
     buffers[kFirstInput] = reinterpret_cast<float*>(&index);
     for (int32_t i = 0; i < loop.carryCount; i++) current[i] = resolve(outer, carries[i].initial);
@@ -199,9 +185,9 @@ class Interpreter {
     const auto place = [&](float** table, const Port* ports, int32_t count) {
       for (int32_t i = 0; i < count; i++) table[i] = resolve(outer, ports[i].at) + index * ports[i].stride;
     };
-    for (; index < iterations.end && !(loop.guarded && *current[0] == 0) && !failure_.happened(); index++) {
+    for (; index < loop.count && !(loop.guarded && *current[0] == 0) && !failure_.happened(); index++) {
       // Counted from the end, so that a loop that runs in full finishes in the results.
-      const bool toResult = (iterations.end - index) % 2 == 1;
+      const bool toResult = (loop.count - index) % 2 == 1;
       for (int32_t i = 0; i < loop.carryCount; i++) {
         next[i] = resolve(outer, toResult ? carries[i].result : carries[i].spare);
       }
@@ -221,7 +207,6 @@ class Interpreter {
   const Machine& machine_;
   const Variant& kernels_;
   Failure& failure_;
-  bool shared_;
   int threads_;
 };
 
@@ -231,7 +216,7 @@ Outcome execute(const Machine& machine, const int32_t* code, int64_t length, Buf
                 const int32_t* sizes, int32_t bufferCount) {
   if (!verify(code, length, sizes, bufferCount)) return {Status::invalidProgram, 0, 0};
   Failure failure;
-  Interpreter(machine, failure, false).run(*reinterpret_cast<const Program*>(code), buffers);
+  Interpreter(machine, failure).run(*reinterpret_cast<const Program*>(code), buffers);
   return failure.outcome();
 }
 

@@ -34,7 +34,7 @@ void Pool::work(int thread) {
   for (int turn = 0; turn < threads_; turn++) {
     Seat& owner = seats_[(thread + turn) % threads_];
     for (uint32_t index; (index = owner.next.fetch_add(1, std::memory_order_relaxed)) < owner.end;) {
-      call_(closure_, int32_t(index), thread);
+      call_(closure_, int32_t(index));
     }
   }
 }

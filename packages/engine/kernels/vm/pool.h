@@ -13,12 +13,11 @@ constexpr int kMaxThreads = 64;
 /// asleep, busy elsewhere or not yet started costs nothing.
 class Pool {
  public:
-  /// Calls `task(index, thread)` once for each index below `count`, on at most `threads` threads.
+  /// Calls `task(index)` once for each index below `count`, on at most `threads` threads.
   template <class Task>
   void forEach(int32_t count, int threads, const Task& task) {
-    share(count, threads, &task, [](const void* closure, int32_t index, int thread) {
-      (*static_cast<const Task*>(closure))(index, thread);
-    });
+    share(count, threads, &task,
+          [](const void* closure, int32_t index) { (*static_cast<const Task*>(closure))(index); });
   }
 
   /// The life of one of the host's threads. It returns after `stop`.
@@ -26,7 +25,7 @@ class Pool {
   void stop();
 
  private:
-  using Call = void (*)(const void* closure, int32_t index, int thread);
+  using Call = void (*)(const void* closure, int32_t index);
 
   enum State : int32_t { kIdle, kAsleep, kInvited, kWorking, kStopped };
 

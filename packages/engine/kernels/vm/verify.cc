@@ -201,17 +201,14 @@ class Verifier {
     const Port* inputs = rest.take<Port>(loop.inputCount);
     const Port* outputs = rest.take<Port>(loop.outputCount);
     const Program* body = rest.take<Program>();
-    if (!carries || !inputs || !outputs || !body || loop.count <= 0 || loop.threads <= 0) return false;
-    if (loop.carryCount == 0 ? loop.guarded != 0 : loop.threads != 1) return false;
+    if (!carries || !inputs || !outputs || !body || loop.count <= 0) return false;
+    if (loop.guarded && loop.carryCount == 0) return false;
     if (body->inputCount != 1 + int64_t{loop.carryCount} + loop.inputCount ||
         body->outputCount != int64_t{loop.carryCount} + loop.outputCount ||
         !Verifier(*body, literalCount_, nesting_ + 1, tableSize_).check(rest)) {
       return false;
     }
-    if (loop.frames.buffer != kFrame ||
-        !fits(loop.frames, dense(volume(loop.threads, body->frameSize)), kWrite)) {
-      return false;
-    }
+    if (loop.frame.buffer != kFrame || !fits(loop.frame, dense(body->frameSize), kWrite)) return false;
 
     const int32_t* size = after<int32_t>(body);
     const auto portsFit = [&](const Port* ports, int32_t count, Access access) {

@@ -1,8 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
+import { hostCall } from '@thalweg/engine';
 import { describe } from '../gradients/describe.js';
 import { withoutGradient } from '../gradients/tape.js';
-import { hostCall } from '../host-call.js';
 import { isTensor } from '../tree.js';
 import type { Matrix } from './matrix.js';
 

@@ -1,0 +1,66 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { type KernelCall, LOWERINGS } from '../lower/index.js';
+import { chooseMachine, type EngineOptions } from '../machine/choose.js';
+import { activeTracer } from '../trace/active.js';
+import { traceKernel } from '../trace/kernels.js';
+import { BACKEND_NAME, EngineBackend } from './backend.js';
+import { runEagerly } from './eager.js';
+import { inheritedKernels } from './inherited.js';
+
+export interface EngineInfo {
+  readonly backend: 'native' | 'wasm';
+  /** `avx512`, `avx2`, `sse2` or `neon`; on wasm, `simd128`. */
+  readonly instructionSet: string;
+  readonly threads: number;
+  /** Why the native backend is not in use, if no backend was named. */
+  readonly fallbackReason?: string;
+}
+
+/** The inherited forms of these only share their input's data, so nothing is faster outside a trace. */
+const SHARING: ReadonlySet<string> = new Set([tf.Identity, tf.Reshape]);
+
+function kernelFunction(name: string, inherited: tf.KernelFunc | undefined): tf.KernelFunc {
+  const isSharing = SHARING.has(name);
+  const hasFastForm = name in LOWERINGS;
+  return (params) => {
+    const tracer = activeTracer();
+    if (!tracer && isSharing && inherited) return inherited(params);
+
+    const backend = params.backend as EngineBackend;
+    const inputs = Object.entries(params.inputs ?? {}).filter(([, tensor]) => tensor) as [
+      string,
+      tf.TensorInfo,
+    ][];
+    const call: KernelCall = { name, inputs, attrs: params.attrs };
+    if (tracer) return traceKernel(tracer, call, Array.isArray(params.inputs));
+    const results = hasFastForm ? runEagerly(backend, call) : undefined;
+    if (results) return results;
+    if (!inherited) throw new Error(`${name}: these inputs are of the wrong shape or type.`);
+    // An inherited kernel may pass an input's array on to its result.
+    for (const [, { dataId }] of inputs) backend.entry(dataId).isPrivate = false;
+    return inherited(params);
+  };
+}
+
+function registerKernels(): void {
+  const inherited = inheritedKernels();
+  for (const kernelName of new Set([...inherited.keys(), ...Object.keys(LOWERINGS)])) {
+    if (tf.getKernel(kernelName, BACKEND_NAME)) continue;
+    const kernelFunc = kernelFunction(kernelName, inherited.get(kernelName));
+    tf.registerKernel({ kernelName, backendName: BACKEND_NAME, kernelFunc });
+  }
+}
+
+/** Makes the engine the active tfjs backend. Called again, it changes the machine, and tensors and plans stay good. */
+export async function startEngine(options: EngineOptions = {}): Promise<EngineInfo> {
+  const { machine, fallbackReason } = await chooseMachine(options);
+  registerKernels();
+  if (!tf.findBackendFactory(BACKEND_NAME))
+    tf.registerBackend(BACKEND_NAME, () => new EngineBackend(machine), 2);
+  await tf.setBackend(BACKEND_NAME);
+  const backend = tf.backend() as EngineBackend;
+  if (backend.machine !== machine) backend.machine.stop();
+  backend.machine = machine;
+  const { kind, instructionSet, threads } = machine;
+  return { backend: kind, instructionSet, threads, ...(fallbackReason && { fallbackReason }) };
+}

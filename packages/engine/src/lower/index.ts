@@ -1,0 +1,50 @@
+import type { TensorInfo } from '@tensorflow/tfjs-core';
+import type { Graph } from '../graph/graph.js';
+import { sizeOf } from '../graph/layout.js';
+import type { Value } from '../graph/node.js';
+import { BINARY } from './binary.js';
+import { EINSUM } from './einsum.js';
+import { INDEXING } from './indexing.js';
+import { LAYOUT } from './layout.js';
+import { isNumeric, type Lowerings } from './lowering.js';
+import { MATMULS } from './matmul.js';
+import { REDUCTIONS } from './reduction.js';
+import { SOURCES } from './sources.js';
+import { UNARY } from './unary.js';
+
+export const LOWERINGS: Lowerings = {
+  ...UNARY,
+  ...BINARY,
+  ...LAYOUT,
+  ...REDUCTIONS,
+  ...MATMULS,
+  ...EINSUM,
+  ...INDEXING,
+  ...SOURCES,
+};
+
+/** A lowering adds up to two axes, and the kernels take eight. */
+const MAX_RANK = 6;
+
+/** One call of a tfjs kernel. Inputs that were left out are not listed. */
+export interface KernelCall {
+  readonly name: string;
+  readonly inputs: readonly (readonly [name: string, tensor: TensorInfo])[];
+  readonly attrs: object | undefined;
+}
+
+/** The results of a kernel as values of `graph`, or undefined if it has no fast form for these inputs. */
+export function lower(
+  graph: Graph,
+  { name, inputs, attrs }: KernelCall,
+  read: (tensor: TensorInfo) => Value,
+): Value | Value[] | undefined {
+  const lowering = LOWERINGS[name];
+  const fits = ({ shape, dtype }: TensorInfo): boolean =>
+    isNumeric(dtype) && shape.length <= MAX_RANK && (sizeOf(shape) > 0 || lowering.takesEmpty === true);
+  if (!lowering || !inputs.every(([, tensor]) => fits(tensor))) return undefined;
+  const values = Object.fromEntries(inputs.map(([input, tensor]) => [input, read(tensor)]));
+  const results = lowering(graph, values, attrs as never);
+  const settle = (x: Value): Value => (sizeOf(x.shape) > 0 ? x : graph.empty(x.shape, x.dtype));
+  return Array.isArray(results) ? results.map(settle) : results && settle(results);
+}

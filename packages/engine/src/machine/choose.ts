@@ -1,0 +1,68 @@
+import { requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { platform } from '#platform';
+import { MAX_THREADS, type Machine } from './machine.js';
+import { type Addon, instructionSetsOf, nativeMachine } from './native.js';
+import { wasmMachine } from './wasm.js';
+
+export interface EngineOptions {
+  /** Default `native` if the addon loads, else `wasm`. */
+  backend?: 'native' | 'wasm';
+  /** Default one for each core, up to 8. In a browser, 1. */
+  threads?: number;
+  /** One of `nativeInstructionSets()`, which implies the native backend. Default the fastest. */
+  instructionSet?: string;
+}
+
+export interface Choice {
+  readonly machine: Machine;
+  /** Why the addon is not in use, if it was wanted. */
+  readonly fallbackReason?: string;
+}
+
+/** Beyond this, the small operations of a sampler gain little. */
+const DEFAULT_THREAD_LIMIT = 8;
+
+/** The variants of the native kernels that can run here, fastest first. None if the addon does not load. */
+export function nativeInstructionSets(): string[] {
+  try {
+    return instructionSetsOf(platform.loadAddon() as Addon);
+  } catch {
+    return [];
+  }
+}
+
+export async function chooseMachine(options: EngineOptions): Promise<Choice> {
+  const {
+    backend,
+    threads = Math.min(platform.cores, DEFAULT_THREAD_LIMIT),
+    instructionSet,
+    ...rest
+  } = options;
+  requireNoOtherOptions('init', rest);
+  requirePositiveCount('init', { threads });
+  const threadLimit = platform.startWorker ? MAX_THREADS : 1;
+  if (threads > threadLimit) {
+    throw new ThalwegError(`init: threads can be at most ${threadLimit} here, got ${threads}.`);
+  }
+  if (backend === 'wasm') {
+    if (instructionSet === undefined) return { machine: await wasmMachine(platform, threads) };
+    throw new ThalwegError('init: instructionSet is for the native backend. Leave it out with wasm.');
+  }
+
+  let fallbackReason: string;
+  try {
+    return { machine: nativeMachine(platform.loadAddon() as Addon, threads, instructionSet) };
+  } catch (cause) {
+    [fallbackReason] = (cause as Error).message.split('\n');
+    if (backend === 'native' || instructionSet !== undefined) {
+      throw new ThalwegError(
+        `init: the native backend is unavailable: ${fallbackReason}. Use backend: 'wasm'.`,
+        {
+          code: 'unavailable',
+          cause,
+        },
+      );
+    }
+  }
+  return { machine: await wasmMachine(platform, threads), fallbackReason };
+}

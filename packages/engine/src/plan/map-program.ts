@@ -1,0 +1,93 @@
+import { isWhole, type Node, type NodeOf, type View, viewKey } from '../graph/node.js';
+import type { Dataflow } from './fuse.js';
+
+export interface Step {
+  readonly operation: string;
+  readonly result: number;
+  readonly args: readonly number[];
+}
+
+/** Fused maps for the element-wise interpreter. Its slots are the reads, then the writes, then registers. */
+export interface MapProgram {
+  readonly size: number;
+  readonly reads: readonly View[];
+  readonly writes: readonly Node[];
+  readonly steps: readonly Step[];
+  /** Whether `written` may take the place of `read`, because no step looks at that afterwards. */
+  mayOverwrite(written: Node, read: Node): boolean;
+}
+
+interface Statement {
+  readonly node: Node;
+  readonly operation: string;
+  readonly args: readonly View[];
+}
+
+/** For a product that is the first or the second argument of an operation, the one step that does both. */
+const WITH_PRODUCT: Readonly<Record<string, readonly string[] | undefined>> = {
+  add: ['mulAdd', 'mulAdd'],
+  sub: ['mulSub', 'subMul'],
+  mul: ['mulMul', 'mulMul'],
+};
+
+function mergeProducts(maps: readonly NodeOf<'map'>[], isUsedOnce: (node: Node) => boolean): Statement[] {
+  const statements = new Map<Node, Statement>();
+  for (const node of maps) {
+    const { operation, args } = node;
+    const side = args.findIndex(
+      (arg) => statements.get(arg.node)?.operation === 'mul' && isUsedOnce(arg.node),
+    );
+    const merged = WITH_PRODUCT[operation]?.[side];
+    if (merged) statements.delete(args[side].node);
+    statements.set(
+      node,
+      merged
+        ? { node, operation: merged, args: [...args[side].node.args, args[1 - side]] }
+        : { node, operation, args },
+    );
+  }
+  return [...statements.values()];
+}
+
+export function mapProgram(maps: readonly NodeOf<'map'>[], flow: Dataflow): MapProgram {
+  const members = new Set<Node>(maps);
+  const escapes = (node: Node): boolean =>
+    flow.outputs.has(node) || flow.readers(node).some(({ reader }) => !members.has(reader));
+  const writes: Node[] = maps.filter(escapes);
+  const statements = mergeProducts(maps, (node) => !escapes(node) && flow.readers(node).length === 1);
+
+  const reads = new Map<string, View>();
+  const lastRead = new Map<Node, number>();
+  for (const [index, { args }] of statements.entries()) {
+    for (const arg of args) {
+      if (!members.has(arg.node)) reads.set(viewKey(arg), arg);
+      lastRead.set(arg.node, index);
+    }
+  }
+
+  const readSlots = [...reads.keys()];
+  const slots = new Map(writes.map((node, i) => [node, reads.size + i]));
+  const firstRegister = reads.size + writes.length;
+  const free: number[] = [];
+  let slotCount = firstRegister;
+  const steps = statements.map(({ node, operation, args: views }, index): Step => {
+    const args = views.map((view) => slots.get(view.node) ?? readSlots.indexOf(viewKey(view)));
+    const finished = args.filter((slot, i) => slot >= firstRegister && lastRead.get(views[i].node) === index);
+    free.push(...new Set(finished));
+    const result = slots.get(node) ?? free.pop() ?? slotCount++;
+    slots.set(node, result);
+    return { operation, result, args };
+  });
+
+  const { size } = maps[0];
+  return {
+    size,
+    reads: [...reads.values()],
+    writes,
+    steps,
+    mayOverwrite: (written, read) =>
+      read.size === size &&
+      [...reads.values()].every((view) => view.node !== read || isWhole(view)) &&
+      (lastRead.get(read) ?? steps.length) <= statements.findIndex(({ node }) => node === written),
+  };
+}

@@ -1,0 +1,102 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { ThalwegError } from '@thalweg/core';
+import { signatureOf } from '../backend/signature.js';
+import { storedAs, type TensorSpec } from '../backend/words.js';
+import { sizeOf } from '../graph/layout.js';
+import { type KernelCall, lower } from '../lower/index.js';
+import { withTracer } from './active.js';
+import { recordHostCall } from './host-call.js';
+import type { Tracer } from './tracer.js';
+
+/** Kernels whose results have a shape that depends on their inputs' values. */
+const DATA_DEPENDENT = /^(Unique|NonMaxSuppression|Ragged|Sparse(Fill|Reshape|Segment)|String)/;
+
+interface Outputs {
+  readonly isList: boolean;
+  readonly arrays: tf.TypedArray[];
+  readonly specs: TensorSpec[];
+}
+
+function makeTensor(values: tf.TypedArray, { shape, dtype }: TensorSpec): tf.Tensor {
+  if (dtype !== 'complex64') return tf.engine().makeTensor(values, [...shape], dtype);
+  const { real, imag } = tf.backend_util.splitRealAndImagArrays(values as Float32Array);
+  return tf.complex(tf.tensor(real, [...shape]), tf.tensor(imag, [...shape]));
+}
+
+/** A call of an inherited kernel as a function from arrays to arrays. It keeps none of the call's tensors. */
+function onArrays(
+  { name, inputs, attrs }: KernelCall,
+  takesList: boolean,
+): (arrays: tf.TypedArray[]) => Outputs {
+  const specs = inputs.map(([input, { shape, dtype }]) => ({ input, shape, dtype }));
+  return (arrays) => {
+    let outputs: Outputs | undefined;
+    const run = (): void => {
+      const named = Object.fromEntries(specs.map((spec, i) => [spec.input, makeTensor(arrays[i], spec)]));
+      const given = (takesList ? Object.values(named) : named) as tf.NamedTensorMap;
+      const returned: tf.Tensor | tf.Tensor[] = tf.engine().runKernel(name, given, attrs as tf.NamedAttrMap);
+      const results = [returned].flat();
+      outputs = {
+        isList: Array.isArray(returned),
+        arrays: results.map((result) => result.dataSync()),
+        specs: results.map(({ shape, dtype }) => ({ shape, dtype })),
+      };
+    };
+    withTracer(undefined, () => tf.tidy(run));
+    return outputs as Outputs;
+  };
+}
+
+function arraysOnly(run: (arrays: tf.TypedArray[]) => Outputs): (arrays: tf.TypedArray[]) => tf.TypedArray[] {
+  return (arrays) => run(arrays).arrays;
+}
+
+function zeros(spec: TensorSpec): tf.TypedArray {
+  return tf.util.makeZerosTypedArray(sizeOf(storedAs(spec).shape), spec.dtype) as tf.TypedArray;
+}
+
+function traceInherited(
+  tracer: Tracer,
+  call: KernelCall,
+  takesList: boolean,
+): tf.TensorInfo | tf.TensorInfo[] {
+  const inputs = call.inputs.map(([, tensor]) => tensor);
+  const known = (input: tf.TensorInfo): tf.TypedArray =>
+    tracer.backend.readSync(input.dataId) as tf.TypedArray;
+  const run = onArrays(call, takesList);
+  if (inputs.every((input) => tracer.isKnown(input))) {
+    const { isList, arrays, specs } = run(inputs.map(known));
+    const results = withTracer(undefined, () =>
+      tf.tidy(() => specs.map((spec, i) => makeTensor(arrays[i], spec))),
+    );
+    return isList ? results : results[0];
+  }
+  if (DATA_DEPENDENT.test(call.name) || inputs.some(({ dtype }) => dtype === 'string')) {
+    throw new ThalwegError(
+      `compile: ${call.name} cannot be compiled, because the size of its result depends on the values it is given. ` +
+        'Call it outside the compiled function.',
+    );
+  }
+  // A run on zeros finds the shapes of the results, and any fault in the arguments.
+  const { isList, specs } = run(inputs.map((input) => (tracer.isKnown(input) ? known(input) : zeros(input))));
+  const results = recordHostCall(tracer, call.name, inputs, specs, arraysOnly(run));
+  return isList ? results : results[0];
+}
+
+/** Records one kernel call: in the graph's operations if it has a fast form, else as a call back into JavaScript. */
+export function traceKernel(
+  tracer: Tracer,
+  call: KernelCall,
+  takesList: boolean,
+): tf.TensorInfo | tf.TensorInfo[] {
+  tracer.log.push(signatureOf(call));
+  // Under two gradients the tape copies what it saves, which must cost nothing whatever the type.
+  if (call.name === tf.Identity) {
+    const [[, { dataId, shape, dtype }]] = call.inputs;
+    tracer.backend.incRef(dataId);
+    return { dataId, shape, dtype };
+  }
+  const lowered = lower(tracer.graph, call, (tensor) => tracer.read(tensor));
+  if (!lowered) return traceInherited(tracer, call, takesList);
+  return Array.isArray(lowered) ? lowered.map((value) => tracer.wrap(value)) : tracer.wrap(lowered);
+}

@@ -1,0 +1,34 @@
+import type { Tensor } from '@tensorflow/tfjs-core';
+import { ThalwegError } from '@thalweg/core';
+import { type LoopBody, type LoopResults, type LoopSpec, loop } from '../graph/loop.js';
+import type { Value } from '../graph/node.js';
+import { isNumeric } from '../lower/lowering.js';
+import { activeTracer } from './active.js';
+import { watchVariables } from './variables.js';
+
+/** Records a loop as one node, tracing `body` once. It can be called only while tracing. No gradient passes through it. */
+export function traceLoop(spec: LoopSpec<Tensor>, body: LoopBody<Tensor>): LoopResults<Tensor> {
+  const tracer = activeTracer();
+  if (!tracer)
+    throw new ThalwegError('traceLoop: nothing is being traced. Call it inside a compiled function.');
+  tracer.log.push(`loop ${spec.count}`);
+  const read = (tensors: readonly Tensor[]): Value[] =>
+    tensors.map((tensor) => {
+      if (isNumeric(tensor.dtype)) return tracer.read(tensor);
+      throw new ThalwegError(`compile: a loop takes float32, int32 and bool tensors, got ${tensor.dtype}.`);
+    });
+  const wrap = (values: readonly Value[]): Tensor[] => values.map((value) => tracer.tensor(value));
+
+  const start = { ...spec, carries: read(spec.carries), inputs: read(spec.inputs) };
+  const results = loop(tracer.graph, start, (index, carries, rows) => {
+    const assigned = watchVariables();
+    const next = body(tracer.tensor(index), wrap(carries), wrap(rows));
+    if (assigned().length > 0) {
+      throw new ThalwegError(
+        "compile: a loop's body assigned a variable. Pass the value in the loop's state, and assign it afterwards.",
+      );
+    }
+    return { carries: read(next.carries), outputs: read(next.outputs) };
+  });
+  return { carries: wrap(results.carries), outputs: wrap(results.outputs) };
+}

@@ -1,0 +1,149 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { ThalwegError } from '@thalweg/core';
+import { activeBackend, type EngineBackend } from '../backend/backend.js';
+import type { TensorSpec } from '../backend/words.js';
+import { sameWords } from '../graph/graph.js';
+import { sizeOf } from '../graph/layout.js';
+import type { Node, Value } from '../graph/node.js';
+import { type Plan, plan } from '../plan/plan.js';
+import { withTracer } from './active.js';
+import { Tracer } from './tracer.js';
+import { allVariables, watchVariables, withStandIns } from './variables.js';
+
+/** What a function was compiled to. */
+export interface PlanSummary {
+  /** A line for each instruction: the shape that it works on, and the operations fused into it. */
+  readonly instructions: readonly string[];
+  /** The memory that all of its intermediate values share. */
+  readonly arenaBytes: number;
+  /** What runs in JavaScript: kernels that have no fast form, and host calls. */
+  readonly hostCalls: readonly string[];
+}
+
+/** A function compiled for inputs of certain shapes and types. */
+export interface Executable {
+  readonly summary: PlanSummary;
+  run(inputs: readonly tf.Tensor[]): tf.Tensor[];
+}
+
+export type FlatFunction = (inputs: tf.Tensor[]) => readonly tf.Tensor[];
+
+interface Trace {
+  readonly tracer: Tracer;
+  /** For the inputs, then for every variable. */
+  readonly parameters: Node[];
+  /** The function's results, then the new values of `assigned`. */
+  readonly results: Value[];
+  readonly specs: TensorSpec[];
+  readonly assigned: tf.Variable[];
+}
+
+function requireNumbers(specs: readonly TensorSpec[]): void {
+  if (specs.some(({ dtype }) => dtype === 'string')) {
+    throw new ThalwegError('compile: string tensors cannot go in or come out. Encode them as int32 first.');
+  }
+}
+
+function record(
+  backend: EngineBackend,
+  f: FlatFunction,
+  inputs: readonly TensorSpec[],
+  variables: tf.Variable[],
+): Trace {
+  const tracer = new Tracer(backend);
+  const given = [...inputs, ...variables];
+  const parameters = given.map((spec) => tracer.parameter(spec));
+  let trace: Trace | undefined;
+  const run = (): void => {
+    const tensors = parameters.map((value, i) => tracer.tensor(value, given[i]));
+    trace = withStandIns(variables, tensors.slice(inputs.length), () => {
+      const changes = watchVariables();
+      const returned = f(tensors.slice(0, inputs.length));
+      const assigned = changes();
+      const outputs = [...returned, ...assigned];
+      requireNumbers(outputs);
+      return {
+        tracer,
+        parameters: parameters.map(({ node }) => node),
+        results: outputs.map((output) => tracer.read(output)),
+        specs: outputs.map(({ shape, dtype }) => ({ shape, dtype })),
+        assigned,
+      };
+    });
+  };
+  try {
+    withTracer(tracer, () => tf.tidy(run));
+  } finally {
+    tracer.graph.root.isOpen = false;
+  }
+  return trace as Trace;
+}
+
+function requireSameLog({ log: first }: Tracer, { log: second }: Tracer): void {
+  const isSame = (a: string | Int32Array, b: string | Int32Array): boolean =>
+    typeof a === 'string' || typeof b === 'string' ? a === b : sameWords(a, b);
+  if (first.length === second.length && first.every((event, i) => isSame(event, second[i]))) return;
+  throw new ThalwegError(
+    'compile: two runs of the function differed, so it draws on something that a plan would freeze, such as ' +
+      'tf.randomNormal, tf.dropout, Math.random or a counter. Pass a key and draw with normal(key, shape), ' +
+      'uniform or bernoulli; pass other changing values as tensors.',
+  );
+}
+
+function executable(
+  backend: EngineBackend,
+  program: Plan,
+  variables: readonly (tf.Variable | undefined)[],
+  { specs, assigned }: Pick<Trace, 'specs' | 'assigned'>,
+): Executable {
+  const involved = [...variables.filter((variable) => variable !== undefined), ...assigned];
+  return {
+    summary: {
+      instructions: program.listing,
+      arenaBytes: 4 * program.arenaSize,
+      hostCalls: [...new Set(program.hosts.map(({ task }) => task.name))],
+    },
+    run(inputs) {
+      const given = [...inputs, ...variables] as tf.Tensor[];
+      if (inputs.some(({ isDisposed }) => isDisposed) || involved.some(({ isDisposed }) => isDisposed)) {
+        throw new ThalwegError(
+          'compile: an argument, or a variable that the function uses, has been disposed.',
+        );
+      }
+      const results = backend
+        .execute(program, given, specs)
+        .map((info) => tf.engine().makeTensorFromTensorInfo(info));
+      const updates = results.splice(specs.length - assigned.length);
+      for (const [i, update] of updates.entries()) {
+        assigned[i].assign(update);
+        update.dispose();
+      }
+      return results;
+    },
+  };
+}
+
+/**
+ * Compiles `f` for inputs like these. Variables are read, and assigned, at each run. `f` is called twice, on tensors
+ * without values, to find out if it draws on anything that would be frozen.
+ */
+export function trace(f: FlatFunction, inputs: readonly TensorSpec[]): Executable {
+  const backend = activeBackend();
+  if (!backend) throw new ThalwegError('trace: the engine is not the active backend. Call init() first.');
+  requireNumbers(inputs);
+  const variables = allVariables();
+  const { tracer, parameters, results, specs, assigned } = record(backend, f, inputs, variables);
+  requireSameLog(tracer, record(backend, f, inputs, variables).tracer);
+
+  const { graph } = tracer;
+  const outputs = graph.outputs(results.filter(({ shape }) => sizeOf(shape) > 0));
+  const program = plan(backend.machine.names, graph.root, parameters, outputs);
+  const used = new Set(program.usedInputs);
+  const read = variables.map((variable, i) => (used.has(inputs.length + i) ? variable : undefined));
+  return executable(backend, program, read, { specs, assigned });
+}
+
+/** Whether {@link trace} can be called: the engine is the active backend. */
+export function canTrace(): boolean {
+  return activeBackend() !== undefined;
+}

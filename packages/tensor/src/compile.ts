@@ -1,0 +1,74 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { requireFunction, ThalwegError } from '@thalweg/core';
+import { canTrace, type Executable, isTracing, type PlanSummary, trace } from '@thalweg/engine';
+import { type Bundle, bundle } from './bundle.js';
+import { isRecording, scoped } from './gradients/tape.js';
+import { mapTree } from './tree.js';
+
+export interface Compiled<Args extends unknown[], Result> {
+  (...args: Args): Result;
+  /** What the function is compiled to for arguments like these. It does not run it. */
+  inspect(...args: Args): PlanSummary;
+}
+
+interface Specialization<Result> {
+  readonly executable: Executable;
+  readonly rebuild: Bundle<Result>['rebuild'];
+}
+
+/** Plans kept for each function. The one that was used longest ago makes way. */
+const PLAN_LIMIT = 32;
+
+function specialize<Args extends unknown[], Result>(
+  f: (...args: Args) => Result,
+  args: Bundle<Args>,
+): Specialization<Result> {
+  let rebuild: Bundle<Result>['rebuild'] | undefined;
+  const executable = trace((inputs) => {
+    const result = f(...args.rebuild(inputs));
+    if (result instanceof Promise) {
+      throw new ThalwegError('compile: the function must be synchronous, but it returned a promise.');
+    }
+    const returned = bundle(result);
+    rebuild = returned.rebuild;
+    return returned.tensors;
+  }, args.tensors);
+  return { executable, rebuild: rebuild as Bundle<Result>['rebuild'] };
+}
+
+/**
+ * The same function, run as one fused plan for each shape of its arguments. Arguments and results are tensors and
+ * keys, in any nesting of arrays and plain objects; any other argument is fixed, and each new value is a new plan.
+ * Variables are read and assigned at each call. Whatever else `f` refers to is frozen when it is first called.
+ *
+ * Inside another compiled function, under a gradient, or on a backend other than the engine, it simply calls `f`.
+ */
+export function compile<Args extends unknown[], Result>(
+  f: (...args: Args) => Result,
+): Compiled<Args, Result> {
+  requireFunction('compile', { f });
+  const plans = new Map<string, Specialization<Result>>();
+  const planFor = (args: Bundle<Args>): Specialization<Result> => {
+    const plan = plans.get(args.signature) ?? specialize(f, args);
+    plans.delete(args.signature);
+    plans.set(args.signature, plan);
+    if (plans.size > PLAN_LIMIT) plans.delete(plans.keys().next().value as string);
+    return plan;
+  };
+  const canCompile = (): boolean => canTrace() && !isTracing() && !isRecording();
+
+  const call = (...args: Args): Result =>
+    scoped(() => {
+      if (!canCompile()) return mapTree(tf.clone, f(...args));
+      const given = bundle(args);
+      const { executable, rebuild } = planFor(given);
+      return rebuild(executable.run(given.tensors));
+    });
+  const inspect = (...args: Args): PlanSummary => {
+    if (canCompile()) return scoped(() => planFor(bundle(args)).executable.summary);
+    throw new ThalwegError(
+      'inspect: there is a plan only on the native or wasm backend, outside traces and gradients.',
+    );
+  };
+  return Object.assign(call, { inspect });
+}

@@ -1,0 +1,28 @@
+export { type HostFunction, hostCall, type PlanSummary, type TensorSpec } from '@thalweg/engine';
+export { type Compiled, compile } from './compile.js';
+export {
+  type Gradient,
+  type GradOptions,
+  grad,
+  hessian,
+  hessianVectorProduct,
+  jacobian,
+  valueAndGrad,
+  type WithAux,
+} from './derivatives.js';
+export { describe as describeValue } from './gradients/describe.js';
+export { scoped, stopGradient, withoutGradient } from './gradients/tape.js';
+export { type BackendInfo, type BackendName, type InitOptions, init } from './init.js';
+export {
+  cholesky,
+  type LeastSquaresOptions,
+  leastSquares,
+  solve,
+  solveTriangular,
+  type TriangularOptions,
+} from './linalg/index.js';
+export { type ScanOptions, type ScanResult, type ScanStep, scan, whileLoop } from './loops.js';
+export { bernoulli, categorical, normal, permutation, uniform } from './random/draws.js';
+export { foldIn, key, requireKey, split } from './random/key.js';
+export { type Flattened, flatten, mapTree } from './tree.js';
+export { tunable } from './tunable.js';
