@@ -40,7 +40,7 @@ export class EngineBackend extends MathBackendCPU {
   }
 
   add(entry: Entry): DataId {
-    const dataId = this.write([], [], entry.dtype);
+    const dataId = {};
     this.data.set(dataId, entry);
     return dataId;
   }

@@ -1,0 +1,51 @@
+import * as tf from '@tensorflow/tfjs-core';
+import fc from 'fast-check';
+import { describe, expect, it, vi } from 'vitest';
+import { BACKEND_NAME } from '../src/backend/backend.js';
+import { DRAW_KERNEL, FOLD_IN_KERNEL, startEngine, trace } from '../src/index.js';
+import { LOWERINGS } from '../src/lower/index.js';
+import { expectReproduced, expectSame, runCompiled, runEager } from './support/compare.js';
+import { MACHINES } from './support/machines.js';
+import { inputsOf, randomPrograms, runProgram } from './support/random-programs.js';
+
+describe.each(MACHINES)('random programs on %s', (name, options) => {
+  const seed = MACHINES.findIndex(([other]) => other === name);
+
+  it('agree with the cpu backend at every step', async () => {
+    await startEngine({ ...options, threads: 1 });
+    const property = fc.asyncProperty(randomPrograms(), async (program) => {
+      const observations = [];
+      await tf.setBackend(BACKEND_NAME);
+      runEager(program, observations);
+      await tf.setBackend('cpu');
+      observations.forEach(expectReproduced);
+    });
+    await fc.assert(property, { seed, numRuns: 60 });
+  });
+
+  it('give the same bits compiled as eager, and leak nothing', async () => {
+    await startEngine({ ...options, threads: 1 });
+    const property = fc.property(randomPrograms(), (program) => {
+      const before = [tf.memory().numTensors, tf.backend().numDataIds()];
+      expectSame(runCompiled(program), runEager(program));
+      expect([tf.memory().numTensors, tf.backend().numDataIds()]).toEqual(before);
+    });
+    await fc.assert(property, { seed, numRuns: 60 });
+  });
+});
+
+it('reaches the fast form of every kernel that has one', async () => {
+  await startEngine({ threads: 1 });
+  // Draws are held to their definition in @thalweg/tensor, and the tracer handles Identity itself.
+  const elsewhere = [DRAW_KERNEL, FOLD_IN_KERNEL, tf.Identity];
+  const names = Object.keys(LOWERINGS).filter((name) => !elsewhere.includes(name));
+  const spies = names.map((name) => vi.spyOn(LOWERINGS, name));
+  for (const seed of MACHINES.keys()) {
+    for (const program of fc.sample(randomPrograms(), { seed, numRuns: 60 })) {
+      trace((inputs) => runProgram(program, inputs), inputsOf(program));
+    }
+  }
+  const unreached = names.filter((_, i) => !spies[i].mock.results.some(({ value }) => value));
+  vi.restoreAllMocks();
+  expect(unreached).toEqual([]);
+});
