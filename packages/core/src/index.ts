@@ -15,12 +15,14 @@ export type {
 export { type Owner, owner } from './owner.js';
 export {
   type Requirement,
+  requireBoolean,
   requireCount,
   requireFinite,
   requireFraction,
   requireFunction,
   requireNonNegative,
   requireNoOtherOptions,
+  requireOneOf,
   requirePositive,
   requirePositiveCount,
 } from './require.js';

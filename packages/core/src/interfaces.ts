@@ -17,6 +17,8 @@ export type Energy = (x: Tensor) => Tensor;
 export interface ChainState {
   /** One row per chain: `[chains, ...event]`. */
   readonly position: Tensor;
+  /** The energy of each chain's position, if the sampler keeps it. */
+  readonly energy?: Tensor;
 }
 
 export interface Transition<State> {

@@ -35,6 +35,15 @@ export const requirePositiveCount: Requirement = numeric(
   (x) => Number.isSafeInteger(x) && x >= 1,
 );
 export const requireFunction: Requirement = requirement('a function', (value) => typeof value === 'function');
+export const requireBoolean: Requirement = requirement(
+  'true or false',
+  (value) => typeof value === 'boolean',
+);
+
+/** As in `requireOneOf(['mean', 'sum'])('loss', { reduction })`. */
+export function requireOneOf(choices: readonly unknown[]): Requirement {
+  return requirement(`one of ${choices.join(', ')}`, (value) => choices.includes(value));
+}
 
 /** Refuses what is left of an options object once the known options are taken out, so none is ignored. */
 export function requireNoOtherOptions(caller: string, rest: object): void {

@@ -1,4 +1,5 @@
-export { type HostFunction, hostCall, type PlanSummary, type TensorSpec } from '@thalweg/engine';
+export { type HostFunction, hostCall, isTracing, type PlanSummary, type TensorSpec } from '@thalweg/engine';
+export { checkedEnergy } from './checked-energy.js';
 export { type Compiled, compile } from './compile.js';
 export {
   type Gradient,

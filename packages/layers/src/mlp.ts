@@ -1,0 +1,54 @@
+import {
+  type Key,
+  type Module,
+  requireNoOtherOptions,
+  requirePositiveCount,
+  ThalwegError,
+} from '@thalweg/core';
+import { describeValue, requireKey, split } from '@thalweg/tensor';
+import { type Activation, type ActivationName, activation } from './activations.js';
+import { linear, requireWidth } from './linear.js';
+import { defineModule } from './module.js';
+
+export interface MlpOptions {
+  key: Key;
+  inputs: number;
+  /** The width of each hidden layer. */
+  hidden: readonly number[];
+  outputs: number;
+  /** After each hidden layer. Default `silu`. */
+  activation?: ActivationName | Activation;
+}
+
+/** Linear layers, named `layers.0` and so on, with an activation between them. Maps `[..., inputs]` to `[..., outputs]`. */
+export function mlp({
+  key,
+  inputs,
+  hidden,
+  outputs,
+  activation: name = 'silu',
+  ...rest
+}: MlpOptions): Module {
+  requireKey('mlp', key);
+  requireNoOtherOptions('mlp', rest);
+  if (!Array.isArray(hidden)) {
+    throw new ThalwegError(
+      `mlp: hidden must be a list of widths, such as [64, 64], got ${describeValue(hidden)}.`,
+    );
+  }
+  requirePositiveCount('mlp', {
+    inputs,
+    outputs,
+    ...Object.fromEntries(hidden.map((n, i) => [`hidden[${i}]`, n])),
+  });
+  const activate = activation(name);
+  const widths = [inputs, ...hidden, outputs];
+  const layers = split(key, widths.length - 1).map((layerKey, i) =>
+    linear({ key: layerKey, inputs: widths[i], outputs: widths[i + 1] }),
+  );
+
+  return defineModule({ layers }, (x) => {
+    requireWidth('mlp', x, inputs);
+    return layers.reduce((h, layer, i) => layer.forward(i === 0 ? h : activate(h)), x);
+  });
+}

@@ -1,0 +1,52 @@
+import type { Tensor } from '@tensorflow/tfjs-core';
+import { type ChainState, requireFunction, type Sampler, ThalwegError, type Transition } from '@thalweg/core';
+import { split } from '@thalweg/tensor';
+import { defineSampler } from './define-sampler.js';
+
+export interface CycleState extends ChainState {
+  /** Each sampler's state after its last turn, which holds its step count and tuning. */
+  readonly parts: Readonly<Record<string, ChainState>>;
+}
+
+/**
+ * One step of each sampler in turn. If they all leave a density invariant, so does this.
+ * Their diagnostics are named after them: `cycle({ jump, walk })` reports `jump.acceptance` and `walk.acceptance`.
+ */
+export function cycle(samplers: Readonly<Record<string, Sampler>>): Sampler<CycleState> {
+  const entries = Object.entries(samplers ?? {});
+  if (entries.length === 0)
+    throw new ThalwegError('cycle: expected at least one sampler, as in cycle({ walk }).');
+  for (const [name, sampler] of entries) requireFunction('cycle', { [`${name}.step`]: sampler?.step });
+  const join = (states: readonly ChainState[]): CycleState => {
+    const { position, energy } = states[states.length - 1];
+    const parts = Object.fromEntries(entries.map(([name], i) => [name, states[i]]));
+    return { position, ...(energy && { energy }), parts };
+  };
+  const adapt = ({ state, info }: Transition<CycleState>): CycleState =>
+    join(
+      entries.map(([name, sampler]) => {
+        const own = Object.entries(info).filter(([label]) => label.startsWith(`${name}.`));
+        const ownInfo = Object.fromEntries(
+          own.map(([label, value]) => [label.slice(name.length + 1), value]),
+        );
+        return sampler.adapt?.({ state: state.parts[name], info: ownInfo }) ?? state.parts[name];
+      }),
+    );
+
+  return defineSampler('cycle', {
+    init: (position, earlier) =>
+      join(entries.map(([name, sampler]) => sampler.init(position, earlier?.parts[name]))),
+    step(key, { position, parts }) {
+      const keys = split(key, entries.length);
+      const states: ChainState[] = [];
+      const info: Record<string, Tensor> = {};
+      for (const [i, [name, sampler]] of entries.entries()) {
+        const turn = sampler.step(keys[i], sampler.init(states.at(-1)?.position ?? position, parts[name]));
+        states.push(turn.state);
+        for (const [label, value] of Object.entries(turn.info)) info[`${name}.${label}`] = value;
+      }
+      return { state: join(states), info };
+    },
+    ...(entries.some(([, sampler]) => sampler.adapt) && { adapt }),
+  });
+}

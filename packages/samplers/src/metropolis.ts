@@ -1,0 +1,30 @@
+import * as tf from '@tensorflow/tfjs-core';
+import type { Key, NamedTensors } from '@thalweg/core';
+import { uniform } from '@thalweg/tensor';
+import { whereChains } from './chains.js';
+
+export interface Decision<Point> {
+  readonly point: Point;
+  /** `acceptance` is the probability of the move. `divergence` is 1 where the proposal was not finite. */
+  readonly info: NamedTensors;
+}
+
+/** Moves each chain to its proposal with probability min(1, exp(logRatio)), and never if that is not finite. */
+export function metropolis<Point extends NamedTensors & { readonly energy: tf.Tensor }>(
+  key: Key,
+  logRatio: tf.Tensor,
+  current: Point,
+  proposed: Point,
+): Decision<Point> {
+  const isSound = tf.logicalAnd(tf.isFinite(proposed.energy), tf.logicalNot(tf.isNaN(logRatio)));
+  const acceptance = whereChains(isSound, tf.exp(tf.minimum(logRatio, 0)), tf.zerosLike(logRatio));
+  const moves = tf.less(uniform(key, logRatio.shape), acceptance);
+  const fields = Object.keys(proposed).map((name) => [
+    name,
+    whereChains(moves, proposed[name], current[name]),
+  ]);
+  return {
+    point: Object.fromEntries(fields) as Point,
+    info: { acceptance, divergence: tf.cast(tf.logicalNot(isSound), 'float32') },
+  };
+}

@@ -1,0 +1,34 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { type NamedTensors, type Optimizer, requireFunction } from '@thalweg/core';
+import { mapTree, scoped } from '@thalweg/tensor';
+
+export function mapNamed(
+  tensors: NamedTensors,
+  transform: (x: tf.Tensor, name: string) => tf.Tensor,
+): NamedTensors {
+  return Object.fromEntries(Object.entries(tensors).map(([name, x]) => [name, transform(x, name)]));
+}
+
+export function increment(count: tf.Tensor): tf.Tensor {
+  return tf.add(count, tf.scalar(1, 'int32'));
+}
+
+/** Applies optimisers one after another, each to the updates of the one before. It leaks nothing that they make. */
+export function chain(...optimizers: readonly Optimizer[]): Optimizer<readonly unknown[]> {
+  for (const [i, optimizer] of optimizers.entries()) {
+    requireFunction('chain', { [`the update of optimiser ${i}`]: optimizer?.update });
+  }
+  return {
+    init: (parameters) => scoped(() => optimizers.map((optimizer) => optimizer.init(parameters))),
+    update: (gradients, states, parameters) =>
+      scoped(() => {
+        let updates = gradients;
+        const state = optimizers.map((optimizer, i) => {
+          const result = optimizer.update(updates, states[i], parameters);
+          updates = result.updates;
+          return result.state;
+        });
+        return mapTree(tf.clone, { updates, state });
+      }),
+  };
+}

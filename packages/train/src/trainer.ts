@@ -1,0 +1,153 @@
+import * as tf from '@tensorflow/tfjs-core';
+import {
+  type Key,
+  type Module,
+  type NamedTensors,
+  type Objective,
+  type Optimizer,
+  type Owner,
+  owner,
+  requireFunction,
+  requireNoOtherOptions,
+  ThalwegError,
+} from '@thalweg/core';
+import {
+  compile,
+  describeValue,
+  flatten,
+  foldIn,
+  mapTree,
+  requireKey,
+  scoped,
+  split,
+  valueAndGrad,
+} from '@thalweg/tensor';
+import { mapNamed } from './optimizers/transform.js';
+
+/** An objective that needs no state: a scalar to minimise. */
+export type Loss<Batch = tf.Tensor> = (key: Key, batch: Batch) => tf.Tensor;
+
+export interface TrainerOptions<Batch = tf.Tensor> {
+  /** The variables to train, such as a module's `parameters`. Those that are not `trainable` are left alone. */
+  parameters: Module['parameters'];
+  objective: Objective<unknown, Batch> | Loss<Batch>;
+  optimizer: Optimizer;
+  key: Key;
+}
+
+export interface StepReport {
+  /** How many steps are done, this one included. */
+  readonly step: number;
+  readonly loss: number;
+  readonly metrics: Readonly<Record<string, number>>;
+}
+
+export interface Trainer<Batch = tf.Tensor> extends Owner {
+  readonly stepsDone: number;
+  /** Updates the parameters once. If the loss or an update is not finite it throws, and nothing has changed. */
+  step(batch: Batch): StepReport;
+}
+
+interface State {
+  readonly objective: unknown;
+  readonly optimizer: unknown;
+}
+
+function asObjective<Batch>(objective: TrainerOptions<Batch>['objective']): Objective<unknown, Batch> {
+  if (typeof objective === 'function') {
+    return {
+      init: () => null,
+      evaluate: (key, batch) => ({ loss: objective(key, batch) as tf.Scalar, metrics: {}, state: null }),
+    };
+  }
+  requireFunction('createTrainer', { 'objective.evaluate': objective?.evaluate });
+  return objective;
+}
+
+function trainable(parameters: Module['parameters']): Module['parameters'] {
+  const entries = Object.entries(parameters ?? {});
+  const stray = entries.find(([, value]) => !(value instanceof tf.Variable));
+  if (stray) {
+    throw new ThalwegError(
+      `createTrainer: parameter ${stray[0]} must be a tf.Variable, got ${describeValue(stray[1])}.`,
+    );
+  }
+  const chosen = entries.filter(([, variable]) => variable.trainable);
+  if (chosen.length === 0) throw new ThalwegError('createTrainer: there is no trainable parameter.');
+  return Object.fromEntries(chosen);
+}
+
+function requireScalar(name: string, value: tf.Tensor): tf.Tensor {
+  if (value instanceof tf.Tensor && value.rank === 0) return value;
+  throw new ThalwegError(
+    `createTrainer: ${name} must be a scalar, got ${describeValue(value)}. Take its mean.`,
+  );
+}
+
+function diverged(step: number, loss: number): ThalwegError {
+  return new ThalwegError(
+    `Training diverged at step ${step}: ${Number.isFinite(loss) ? 'an update was not finite' : `the loss was ${loss}`}. ` +
+      `The parameters are those of step ${step - 1}. Lower the learning rate or the sampler's step size, ` +
+      'and check the data for NaN and for very large values.',
+    { code: 'diverged' },
+  );
+}
+
+/** Compiles the loss, its gradient and the optimiser's update into one step. Step i draws from a key of its own. */
+export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>): Trainer<Batch> {
+  const { parameters: given, objective: goal, optimizer, key, ...rest } = options;
+  requireNoOtherOptions('createTrainer', rest);
+  requireFunction('createTrainer', { 'optimizer.update': optimizer?.update });
+  requireKey('createTrainer', key);
+  const parameters = trainable(given);
+  const objective = asObjective(goal);
+  const [startKey, stepsKey] = split(key);
+
+  const advance = compile((stepKey: Key, batch: Batch, state: State) => {
+    const evaluate = (_: NamedTensors) => {
+      const { loss, ...aux } = objective.evaluate(stepKey, batch, state.objective);
+      return { value: requireScalar('the loss', loss), aux };
+    };
+    const { value: loss, grad, aux } = valueAndGrad(evaluate, { aux: true })(parameters);
+    const { updates, state: optimizerState } = optimizer.update(grad, state.optimizer, parameters);
+    const values = mapNamed(parameters, (x, name) => tf.add(x, updates[name]));
+    // 0 · x is NaN exactly if x is not finite.
+    const probe = tf.addN(Object.values(updates).map((update) => tf.sum(tf.mul(update, 0))));
+    const metrics = mapNamed(aux.metrics, (x, name) => requireScalar(`the metric ${name}`, x));
+    return { loss, probe, metrics, values, state: { objective: aux.state, optimizer: optimizerState } };
+  });
+
+  let state: State | undefined;
+  let stepsDone = 0;
+  let isDisposed = false;
+  const hold = (next: State | undefined): void => {
+    const held = mapTree((x) => tf.keep(tf.clone(x)), next);
+    tf.dispose(flatten(state).leaves);
+    state = held;
+  };
+  const step = (batch: Batch): StepReport => {
+    if (isDisposed) throw new ThalwegError('The trainer has been disposed. Create another.');
+    const current = state ?? {
+      objective: objective.init(startKey, batch),
+      optimizer: optimizer.init(parameters),
+    };
+    const next = advance(foldIn(stepsKey, stepsDone), batch, current);
+    const [loss] = next.loss.dataSync();
+    if (!Number.isFinite(loss + next.probe.dataSync()[0])) throw diverged(stepsDone + 1, loss);
+    for (const [name, variable] of Object.entries(parameters)) variable.assign(next.values[name]);
+    hold(next.state);
+    const metrics = Object.entries(next.metrics).map(([name, value]) => [name, value.dataSync()[0]]);
+    return { step: ++stepsDone, loss, metrics: Object.fromEntries(metrics) };
+  };
+
+  const trainer = {
+    get stepsDone(): number {
+      return stepsDone;
+    },
+    step: (batch: Batch): StepReport => scoped(() => step(batch)),
+  };
+  return owner(trainer, () => {
+    isDisposed = true;
+    hold(undefined);
+  });
+}
