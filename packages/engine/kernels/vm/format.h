@@ -11,7 +11,7 @@ namespace thalweg {
 constexpr int kMaxRank = 8;
 constexpr int kMaxSlots = 64;
 constexpr int kMaxNesting = 16;
-/// Counted over a program and the loops that enclose it: the tables of buffers live on the stack.
+/// Counted over a program and the loops that enclose it: in WebAssembly their tables live on the stack.
 constexpr int kMaxBuffers = 16384;
 /// A packed matrix pads its columns to a multiple of this, the widest vector of any variant.
 constexpr int kColumnPadding = 16;

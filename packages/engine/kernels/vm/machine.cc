@@ -1,6 +1,10 @@
 // Steps through a program, and divides each instruction that is large enough between threads.
 #include "machine.h"
 
+#if !defined(__wasm__)
+#include <vector>
+#endif
+
 #include "verify.h"
 
 namespace thalweg {
@@ -173,7 +177,13 @@ class Interpreter {
     const Program& body = *after<Program>(outputs, loop.outputCount);
 
     const int32_t bufferCount = kFirstInput + body.inputCount + body.outputCount;
+#if defined(__wasm__)
     float** buffers = static_cast<float**>(__builtin_alloca(sizeof(float*) * bufferCount));
+#else
+    // A Node worker leaves native code as little as 192 KB of stack, and a map's registers take 132 of them.
+    std::vector<float*> table(bufferCount);
+    float** buffers = table.data();
+#endif
     float** current = buffers + kFirstInput + 1;
     float** next = current + loop.carryCount + loop.inputCount;
     int32_t index = 0;
