@@ -21,7 +21,7 @@ struct Slot {
 template <class Visit>
 THALWEG_INLINE void forEachRun(const Operand& operand, int32_t first, int32_t total, Visit visit) {
   const int last = operand.rank - 1;
-  int32_t index[kMaxRank];
+  int32_t index[kMaxRank] = {};
   int64_t offset = 0;
   for (int axis = last; axis >= 0; axis--) {
     index[axis] = first % operand.shape[axis];
