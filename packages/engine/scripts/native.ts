@@ -1,32 +1,49 @@
 import { execFile } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { commonFlags, kernelRoot, machineSources, variantSource } from './sources.js';
 
 /** The flags of each variant that an architecture's addon holds. */
-const variantFlags: Readonly<Record<string, readonly string[][]>> = {
+export const variantFlags: Readonly<Record<string, readonly string[][]>> = {
   x64: [['-mavx512f', '-mavx512dq', '-mfma'], ['-mavx2', '-mfma'], []],
   arm64: [[]],
 };
 
-export interface NativeBuild {
-  /** The file that has the entry point. */
-  host: string;
+export interface Toolchain {
   /** Default `$CXX`, else `c++`. */
   compiler?: string;
   /** Default this machine's. */
   arch?: string;
   flags?: readonly string[];
+}
+
+/** What turns the kernels into something that can be loaded or run. */
+export interface Host {
+  /** The files that have the entry point. */
+  sources: readonly string[];
   linkFlags?: readonly string[];
 }
 
-export const addon: NativeBuild = {
-  host: join(kernelRoot, 'hosts/addon.cc'),
+export const addon: Host = {
+  sources: [join(kernelRoot, 'hosts/addon.cc')],
   linkFlags: ['-shared', ...(process.platform === 'darwin' ? ['-undefined', 'dynamic_lookup'] : [])],
 };
+
+const nativeFlags: readonly string[] = [...commonFlags, '-fPIC', '-pthread', '-DNAPI_VERSION=8'];
+const headers: string = dirname(createRequire(import.meta.url).resolve('node-api-headers'));
+const includes: readonly string[] = ['-I', kernelRoot, '-isystem', join(headers, 'include')];
+
+/** All that decides how the addon is built, but for the compiler and the sources. */
+export const nativeRecipe: string = JSON.stringify([
+  nativeFlags,
+  variantFlags,
+  addon.linkFlags,
+  machineSources,
+  JSON.parse(readFileSync(join(headers, 'package.json'), 'utf8')).version,
+]);
 
 const defaultCompiler: string = process.env.CXX || 'c++';
 
@@ -60,20 +77,42 @@ export async function findCompiler(): Promise<{ version: string } | { obstacle: 
   });
 }
 
-export function buildNative(
-  output: string,
-  { host, compiler = defaultCompiler, arch = process.arch, flags = [], linkFlags = [] }: NativeBuild,
-): Promise<void> {
-  const headers = join(dirname(createRequire(import.meta.url).resolve('node-api-headers')), 'include');
-  const shared = [...commonFlags, '-I', kernelRoot, '-fPIC', '-pthread', ...flags];
+/** Runs the compiler with the flags and the include folders that every native file is built with. */
+export function runCompiler(
+  args: readonly string[],
+  { compiler = defaultCompiler, flags = [] }: Toolchain = {},
+): Promise<string> {
+  return invoke(compiler, [...nativeFlags, ...includes, ...flags, ...args]);
+}
+
+/** Compiles the machine and every variant into `folder`. It gives the object files, named after their sources. */
+export async function compileKernels(folder: string, toolchain: Toolchain = {}): Promise<string[]> {
   const units = [
-    [host, '-isystem', headers, '-DNAPI_VERSION=8'],
-    ...machineSources.map((source) => [join(kernelRoot, source)]),
-    ...variantFlags[arch].map((variant) => [join(kernelRoot, variantSource), ...variant]),
+    ...machineSources.map((source) => [source]),
+    ...variantFlags[toolchain.arch ?? process.arch].map((flags) => [variantSource, ...flags]),
   ];
-  return inScratchFolder(async (folder) => {
-    const objects = units.map((_, i) => join(folder, `${i}.o`));
-    await Promise.all(units.map((unit, i) => invoke(compiler, [...shared, '-c', ...unit, '-o', objects[i]])));
-    await invoke(compiler, [...shared, ...objects, ...linkFlags, '-o', output]);
-  });
+  const objects = units.map(([source], i) => join(folder, `${i}-${basename(source, '.cc')}.o`));
+  // Every compiler must have ended before a caller removes the folder.
+  const results = await Promise.allSettled(
+    units.map(([source, ...flags], i) =>
+      runCompiler([...flags, '-c', join(kernelRoot, source), '-o', objects[i]], toolchain),
+    ),
+  );
+  for (const result of results) if (result.status === 'rejected') throw result.reason;
+  return objects;
+}
+
+export async function linkHost(
+  output: string,
+  { sources, linkFlags = [] }: Host,
+  objects: readonly string[],
+  toolchain: Toolchain = {},
+): Promise<void> {
+  await runCompiler([...sources, ...objects, ...linkFlags, '-o', output], toolchain);
+}
+
+export function buildNative(output: string, host: Host, toolchain: Toolchain = {}): Promise<void> {
+  return inScratchFolder(async (folder) =>
+    linkHost(output, host, await compileKernels(folder, toolchain), toolchain),
+  );
 }

@@ -1,3 +1,4 @@
+import type { Command, Tree } from '@yowasp/clang';
 import { commonFlags, machineSources, readSources, variantSource, warningsAsErrors } from './sources.js';
 
 const compileFlags = [
@@ -26,13 +27,13 @@ export const wasmRecipe: string = JSON.stringify([compileFlags, linkFlags, threa
 
 /** A JavaScript module that holds the kernels twice: over private memory, and over memory that threads share. */
 export async function buildWasm(): Promise<string> {
-  const { runClang } = await import('@yowasp/clang');
-  type Files = NonNullable<Parameters<typeof runClang>[1]>;
+  // The package's declarations leave out this export.
+  const { runClang } = (await import('@yowasp/clang')) as unknown as { runClang: Command };
   // The first call loads the compiler, and only a call without arguments can be told to do so quietly.
   await runClang(undefined, {}, { fetchProgress: () => {} });
-  const clang = async (args: string[], files: Files): Promise<Files> => {
+  const clang = async (args: string[], files: Tree): Promise<Tree> => {
     try {
-      return (await runClang(['clang++', ...args], files)) as Files;
+      return (await runClang(['clang++', ...args], files)) as Tree;
     } catch {
       // The compiler has printed its diagnostics. Its own error holds the text of every file.
       throw new Error('The kernels did not build for WebAssembly.');
