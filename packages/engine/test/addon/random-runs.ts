@@ -1,0 +1,226 @@
+// Valid programs at the level of the machine: every opcode and operation, on odd sizes and strided layouts.
+import type { OperationNames } from '../../src/plan/encode.js';
+import { Chooser } from '../support/builder.js';
+import { type Address, Assembler, encode, floats, operand, type Run, type Word } from './assembler.js';
+
+const DRAWS = ['iota', 'foldIn', 'bits', 'uniform', 'normal'];
+/** IEEE 754 fixes these, so that what follows them sees the same values on every instruction set. */
+const EXACT = ['add', 'sub', 'mul', 'neg', 'abs', 'mulAdd', 'subMul'];
+const SPECIAL = [0, -0, 1, -1, Number.NaN, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+const LITERALS = floats([1]);
+const ONE: Address = [1, 0];
+
+const product = (extents: number[]) => extents.reduce((a, b) => a * b, 1);
+
+class Writer {
+  readonly program = new Assembler();
+  readonly #chooser: Chooser;
+  readonly #names: OperationNames;
+  /** Large programs are divided between threads. */
+  readonly #isLarge: boolean;
+
+  constructor(chooser: Chooser, names: OperationNames, isLarge: boolean) {
+    this.#chooser = chooser;
+    this.#names = names;
+    this.#isLarge = isLarge;
+  }
+
+  /** Extents around the lane counts and block sizes, whose product is about `large` at most. */
+  #shape(rank: number, large = 150_000): number[] {
+    let left = this.#isLarge ? large : 1500;
+    const shape: number[] = [];
+    for (let axis = rank; axis > 0; axis--) {
+      const usual =
+        this.#chooser.oneOf([1, 2, 3, 4, 8, 16, 32, 64, 96, 256, 512]) + this.#chooser.between(-1, 1);
+      const extent = Math.max(1, this.#isLarge && axis === 1 ? left : Math.min(usual, left));
+      shape.splice(this.#chooser.between(0, shape.length), 0, extent);
+      left = Math.floor(left / extent);
+    }
+    return shape;
+  }
+
+  #array(size: number, element: () => number, isInt = false): Address {
+    const words = isInt ? new Int32Array(size) : new Float32Array(size);
+    for (let i = 0; i < size; i++) words[i] = element();
+    return this.program.input(new Int32Array(words.buffer));
+  }
+
+  readonly #real = () => 4 * this.#chooser.fraction() - 2;
+  readonly #word = () => this.#chooser.between(-(2 ** 31), 2 ** 31 - 1) >> this.#chooser.oneOf([0, 20, 29]);
+
+  /** An input with its axes transposed, reversed, spaced or broadcast. */
+  #strided(shape: number[], element = this.#real, isInt = false): { at: Address; strides: number[] } {
+    const strides = shape.map(() => 0);
+    let [size, offset] = [1, 0];
+    for (const axis of this.#chooser.chance(0.3) ? shape.keys() : [...shape.keys()].reverse()) {
+      strides[axis] = size * this.#chooser.oneOf([1, 1, 1, 1, 0, -1, 2]);
+      size += Math.abs(strides[axis]) * (shape[axis] - 1);
+      offset += Math.max(0, -strides[axis]) * (shape[axis] - 1);
+    }
+    return { at: [this.#array(size, element, isInt)[0], offset], strides };
+  }
+
+  #map(size: number, operands: Word[][], steps: [string, number, number, number, number][]): Word[] {
+    const words = steps.flatMap(([name, ...slots]) => [this.#names.maps.indexOf(name), ...slots]);
+    return encode('map', [size, operands.length, steps.length, ...operands.flat(), ...words]);
+  }
+
+  map(operation = this.#chooser.oneOf(this.#names.maps)) {
+    const chooser = this.#chooser;
+    const shape = this.#shape(chooser.oneOf([1, 1, 2, 2, 3, 8]), 40_000);
+    const size = product(shape);
+    const isDraw = DRAWS.includes(operation);
+    const takesInts = isDraw || operation === 'toFloat' || (operation !== 'toInt' && /Int$/.test(operation));
+    const element = takesInts
+      ? this.#word
+      : () => (chooser.chance(0.05) ? chooser.oneOf(SPECIAL) : this.#real());
+    const reads = [0, 1, 2].map(() => {
+      const own = isDraw || chooser.chance(0.2) ? [] : shape;
+      const { at, strides } = this.#strided(own, element, takesInts);
+      return operand(at, false, own, strides);
+    });
+    const result = this.program.output(size, takesInts || operation === 'toInt' ? 'bits' : 'close');
+    const transposed = shape.map((_, axis) => product(shape.slice(0, axis)));
+    const write = chooser.chance(0.3)
+      ? operand(result, true, shape, transposed)
+      : operand(result, true, [size]);
+    const register = chooser.oneOf([4, 63]);
+    this.program.emit(
+      this.#map(
+        size,
+        [...reads, write],
+        [
+          [takesInts ? 'copy' : chooser.oneOf(EXACT), register, 0, 1, 2],
+          [operation, 3, register, 1, 2],
+        ],
+      ),
+    );
+  }
+
+  matmul() {
+    const batch = this.#chooser.oneOf([1, 1, 2, 3]);
+    const [rows, depth, columns] = this.#shape(3, 200_000);
+    const packedBatch = this.#chooser.oneOf([1, batch]);
+    const packedSize = depth * Math.ceil(columns / 16) * 16;
+    const packed = this.program.output(packedBatch * packedSize, 'none');
+    const right = this.#strided([packedBatch, depth, columns], () => this.#real() / depth);
+    this.program.emit(
+      encode('pack', [packedBatch, depth, columns, ...right.at, ...right.strides, ...packed]),
+    );
+
+    const left = this.#strided([batch, rows, depth]);
+    const size = batch * rows * columns;
+    const result = this.program.output(size, 'close');
+    const bias = operand(this.#array(columns, this.#real), false, [batch * rows, columns], [0, 1]);
+    const operands = [operand(result, false, [size]), bias, operand(result, true, [size])];
+    const epilogue = this.#chooser.chance(0.5)
+      ? [1, ...this.#map(size, operands, [['add', 2, 0, 1, 1]])]
+      : [0];
+    const sources = [...left.at, ...left.strides, ...packed, packedBatch > 1 ? packedSize : 0];
+    this.program.emit(encode('matmul', [batch, rows, depth, columns, ...sources, ...result, ...epilogue]));
+  }
+
+  reduce(reduction = this.#chooser.oneOf(this.#names.reductions)) {
+    const [outer, extent, inner = 1] = this.#shape(this.#chooser.between(2, 3));
+    const isInt = reduction.endsWith('Int');
+    // Terms of a size that keeps sums and products near 1, so that one tolerance fits all.
+    const real = () =>
+      Number(reduction === 'prod') + this.#real() / (reduction === 'prod' ? 8 : extent) ** 0.5;
+    const term = reduction === 'prod' && extent > 40 ? () => this.#chooser.oneOf([1, -1]) : real;
+    const source = this.#array(outer * extent * inner, isInt ? this.#word : term, isInt);
+    const result = this.program.output(
+      outer * inner,
+      isInt || reduction.startsWith('arg') ? 'bits' : 'close',
+    );
+    const number = this.#names.reductions.indexOf(reduction);
+    this.program.emit(encode('reduce', [number, outer, extent, inner, ...source, ...result]));
+  }
+
+  gather() {
+    const [batch, outer, inner, count] = this.#shape(4, 40_000);
+    const extent = this.#chooser.between(1, 5);
+    const source = this.#array(batch * outer * extent * inner, this.#real);
+    const indices = this.#array(batch * count, () => this.#chooser.between(0, extent - 1), true);
+    const result = this.program.output(batch * outer * count * inner, 'bits');
+    this.program.emit(
+      encode('gather', [batch, outer, extent, inner, count, ...source, ...indices, ...result]),
+    );
+  }
+
+  scatter() {
+    const [inner, count] = this.#shape(2, 10_000);
+    const extent = this.#chooser.between(1, 5);
+    const source = this.#array(count * inner, this.#real);
+    const indices = this.#array(count, () => this.#chooser.between(-1, extent), true);
+    const result = this.program.output(extent * inner, 'bits');
+    this.program.emit(encode('scatter', [extent, inner, count, ...source, ...indices, ...result]));
+  }
+
+  host() {
+    this.program.emit(encode('host', [0]));
+  }
+
+  /** Its carry counts up to 0, which ends a guarded loop early. The body also draws by the iteration number. */
+  loop(depth = this.#chooser.between(1, 3)) {
+    const chooser = this.#chooser;
+    const [count, size] = [chooser.between(1, 4), chooser.between(1, 40)];
+    const writer = new Writer(chooser, this.#names, this.#isLarge && depth === 1);
+    const body = writer.program;
+    const index = operand(body.input(new Int32Array(1)), false, []);
+    const carry = operand(body.input(new Int32Array(size)), false, [size]);
+    const next = operand(body.output(size, 'bits'), true, [size]);
+    const draws = operand(body.output(size, 'bits'), true, [size]);
+    body.emit(
+      this.#map(
+        size,
+        [index, carry, operand(ONE, false, []), next, draws],
+        [
+          ['add', 3, 1, 2, 2],
+          ['normal', 4, 0, 2, 2],
+        ],
+      ),
+    );
+    if (depth > 1) writer.loop(depth - 1);
+    else writer[chooser.oneOf(['map', 'matmul', 'reduce', 'gather', 'scatter', 'host'] as const)]();
+
+    const start = -chooser.between(0, count);
+    const initial = this.#array(size, () => start);
+    const carries = [...initial, ...this.program.output(size, 'bits'), ...this.program.output(size, 'none')];
+    const inputs = body.inputs.slice(2).map((words) => {
+      const copies = chooser.oneOf([1, count]);
+      const stack = new Int32Array(copies * words.length);
+      for (let i = 0; i < copies; i++) stack.set(words, i * words.length);
+      return [...this.program.input(stack), copies > 1 ? words.length : 0];
+    });
+    const outputs = body.outputs
+      .slice(1)
+      .map((item) => [...this.program.output(count * item.size, item.agreement), item.size]);
+    const frame = this.program.scratch(body.frameSize);
+    const fields = [count, Number(chooser.chance(0.3)), ...frame, 1, inputs.length, outputs.length];
+    this.program.emit(
+      encode('loop', [...fields, ...carries, ...inputs.flat(), ...outputs.flat(), ...body.code()]),
+    );
+  }
+}
+
+/** Each round has a run for every operation, and several for every other opcode. */
+export function randomRuns(
+  names: OperationNames,
+  { seed, rounds, largeShare }: { seed: number; rounds: number; largeShare: number },
+): Run[] {
+  const chooser = new Chooser(seed);
+  const kinds = [
+    ...names.maps.map((operation) => ['map', operation] as const),
+    ...names.reductions.map((reduction) => ['reduce', reduction] as const),
+    ...(['matmul', 'loop'] as const).flatMap((opcode) => Array(16).fill([opcode])),
+    ...(['gather', 'scatter'] as const).flatMap((opcode) => Array(6).fill([opcode])),
+    ['host'],
+  ] as [keyof Omit<Writer, 'program'>, never?][];
+  return Array.from({ length: rounds }, () => kinds)
+    .flat()
+    .map(([opcode, operation], i) => {
+      const writer = new Writer(chooser, names, chooser.chance(largeShare));
+      writer[opcode](operation);
+      return writer.program.finish(`${opcode} ${operation ?? ''} (seed ${seed}, run ${i})`, LITERALS);
+    });
+}
