@@ -26,7 +26,7 @@ const WITHOUT_TENSORS: readonly string[] = ROWS[1];
 const NODE_ONLY: readonly RegExp[] = [
   /^packages\/[^/]+\/src\/node\//,
   /^packages\/engine\/src\/machine\/node\.ts$/,
-  /^(packages\/distributed|apps|benchmarks)\//,
+  /^(packages\/(distributed|contracts)|apps|benchmarks)\//,
 ];
 
 /** The row of a package's folder, or -1. */
