@@ -1,3 +1,4 @@
+import { scheduleContract } from '@thalweg/contracts';
 import { ThalwegError } from '@thalweg/core';
 import { describe, expect, test } from 'vitest';
 import { constant, cosine, exponential, linear, warmup } from '../src/index.js';
@@ -17,6 +18,8 @@ describe.each([
   ],
 ])('%s', (name, schedule, limit) => {
   const expected = torchebm.values[name];
+
+  test.each(scheduleContract(schedule))('%s', (_, check) => check());
 
   test("gives TorchEBM's values, in whatever order the steps are asked for", () => {
     const steps = [...expected.keys()];

@@ -1,0 +1,7 @@
+export { type Contract, expectClose, expectNoLeak, expectSameOnEveryBackend } from './checks.js';
+export { energyContract } from './energy.js';
+export { moduleContract } from './module.js';
+export { objectiveContract } from './objective.js';
+export { optimizerContract } from './optimizer.js';
+export { samplerContract } from './sampler.js';
+export { scheduleContract } from './schedule.js';
