@@ -64,7 +64,7 @@ export function contrastiveDivergence(
     chains,
     adapt = false,
     ...rest
-  } = options;
+  } = options ?? {};
   requireNoOtherOptions(NAME, rest);
   requireFunction(NAME, { 'sampler.step': sampler?.step });
   requirePositiveCount(NAME, { steps, chains: chains ?? 1 });

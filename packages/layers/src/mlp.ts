@@ -2,11 +2,12 @@ import {
   type Key,
   type Module,
   requireNoOtherOptions,
+  requireOneOf,
   requirePositiveCount,
   ThalwegError,
 } from '@thalweg/core';
 import { describeValue, requireKey, split } from '@thalweg/tensor';
-import { type Activation, type ActivationName, activation } from './activations.js';
+import { type Activation, type ActivationName, activation, activationNames } from './activations.js';
 import { linear, requireWidth } from './linear.js';
 import { defineModule } from './module.js';
 
@@ -41,6 +42,7 @@ export function mlp({
     outputs,
     ...Object.fromEntries(hidden.map((n, i) => [`hidden[${i}]`, n])),
   });
+  if (typeof name !== 'function') requireOneOf(activationNames)('mlp', { activation: name });
   const activate = activation(name);
   const widths = [inputs, ...hidden, outputs];
   const layers = split(key, widths.length - 1).map((layerKey, i) =>

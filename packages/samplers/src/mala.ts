@@ -2,6 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import {
   type ChainState,
   type Energy,
+  requireFinite,
   requireNoOtherOptions,
   requirePositive,
   type Sampler,
@@ -39,6 +40,7 @@ const LEAST_GAIN = 0.05;
 export function mala(energy: Energy, options: MalaOptions = {}): Sampler<MalaState> {
   const { stepSize = 0.1, targetAcceptance = 0.574, ...rest } = options;
   requireNoOtherOptions('mala', rest);
+  requireFinite('mala', { targetAcceptance });
   if (!(targetAcceptance > 0 && targetAcceptance < 1)) {
     throw new ThalwegError(`mala: targetAcceptance must be above 0 and below 1, got ${targetAcceptance}.`);
   }

@@ -9,14 +9,15 @@ export interface Decision<Point> {
   readonly info: NamedTensors;
 }
 
-/** Moves each chain to its proposal with probability min(1, exp(logRatio)), and never if that is not finite. */
+/** Moves each chain to its proposal with probability min(1, exp(logRatio)), and never if the proposal is not finite. */
 export function metropolis<Point extends NamedTensors & { readonly energy: tf.Tensor }>(
   key: Key,
   logRatio: tf.Tensor,
   current: Point,
   proposed: Point,
 ): Decision<Point> {
-  const isSound = tf.logicalAnd(tf.isFinite(proposed.energy), tf.logicalNot(tf.isNaN(logRatio)));
+  // An infinite gradient shows only as a ratio of NaN or −∞. A ratio of +∞ is a way out of an impossible start.
+  const isSound = tf.logicalAnd(tf.isFinite(proposed.energy), tf.greater(logRatio, -Infinity));
   const acceptance = whereChains(isSound, tf.exp(tf.minimum(logRatio, 0)), tf.zerosLike(logRatio));
   const moves = tf.less(uniform(key, logRatio.shape), acceptance);
   const fields = Object.keys(proposed).map((name) => [

@@ -111,8 +111,9 @@ export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>)
     const { value: loss, grad, aux } = valueAndGrad(evaluate, { aux: true })(parameters);
     const { updates, state: optimizerState } = optimizer.update(grad, state.optimizer, parameters);
     const values = mapNamed(parameters, (x, name) => tf.add(x, updates[name]));
-    // 0 · x is NaN exactly if x is not finite.
-    const probe = tf.addN(Object.values(updates).map((update) => tf.sum(tf.mul(update, 0))));
+    // 0 · x is NaN exactly if x is not finite. An infinite moment would silently freeze its parameter for good.
+    const kept = flatten([values, optimizerState]).leaves.filter(({ dtype }) => dtype === 'float32');
+    const probe = tf.addN(kept.map((x) => tf.sum(tf.mul(x, 0))));
     const metrics = mapNamed(aux.metrics, (x, name) => requireScalar(`the metric ${name}`, x));
     return { loss, probe, metrics, values, state: { objective: aux.state, optimizer: optimizerState } };
   });
