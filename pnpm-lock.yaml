@@ -86,27 +86,9 @@ importers:
       '@tensorflow/tfjs-core':
         specifier: 'catalog:'
         version: 4.22.0
-      '@thalweg/core':
-        specifier: workspace:^
-        version: link:../../packages/core
-      '@thalweg/data':
-        specifier: workspace:^
-        version: link:../../packages/data
       '@thalweg/energy':
         specifier: workspace:^
         version: link:../../packages/energy
-      '@thalweg/engine':
-        specifier: workspace:^
-        version: link:../../packages/engine
-      '@thalweg/estimators':
-        specifier: workspace:^
-        version: link:../../packages/estimators
-      '@thalweg/layers':
-        specifier: workspace:^
-        version: link:../../packages/layers
-      '@thalweg/plot':
-        specifier: workspace:^
-        version: link:../../packages/plot
       '@thalweg/samplers':
         specifier: workspace:^
         version: link:../../packages/samplers
@@ -125,6 +107,25 @@ importers:
       vega-datasets:
         specifier: 'catalog:'
         version: 3.3.1
+    devDependencies:
+      '@thalweg/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@thalweg/data':
+        specifier: workspace:^
+        version: link:../../packages/data
+      '@thalweg/engine':
+        specifier: workspace:^
+        version: link:../../packages/engine
+      '@thalweg/estimators':
+        specifier: workspace:^
+        version: link:../../packages/estimators
+      '@thalweg/layers':
+        specifier: workspace:^
+        version: link:../../packages/layers
+      '@thalweg/plot':
+        specifier: workspace:^
+        version: link:../../packages/plot
 
   benchmarks:
     dependencies:
@@ -134,6 +135,9 @@ importers:
       '@tensorflow/tfjs-core':
         specifier: 'catalog:'
         version: 4.22.0
+      '@tensorflow/tfjs-layers':
+        specifier: ^4.22.0
+        version: 4.22.0(@tensorflow/tfjs-core@4.22.0)
       '@thalweg/core':
         specifier: workspace:^
         version: link:../packages/core
@@ -841,6 +845,11 @@ packages:
   '@tensorflow/tfjs-core@4.22.0':
     resolution: {integrity: sha512-LEkOyzbknKFoWUwfkr59vSB68DMJ4cjwwHgicXN0DUi3a0Vh1Er3JQqCI1Hl86GGZQvY8ezVrtDIvqR1ZFW55A==}
     engines: {yarn: '>= 1.3.2'}
+
+  '@tensorflow/tfjs-layers@4.22.0':
+    resolution: {integrity: sha512-lybPj4ZNj9iIAPUj7a8ZW1hg8KQGfqWLlCZDi9eM/oNKCCAgchiyzx8OrYoWmRrB+AM6VNEeIT+2gZKg5ReihA==}
+    peerDependencies:
+      '@tensorflow/tfjs-core': 4.22.0
 
   '@turbo/darwin-64@2.11.14':
     resolution: {integrity: sha512-ti7YYdhZf2RemBVwDAl1fp3GfpnmSX/mT6tfMzAroFhg6r/b4fB+bTUGLCH8sHDe4Bg2uy91mM4ASsrc84NDRg==}
@@ -2050,6 +2059,10 @@ snapshots:
       seedrandom: 3.0.5
     transitivePeerDependencies:
       - encoding
+
+  '@tensorflow/tfjs-layers@4.22.0(@tensorflow/tfjs-core@4.22.0)':
+    dependencies:
+      '@tensorflow/tfjs-core': 4.22.0
 
   '@turbo/darwin-64@2.11.14':
     optional: true

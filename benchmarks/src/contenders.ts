@@ -1,0 +1,39 @@
+export interface Contender {
+  /** A `.js` or `.py` file, from the package's root. */
+  readonly driver: string;
+  /** Ways to run it. Each is checked and timed in a process of its own, and the fastest stands for the contender. */
+  readonly modes: readonly string[];
+  /** Fixed, whatever the run's thread count is. */
+  readonly threads?: number;
+  /** The rows of ours that a peer is compared with. Default `thalweg`. */
+  readonly rivals?: readonly string[];
+}
+
+export const OURS = {
+  thalweg: { driver: 'dist/workers/thalweg.js', modes: ['native'] },
+  'thalweg-wasm': { driver: 'dist/workers/thalweg.js', modes: ['wasm'] },
+  'thalweg-wasm-1': { driver: 'dist/workers/thalweg.js', modes: ['wasm'], threads: 1 },
+} satisfies Record<string, Contender>;
+
+export const PEERS = {
+  torchebm: { driver: 'peers/torchebm_driver.py', modes: ['eager', 'compiled-gradient', 'compiled-step'] },
+  jax: {
+    driver: 'peers/jax_driver.py',
+    modes: ['threefry2x32', 'rbg', 'threefry2x32-predrawn', 'rbg-predrawn'],
+  },
+  numpy: { driver: 'peers/numpy_driver.py', modes: ['blas'] },
+  'tfjs-wasm': {
+    driver: 'dist/workers/tfjs-wasm.js',
+    modes: ['simd'],
+    threads: 1,
+    rivals: ['thalweg-wasm-1', 'thalweg-wasm'],
+  },
+} satisfies Record<string, Contender>;
+
+export type PeerName = keyof typeof PEERS;
+
+export const CONTENDERS: Readonly<Record<string, Contender>> = { ...OURS, ...PEERS };
+
+export function needsPython(name: string): boolean {
+  return CONTENDERS[name].driver.endsWith('.py');
+}
