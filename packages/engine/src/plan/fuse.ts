@@ -9,6 +9,10 @@ export interface Unit {
   readonly maps: NodeOf<'map'>[];
 }
 
+export function membersOf({ head, maps }: Unit): Node[] {
+  return head ? [head, ...maps] : maps;
+}
+
 /** The nodes of one scope, and who reads whom. */
 export class Dataflow {
   readonly nodes: readonly Node[];
@@ -33,7 +37,7 @@ export class Dataflow {
 }
 
 /** Whether element i of `reader` needs element i of the view's node, and no other. */
-export function isAligned(reader: Node, view: View): boolean {
+function isAligned(reader: Node, view: View): boolean {
   return reader.kind === 'map' && view.node.size === reader.size && isWhole(view);
 }
 
@@ -119,8 +123,8 @@ function epilogueOf(
 
 /** Orders units as they were traced, except that each follows all that it reads. */
 function schedule(flow: Dataflow, unitOf: ReadonlyMap<Node, Unit>): Unit[] {
-  const sourcesOf = ({ head, maps }: Unit): Unit[] =>
-    [...(head ? [head] : []), ...maps]
+  const sourcesOf = (unit: Unit): Unit[] =>
+    membersOf(unit)
       .flatMap((node) => flow.reads(node).flatMap((view) => unitOf.get(view.node) ?? []))
       .reverse();
   const order: Unit[] = [];

@@ -1,7 +1,8 @@
 import type { Node, NodeOf, Scope } from '../graph/node.js';
 import type { OperationNames } from './encode.js';
 import { Liveness } from './liveness.js';
-import { type HostSite, planProgram } from './program.js';
+import { planScope } from './plan-scope.js';
+import type { HostSite } from './program.js';
 
 /** All that a machine needs to run a graph. It holds no node, so the graph can be collected. */
 export interface Plan {
@@ -37,7 +38,7 @@ export function plan(
 
   const usedInputs = [...parameters.keys()].filter((i) => parameters[i].size > 0 && live.has(parameters[i]));
   const inputs = usedInputs.map((i) => parameters[i]);
-  const { code, frameSize, listing } = planProgram(
+  const { code, frameSize, listing } = planScope(
     { names, live, hosts, literalOffset },
     scope,
     inputs,

@@ -1,0 +1,22 @@
+import type { Node } from '../graph/node.js';
+import { membersOf, type Unit } from './fuse.js';
+import type { PlannedLoop } from './program.js';
+
+function nameOf(node: Node): string {
+  return node.kind === 'map' || node.kind === 'reduce' ? node.operation : node.kind;
+}
+
+/** A line that gives a unit's shape and operations. A loop's is followed by those of its body, indented. */
+export function listUnit(unit: Unit, loop: PlannedLoop | undefined): string[] {
+  if (loop) {
+    return [
+      loop.guarded ? 'while' : `loop × ${loop.count}`,
+      ...loop.program.listing.map((line) => `  ${line}`),
+    ];
+  }
+  const members = membersOf(unit);
+  const [first] = members;
+  if (first.kind === 'host') return [`host ${first.task.name}`];
+  const shape = first.kind === 'map' || first.kind === 'concat' ? [first.size] : first.args[0].shape;
+  return [`[${shape.join(', ')}] ${members.map(nameOf).join(' ')}`];
+}
