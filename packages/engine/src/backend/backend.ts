@@ -1,5 +1,6 @@
 import { MathBackendCPU } from '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
+import { ThalwegError } from '@thalweg/core';
 import { Graph } from '../graph/graph.js';
 import { sizeOf } from '../graph/layout.js';
 import type { Node, Value, Words } from '../graph/node.js';
@@ -36,7 +37,11 @@ export class EngineBackend extends MathBackendCPU {
   }
 
   entry(dataId: DataId): Entry {
-    return this.data.get(dataId);
+    // The values of a tensor that another backend holds move here when they are asked for.
+    if (this.data.has(dataId) || tf.engine().state.tensorInfo.has(dataId)) return this.data.get(dataId);
+    throw new ThalwegError(
+      'A tensor was used after it was disposed. Return it from the tf.tidy, loop or compiled function that made it.',
+    );
   }
 
   add(entry: Entry): DataId {

@@ -5,6 +5,7 @@ import { type KernelCall, lower } from '../lower/index.js';
 import { plan } from '../plan/plan.js';
 import type { EngineBackend } from './backend.js';
 import { signatureOf } from './signature.js';
+import { specOf } from './words.js';
 
 /** Runs a kernel on the tensors of a call, or gives undefined if it has no fast form. */
 type Runner = (backend: EngineBackend, inputs: TensorInfo[]) => TensorInfo | TensorInfo[] | undefined;
@@ -23,7 +24,7 @@ function prepare(backend: EngineBackend, call: KernelCall): Runner {
   if (!lowered) return () => undefined;
 
   const results = [lowered].flat();
-  const specs = results.map(({ shape, dtype }) => ({ shape, dtype }));
+  const specs = results.map(specOf);
   const isList = Array.isArray(lowered);
   const source = isList || !isWhole(lowered) ? -1 : parameters.indexOf(lowered.node);
   if (source >= 0 && call.inputs[source][1].dtype === specs[0].dtype) {

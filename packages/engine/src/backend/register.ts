@@ -1,4 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { ThalwegError } from '@thalweg/core';
 import { type KernelCall, LOWERINGS } from '../lower/index.js';
 import { chooseMachine, type EngineOptions } from '../machine/choose.js';
 import { activeTracer } from '../trace/active.js';
@@ -15,6 +16,9 @@ export interface EngineInfo {
   /** Why the native backend is not in use, if no backend was named. */
   readonly fallbackReason?: string;
 }
+
+/** Above the stock cpu backend's. */
+const PRIORITY = 2;
 
 /** The inherited forms of these only share their input's data, so nothing is faster outside a trace. */
 const SHARING: ReadonlySet<string> = new Set([tf.Identity, tf.Reshape]);
@@ -35,7 +39,7 @@ function kernelFunction(name: string, inherited: tf.KernelFunc | undefined): tf.
     if (tracer) return traceKernel(tracer, call, Array.isArray(params.inputs));
     const results = hasFastForm ? runEagerly(backend, call) : undefined;
     if (results) return results;
-    if (!inherited) throw new Error(`${name}: these inputs are of the wrong shape or type.`);
+    if (!inherited) throw new ThalwegError(`${name}: these inputs are of the wrong shape or type.`);
     // An inherited kernel may pass an input's array on to its result.
     for (const [, { dataId }] of inputs) backend.entry(dataId).isPrivate = false;
     return inherited(params);
@@ -55,8 +59,9 @@ function registerKernels(): void {
 export async function startEngine(options: EngineOptions = {}): Promise<EngineInfo> {
   const { machine, fallbackReason } = await chooseMachine(options);
   registerKernels();
-  if (!tf.findBackendFactory(BACKEND_NAME))
-    tf.registerBackend(BACKEND_NAME, () => new EngineBackend(machine), 2);
+  if (!tf.findBackendFactory(BACKEND_NAME)) {
+    tf.registerBackend(BACKEND_NAME, () => new EngineBackend(machine), PRIORITY);
+  }
   await tf.setBackend(BACKEND_NAME);
   const backend = tf.backend() as EngineBackend;
   if (backend.machine !== machine) backend.machine.stop();

@@ -15,10 +15,14 @@ function parseNewAxis(axis: number, shape: readonly number[]): number {
   return parseAxis(axis, [...shape, 1]);
 }
 
+function areCounts(numbers: readonly number[]): boolean {
+  return numbers.every((n) => Number.isInteger(n) && n >= 0);
+}
+
 function join(graph: Graph, pieces: readonly Value[], axis: number): Value | undefined {
   const [first] = pieces;
   const fits = ({ shape, dtype }: Value): boolean =>
-    dtype === first.dtype && sameShape(shape.toSpliced(axis, 1), first.shape.toSpliced(axis, 1));
+    dtype === first.dtype && sameShape(shape, first.shape.with(axis, shape[axis]));
   return pieces.every(fits) && pieces.some(({ shape }) => sizeOf(shape) > 0)
     ? concat(graph, pieces, axis)
     : undefined;
@@ -36,12 +40,11 @@ export const LAYOUT: Lowerings = {
   Transpose: (_, { x }, { perm }: tf.TransposeAttrs) =>
     new Set(perm).size === x.shape.length ? transpose(x, perm) : undefined,
   Reverse: (_, { x }, { dims }: tf.ReverseAttrs) =>
-    [...new Set(util.parseAxisParam(dims, [...x.shape]))].reduce(
-      (y, axis) => slice(y, axis, y.shape[axis] - 1, y.shape[axis], -1),
-      x,
-    ),
+    util
+      .parseAxisParam(dims, [...x.shape])
+      .reduce((y, axis) => slice(y, axis, y.shape[axis] - 1, y.shape[axis], -1), x),
   Tile: (graph, { x }, { reps }: tf.TileAttrs) =>
-    reps.every((count) => Number.isInteger(count) && count > 0)
+    areCounts(reps) && !reps.includes(0)
       ? reps.reduce(
           (y, count, axis) =>
             reshape(graph, insertAxis(y, axis, count), y.shape.with(axis, y.shape[axis] * count)),
@@ -53,8 +56,8 @@ export const LAYOUT: Lowerings = {
     const info = { shape: x.shape } as tf.TensorInfo;
     const [begin, size] = slice_util.parseSliceParams(info, attrs.begin, attrs.size);
     slice_util.assertParamsValid(info, begin, size);
-    const isPlain = [...begin, ...size].every((n) => Number.isInteger(n) && n >= 0);
-    return isPlain ? begin.reduce((y, start, axis) => slice(y, axis, start, size[axis]), x) : undefined;
+    if (!areCounts([...begin, ...size])) return undefined;
+    return begin.reduce((y, start, axis) => slice(y, axis, start, size[axis]), x);
   },
   SplitV: (_, { x }, attrs: tf.SplitVAttrs) => {
     const axis = parseAxis(attrs.axis, x.shape);
@@ -63,6 +66,7 @@ export const LAYOUT: Lowerings = {
       attrs.numOrSizeSplits,
       axis,
     );
+    if (!areCounts(lengths)) return undefined;
     let end = 0;
     return lengths.map((length) => {
       end += length;
@@ -86,8 +90,8 @@ export const LAYOUT: Lowerings = {
     return join(graph, pieces, axis);
   },
   PadV2: (graph, { x }, { paddings, constantValue }: tf.PadV2Attrs) => {
-    const isPlain = paddings.flat().every((n) => Number.isInteger(n) && n >= 0);
-    if (x.dtype === 'bool' || paddings.length !== x.shape.length || !isPlain) return undefined;
+    if (x.dtype === 'bool' || paddings.length !== x.shape.length || !areCounts(paddings.flat()))
+      return undefined;
     const filler = graph.scalar(constantValue, x.dtype);
     return paddings.reduce((y, lengths, axis) => {
       const [before, after] = lengths.map((length) => broadcast(filler, y.shape.with(axis, length)));

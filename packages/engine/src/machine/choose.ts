@@ -49,20 +49,16 @@ export async function chooseMachine(options: EngineOptions): Promise<Choice> {
     throw new ThalwegError('init: instructionSet is for the native backend. Leave it out with wasm.');
   }
 
-  let fallbackReason: string;
+  let addon: Addon;
   try {
-    return { machine: nativeMachine(platform.loadAddon() as Addon, threads, instructionSet) };
+    addon = platform.loadAddon() as Addon;
   } catch (cause) {
-    [fallbackReason] = (cause as Error).message.split('\n');
-    if (backend === 'native' || instructionSet !== undefined) {
-      throw new ThalwegError(
-        `init: the native backend is unavailable: ${fallbackReason}. Use backend: 'wasm'.`,
-        {
-          code: 'unavailable',
-          cause,
-        },
-      );
+    const [fallbackReason] = (cause as Error).message.split('\n');
+    if (backend === undefined && instructionSet === undefined) {
+      return { machine: await wasmMachine(platform, threads), fallbackReason };
     }
+    const message = `init: the native backend is unavailable: ${fallbackReason}. Use backend: 'wasm'.`;
+    throw new ThalwegError(message, { code: 'unavailable', cause });
   }
-  return { machine: await wasmMachine(platform, threads), fallbackReason };
+  return { machine: nativeMachine(addon, threads, instructionSet) };
 }

@@ -1,4 +1,4 @@
-import { ThalwegError } from '@thalweg/core';
+import { requireOneOf } from '@thalweg/core';
 import type { Words } from '../graph/node.js';
 import { failure, type Machine, parseOperationNames, serveHost } from './machine.js';
 
@@ -26,15 +26,8 @@ export function instructionSetsOf({ variants }: Addon): string[] {
 export function nativeMachine(addon: Addon, threads: number, wanted?: string): Machine {
   const available = instructionSetsOf(addon);
   const instructionSet = wanted ?? available[0];
+  requireOneOf(available)('init', { instructionSet });
   const variant = available.indexOf(instructionSet);
-  if (variant < 0) {
-    throw new ThalwegError(
-      `this processor can run ${available.join(', ')}, but not ${JSON.stringify(wanted)}`,
-      {
-        code: 'unavailable',
-      },
-    );
-  }
 
   // All plans share one arena. While it is in use, a plan that a host task runs gets another.
   let idle: Int32Array | undefined;

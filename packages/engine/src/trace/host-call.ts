@@ -1,13 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { fromWords, storedAs, type TensorSpec, toWords } from '../backend/words.js';
+import { fromWords, makeTensor, storedAs, type TensorSpec, toWords } from '../backend/words.js';
 import { host } from '../graph/host.js';
 import { sizeOf } from '../graph/layout.js';
 import type { HostTask } from '../graph/node.js';
 import { activeTracer } from './active.js';
 import type { Tracer } from './tracer.js';
 
-/** It must not change the arrays that it is given. */
+/** It must not change the arrays that it is given. Those that it returns are copied. */
 export type HostFunction = (inputs: tf.TypedArray[]) => tf.TypedArray[];
 
 function checked(name: string, outputs: readonly TensorSpec[], compute: HostFunction): HostFunction {
@@ -74,5 +74,8 @@ export function hostCall(
     return infos.map((info) => tf.engine().makeTensorFromTensorInfo(info));
   }
   const results = checked(name, outputs, compute)(inputs.map((input) => input.dataSync()));
-  return results.map((values, i) => tf.tensor(values, [...outputs[i].shape], outputs[i].dtype));
+  return outputs.map((spec, i) => {
+    const copy = toWords(results[i].slice(), spec.dtype);
+    return makeTensor(fromWords(copy, spec.dtype), spec);
+  });
 }

@@ -1,26 +1,23 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
 import { signatureOf } from '../backend/signature.js';
-import { storedAs, type TensorSpec } from '../backend/words.js';
+import { makeTensor, specOf, storedAs, type TensorSpec } from '../backend/words.js';
 import { sizeOf } from '../graph/layout.js';
 import { type KernelCall, lower } from '../lower/index.js';
 import { withTracer } from './active.js';
 import { recordHostCall } from './host-call.js';
 import type { Tracer } from './tracer.js';
 
-/** Kernels whose results have a shape that depends on their inputs' values. */
-const DATA_DEPENDENT = /^(Unique|NonMaxSuppression|Ragged|Sparse(Fill|Reshape|Segment)|String)/;
+/** Whether the shape of a kernel's result depends on the values of this input. */
+function decidesShape(kernel: string, input: string): boolean {
+  if (kernel.startsWith('SparseSegment')) return input === 'segmentIds';
+  return /^(Unique|NonMaxSuppression|Ragged|SparseFill|SparseReshape|String)/.test(kernel);
+}
 
 interface Outputs {
   readonly isList: boolean;
   readonly arrays: tf.TypedArray[];
   readonly specs: TensorSpec[];
-}
-
-function makeTensor(values: tf.TypedArray, { shape, dtype }: TensorSpec): tf.Tensor {
-  if (dtype !== 'complex64') return tf.engine().makeTensor(values, [...shape], dtype);
-  const { real, imag } = tf.backend_util.splitRealAndImagArrays(values as Float32Array);
-  return tf.complex(tf.tensor(real, [...shape]), tf.tensor(imag, [...shape]));
 }
 
 /** A call of an inherited kernel as a function from arrays to arrays. It keeps none of the call's tensors. */
@@ -39,7 +36,7 @@ function onArrays(
       outputs = {
         isList: Array.isArray(returned),
         arrays: results.map((result) => result.dataSync()),
-        specs: results.map(({ shape, dtype }) => ({ shape, dtype })),
+        specs: results.map(specOf),
       };
     };
     withTracer(undefined, () => tf.tidy(run));
@@ -47,6 +44,7 @@ function onArrays(
   };
 }
 
+/** Apart from its caller, so that the plan which keeps the function does not keep the trace too. */
 function arraysOnly(run: (arrays: tf.TypedArray[]) => Outputs): (arrays: tf.TypedArray[]) => tf.TypedArray[] {
   return (arrays) => run(arrays).arrays;
 }
@@ -66,12 +64,12 @@ function traceInherited(
   const run = onArrays(call, takesList);
   if (inputs.every((input) => tracer.isKnown(input))) {
     const { isList, arrays, specs } = run(inputs.map(known));
-    const results = withTracer(undefined, () =>
-      tf.tidy(() => specs.map((spec, i) => makeTensor(arrays[i], spec))),
-    );
+    const results = withTracer(undefined, () => specs.map((spec, i) => makeTensor(arrays[i], spec)));
     return isList ? results : results[0];
   }
-  if (DATA_DEPENDENT.test(call.name) || inputs.some(({ dtype }) => dtype === 'string')) {
+  const isUntraceable = ([name, input]: KernelCall['inputs'][number]): boolean =>
+    input.dtype === 'string' || (!tracer.isKnown(input) && decidesShape(call.name, name));
+  if (call.inputs.some(isUntraceable)) {
     throw new ThalwegError(
       `compile: ${call.name} cannot be compiled, because the size of its result depends on the values it is given. ` +
         'Call it outside the compiled function.',

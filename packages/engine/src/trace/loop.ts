@@ -9,8 +9,9 @@ import { watchVariables } from './variables.js';
 /** Records a loop as one node, tracing `body` once. It can be called only while tracing. No gradient passes through it. */
 export function traceLoop(spec: LoopSpec<Tensor>, body: LoopBody<Tensor>): LoopResults<Tensor> {
   const tracer = activeTracer();
-  if (!tracer)
+  if (!tracer) {
     throw new ThalwegError('traceLoop: nothing is being traced. Call it inside a compiled function.');
+  }
   tracer.log.push(`loop ${spec.count}`);
   const read = (tensors: readonly Tensor[]): Value[] =>
     tensors.map((tensor) => {

@@ -1,9 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
 import { activeBackend, type EngineBackend } from '../backend/backend.js';
-import type { TensorSpec } from '../backend/words.js';
+import { specOf, type TensorSpec } from '../backend/words.js';
 import { sameWords } from '../graph/graph.js';
-import { sizeOf } from '../graph/layout.js';
+import { sameShape, sizeOf } from '../graph/layout.js';
 import type { Node, Value } from '../graph/node.js';
 import { type Plan, plan } from '../plan/plan.js';
 import { withTracer } from './active.js';
@@ -44,6 +44,21 @@ function requireNumbers(specs: readonly TensorSpec[]): void {
   }
 }
 
+/** The profiler and debug mode read the result of every kernel, and traced results have no values. */
+function unobserved(body: () => void): void {
+  const { state } = tf.engine();
+  const flags = tf.env().getFlags();
+  const [wasProfiling, wasDebugging] = [state.profiling, tf.env().getBool('DEBUG')];
+  state.profiling = false;
+  flags.DEBUG = false;
+  try {
+    body();
+  } finally {
+    state.profiling = wasProfiling;
+    flags.DEBUG = wasDebugging;
+  }
+}
+
 function record(
   backend: EngineBackend,
   f: FlatFunction,
@@ -66,15 +81,18 @@ function record(
         tracer,
         parameters: parameters.map(({ node }) => node),
         results: outputs.map((output) => tracer.read(output)),
-        specs: outputs.map(({ shape, dtype }) => ({ shape, dtype })),
+        specs: outputs.map(specOf),
         assigned,
       };
     });
   };
   try {
-    withTracer(tracer, () => tf.tidy(run));
+    unobserved(() => withTracer(tracer, () => tf.tidy(run)));
   } finally {
     tracer.graph.root.isOpen = false;
+    // A variable that the function made has failed the trace, and would be left without values.
+    const before = new Set(variables);
+    tf.dispose(allVariables().filter((variable) => !before.has(variable) && !tracer.isKnown(variable)));
   }
   return trace as Trace;
 }
@@ -90,9 +108,21 @@ function requireSameLog({ log: first }: Tracer, { log: second }: Tracer): void {
   );
 }
 
+function requireFit(inputs: readonly TensorSpec[], wanted: readonly TensorSpec[]): void {
+  const fits = ({ shape, dtype }: TensorSpec, i: number): boolean =>
+    dtype === wanted[i].dtype && sameShape(shape, wanted[i].shape);
+  if (inputs.length === wanted.length && inputs.every(fits)) return;
+  const list = (specs: readonly TensorSpec[]): string =>
+    specs.map(({ shape, dtype }) => `${dtype}[${shape.join(', ')}]`).join(', ');
+  throw new ThalwegError(
+    `run: the function was compiled for (${list(wanted)}), got (${list(inputs)}). Trace it again for these.`,
+  );
+}
+
 function executable(
   backend: EngineBackend,
   program: Plan,
+  wanted: readonly TensorSpec[],
   variables: readonly (tf.Variable | undefined)[],
   { specs, assigned }: Pick<Trace, 'specs' | 'assigned'>,
 ): Executable {
@@ -104,6 +134,7 @@ function executable(
       hostCalls: [...new Set(program.hosts.map(({ task }) => task.name))],
     },
     run(inputs) {
+      requireFit(inputs, wanted);
       const given = [...inputs, ...variables] as tf.Tensor[];
       if (inputs.some(({ isDisposed }) => isDisposed) || involved.some(({ isDisposed }) => isDisposed)) {
         throw new ThalwegError(
@@ -140,7 +171,7 @@ export function trace(f: FlatFunction, inputs: readonly TensorSpec[]): Executabl
   const program = plan(backend.machine.names, graph.root, parameters, outputs);
   const used = new Set(program.usedInputs);
   const read = variables.map((variable, i) => (used.has(inputs.length + i) ? variable : undefined));
-  return executable(backend, program, read, { specs, assigned });
+  return executable(backend, program, inputs.map(specOf), read, { specs, assigned });
 }
 
 /** Whether {@link trace} can be called: the engine is the active backend. */

@@ -68,7 +68,8 @@ export function expectReproduced(step: Observation): void {
   const magnitudes = terms === undefined ? undefined : run(args.map(finiteMagnitudes));
   const isClose: Closeness = (actual, expected, array, index) => {
     const magnitude = magnitudes?.[array].values[index] ?? 0;
-    if (magnitude > 2 ** 127) return true;
+    // A mean is divided only after it is summed.
+    if (magnitude * (terms ?? 0) > 2 ** 127) return true;
     if (actual === expected) return (absolute ?? terms) !== undefined;
     const rounding = (terms ?? 0) * (2 ** -23 * magnitude + 2 ** -149);
     return Math.abs(actual - expected) <= (ulps ?? 0) * ulp(expected) + (absolute ?? 0) + rounding;
