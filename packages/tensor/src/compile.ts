@@ -3,7 +3,7 @@ import { requireFunction, ThalwegError } from '@thalweg/core';
 import { canTrace, type Executable, isTracing, type PlanSummary, trace } from '@thalweg/engine';
 import { type Bundle, bundle } from './bundle.js';
 import { isRecording, scoped } from './gradients/tape.js';
-import { mapTree } from './tree.js';
+import { mapTree, withoutIdentities } from './tree.js';
 
 export interface Compiled<Args extends unknown[], Result> {
   (...args: Args): Result;
@@ -23,17 +23,24 @@ function specialize<Args extends unknown[], Result>(
   f: (...args: Args) => Result,
   args: Bundle<Args>,
 ): Specialization<Result> {
-  let rebuild: Bundle<Result>['rebuild'] | undefined;
+  const runs: Bundle<Result>[] = [];
   const executable = trace((inputs) => {
     const result = f(...args.rebuild(inputs));
     if (result instanceof Promise) {
       throw new ThalwegError('compile: the function must be synchronous, but it returned a promise.');
     }
     const returned = bundle(result);
-    rebuild = returned.rebuild;
+    runs.push(returned);
     return returned.tensors;
   }, args.tensors);
-  return { executable, rebuild: rebuild as Bundle<Result>['rebuild'] };
+  const [first, second] = runs.map(({ signature }) => withoutIdentities(signature));
+  if (first !== second) {
+    throw new ThalwegError(
+      `compile: two runs of the function differed: one gave ${first}, and the next ${second}. A plan freezes ` +
+        'whatever is not a tensor or a key, so compute that outside it.',
+    );
+  }
+  return { executable, rebuild: runs[0].rebuild };
 }
 
 /**

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
 import { type EngineOptions, startEngine } from '@thalweg/engine';
 import { installGradients } from './gradients/install.js';
 
@@ -23,12 +23,14 @@ export interface BackendInfo {
 }
 
 /** Picks a backend and registers gradient rules that are right to any order. It can be called again to switch. */
-export async function init({ backend, ...options }: InitOptions = {}): Promise<BackendInfo> {
-  if (backend !== undefined && !BACKENDS.includes(backend)) {
+export async function init(given: InitOptions = {}): Promise<BackendInfo> {
+  if (typeof given !== 'object' || given === null) {
     throw new ThalwegError(
-      `init: backend must be one of ${BACKENDS.join(', ')}, got ${JSON.stringify(backend)}.`,
+      `init: expected options such as { backend: 'wasm' }, got ${JSON.stringify(given)}.`,
     );
   }
+  const { backend, ...options } = given;
+  if (backend !== undefined) requireOneOf(BACKENDS)('init', { backend });
   installGradients();
   if (backend !== 'cpu') return startEngine({ backend, ...options });
 
@@ -40,5 +42,7 @@ export async function init({ backend, ...options }: InitOptions = {}): Promise<B
     );
   }
   await tf.setBackend('cpu');
+  // This silences its advice to install tfjs-node.
+  Object.assign(tf.backend(), { firstUse: false });
   return { backend, threads };
 }

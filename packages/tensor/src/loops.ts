@@ -4,7 +4,8 @@ import { isTracing, type LoopBody, type LoopResults, type LoopSpec, traceLoop } 
 import { type Bundle, bundle } from './bundle.js';
 import { describe } from './gradients/describe.js';
 import { isRecording, scoped } from './gradients/tape.js';
-import { type Flattened, flatten, isTensor } from './tree.js';
+import { isKey } from './random/key.js';
+import { type Flattened, flatten, flattenAt, isTensor } from './tree.js';
 
 export interface ScanOptions<Rows> {
   /** How many times to run the body. Default the number of rows of `inputs`. */
@@ -34,6 +35,14 @@ function sameForm<State>(caller: string, initial: Bundle<State>, next: State): t
   throw new ThalwegError(
     `${caller}: the state must keep its structure, shapes and types, and only its tensors and keys may change. ` +
       `It began as ${initial.signature}, and became ${signature}.`,
+  );
+}
+
+/** The tensors of a tree that has a row for each iteration. Keys have no rows. */
+function flattenRows<Tree>(role: string, tree: Tree): Flattened<Tree> {
+  if (flattenAt(tree, isKey).leaves.length === 0) return flatten(tree);
+  throw new ThalwegError(
+    `scan: the ${role} cannot hold a key. Pass it in the state, or derive one with foldIn(key, index).`,
   );
 }
 
@@ -81,7 +90,7 @@ export function scan<State, Output = undefined, Rows = undefined>(
 ): ScanResult<State, Output> {
   requireFunction('scan', { body });
   requireNoOtherOptions('scan', rest);
-  const rows = flatten(inputs as Rows);
+  const rows = flattenRows('inputs', inputs as Rows);
   const count = length ?? rows.leaves[0]?.shape[0];
   requireCount('scan', { length: count });
   if (count > MAX_LENGTH) throw new ThalwegError(`scan: length can be at most ${MAX_LENGTH}, got ${count}.`);
@@ -96,7 +105,7 @@ export function scan<State, Output = undefined, Rows = undefined>(
       if (typeof result !== 'object' || result === null || !('state' in result)) {
         throw new ThalwegError(`scan: the body must return { state, output }, got ${describe(result)}.`);
       }
-      output = flatten(result.output);
+      output = flattenRows('output', result.output);
       return { carries: sameForm('scan', start, result.state), outputs: output.leaves };
     };
     const run = count === 0 ? runNone : isTracing() && !isRecording() ? traceLoop : runLoop;

@@ -24,6 +24,11 @@ function describeFixed(value: unknown): string {
   return `#${identities.get(value)}`;
 }
 
+/** A signature to which all functions and class instances are alike. */
+export function withoutIdentities(signature: string): string {
+  return signature.replaceAll(/#\d+,/g, '#,');
+}
+
 function isRecord(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || value === null) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
