@@ -35,7 +35,9 @@ function environment(threads: number, cache: string): NodeJS.ProcessEnv {
   // These two hold OpenBLAS to older, slower kernels.
   const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _size, ...inherited } = process.env;
   const limits = Object.fromEntries(THREAD_VARIABLES.map((name) => [name, String(threads)]));
-  return { ...inherited, ...limits, JAX_PLATFORMS: 'cpu', TORCHINDUCTOR_CACHE_DIR: cache };
+  // With an empty cache torch.compile would test the C++ compiler anew, which a user waits for only once.
+  const inductor = { TORCHINDUCTOR_CACHE_DIR: cache, TORCHINDUCTOR_VEC_ISA_OK: '1' };
+  return { ...inherited, ...limits, ...inductor, JAX_PLATFORMS: 'cpu' };
 }
 
 /** On Linux a process's own figure starts from its parent's, and this one does not. */

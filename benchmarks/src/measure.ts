@@ -92,7 +92,6 @@ export async function measure(name: string, workload: Workload, options: Measure
     title: string,
     { settings, calls = 1, agree }: Variant<Settings>,
   ): Promise<Driver[]> => {
-    onProgress?.(`${name}: checking the ${title} run`);
     const answers: Answer[] = [];
     for (const [i, { contender, mode, threads }] of entries.entries()) {
       const folders = {
@@ -106,6 +105,7 @@ export async function measure(name: string, workload: Workload, options: Measure
         calls,
         settings: { ...workload.settings, ...settings } as Settings,
       };
+      onProgress?.(`${name}: checking the ${title} run of ${contender} (${mode})`);
       await sleep(PAUSE_MS);
       started.push(
         await startDriver(contender, { ...job, ...folders }, { python, cache: join(scratch, `cache-${i}`) }),
