@@ -13,7 +13,7 @@ export {
 } from './derivatives.js';
 export { describe as describeValue } from './gradients/describe.js';
 export { scoped, stopGradient, withoutGradient } from './gradients/tape.js';
-export { type BackendInfo, type BackendName, type InitOptions, init } from './init.js';
+export { type BackendInfo, type BackendName, ensureInit, type InitOptions, init } from './init.js';
 export {
   cholesky,
   type LeastSquaresOptions,

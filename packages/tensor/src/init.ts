@@ -22,8 +22,7 @@ export interface BackendInfo {
   readonly fallbackReason?: string;
 }
 
-/** Picks a backend and registers gradient rules that are right to any order. It can be called again to switch. */
-export async function init(given: InitOptions = {}): Promise<BackendInfo> {
+async function start(given: InitOptions): Promise<BackendInfo> {
   if (typeof given !== 'object' || given === null) {
     throw new ThalwegError(
       `init: expected options such as { backend: 'wasm' }, got ${JSON.stringify(given)}.`,
@@ -45,4 +44,17 @@ export async function init(given: InitOptions = {}): Promise<BackendInfo> {
   // This silences its advice to install tfjs-node.
   Object.assign(tf.backend(), { firstUse: false });
   return { backend, threads };
+}
+
+let latest: BackendInfo | undefined;
+
+/** Picks a backend and registers gradient rules that are right to any order. It can be called again to switch. */
+export async function init(options: InitOptions = {}): Promise<BackendInfo> {
+  latest = await start(options);
+  return latest;
+}
+
+/** Calls `init()` unless an earlier call has succeeded, so that a library keeps its user's choice of backend. */
+export async function ensureInit(): Promise<BackendInfo> {
+  return latest ?? init();
 }

@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { nativeInstructionSets } from '@thalweg/engine';
 import { expect, it } from 'vitest';
-import { init } from '../src/index.js';
+import { ensureInit, init } from '../src/index.js';
 import { ENGINES } from './support/backends.js';
 
 it('picks the fastest build, and says what it picked', async () => {
@@ -37,5 +37,12 @@ it.each([
     name: 'ThalwegError',
     message: expect.stringMatching(message),
   });
+  expect(tf.getBackend()).toBe('cpu');
+});
+
+it('ensureInit keeps the last choice that succeeded', async () => {
+  await init({ backend: 'cpu' });
+  await expect(init({ threads: 0 })).rejects.toThrow('threads');
+  expect(await ensureInit()).toEqual({ backend: 'cpu', threads: 1 });
   expect(tf.getBackend()).toBe('cpu');
 });
