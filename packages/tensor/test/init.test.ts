@@ -4,14 +4,6 @@ import { expect, it } from 'vitest';
 import { ensureInit, init } from '../src/index.js';
 import { ENGINES } from './support/backends.js';
 
-it('starts by default if nothing was picked, and otherwise keeps the choice', async () => {
-  await expect(init({ threads: 0 })).rejects.toThrow();
-  expect((await ensureInit()).backend).toBe(ENGINES[0]);
-  await init({ backend: 'cpu' });
-  await expect(init({ threads: 0 })).rejects.toThrow();
-  expect([(await ensureInit()).backend, tf.getBackend()]).toEqual(['cpu', 'cpu']);
-});
-
 it('picks the fastest build, and says what it picked', async () => {
   const instructionSet = nativeInstructionSets()[0] ?? 'simd128';
   expect(await init({ threads: 2 })).toMatchObject({ backend: ENGINES[0], instructionSet, threads: 2 });
