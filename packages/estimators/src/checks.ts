@@ -1,0 +1,25 @@
+import { requireFunction, ThalwegError } from '@thalweg/core';
+import type { Table } from '@thalweg/data';
+import type { ScoreOptions } from './model.js';
+import { must } from './settings.js';
+
+export const requireSeed = must('a whole number', Number.isSafeInteger);
+
+export function requireTable(caller: string, table: Table): void {
+  const isTable =
+    Array.isArray(table?.columns) &&
+    table.columns.every(
+      (column) => typeof column?.name === 'string' && column.values?.length === table.rowCount,
+    );
+  if (isTable) return;
+  throw new ThalwegError(
+    `${caller}: expected a table of named columns of equal length. Make one with parseTable or tableFromRecords.`,
+  );
+}
+
+export function requireListeners(caller: string, { onProgress, onNotice, signal }: ScoreOptions): void {
+  if (onProgress !== undefined) requireFunction(caller, { onProgress });
+  if (onNotice !== undefined) requireFunction(caller, { onNotice });
+  if (signal !== undefined) requireFunction(caller, { 'signal.throwIfAborted': signal?.throwIfAborted });
+  signal?.throwIfAborted();
+}

@@ -1,0 +1,82 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { type Key, type Module, owner, ThalwegError } from '@thalweg/core';
+import type { StoredTensor } from '@thalweg/data';
+import { assignParameters, mlp } from '@thalweg/layers';
+import { compile, scoped } from '@thalweg/tensor';
+import { type Rows, sliceRows } from '../numeric/rows.js';
+import type { EbmSettings } from './settings.js';
+
+/** |f| ≤ BOUND. So exp(−f) q is integrable, and draws from q can be thinned to it exactly. */
+export const BOUND = 3;
+/** Rows are evaluated this many at a time, so one plan serves every call. */
+export const CHUNK_ROWS = 2048;
+/** Inputs are clipped here, far beyond any mass, to keep float32 finite. */
+const FARTHEST = 1e4;
+const INPUT_GAIN = 4;
+
+export type Weights = Readonly<Record<string, StoredTensor>>;
+
+/** f(x) = B tanh(MLP(x) / B). `forward` maps `[n, width]` to `[n]`. */
+export interface Correction extends Module {
+  evaluate(rows: Rows): Float64Array;
+  /** A copy of the parameters. */
+  weights(): Weights;
+  assign(weights: Weights): void;
+}
+
+/** The correction starts at 0 everywhere. */
+export function createCorrection(key: Key, width: number, settings: EbmSettings['model']): Correction {
+  const { hiddenDims: hidden, activation } = settings;
+  const network = mlp({ key, inputs: width, hidden, outputs: 1, activation });
+  const { parameters } = network;
+  const rescale = (layer: number, factor: number): void => {
+    for (const name of ['weight', 'bias']) {
+      const variable = parameters[`layers.${layer}.${name}`];
+      scoped(() => variable.assign(tf.mul(variable, factor)));
+    }
+  };
+  rescale(hidden.length, 0);
+  // The mixture has the broad shape already, so the first layer starts at the scale of finer detail.
+  rescale(0, INPUT_GAIN);
+
+  const forward = (x: tf.Tensor): tf.Tensor =>
+    tf.tidy(() => tf.mul(BOUND, tf.tanh(tf.mul(tf.reshape(network.forward(x), [-1]), 1 / BOUND))));
+  const compiled = compile(forward);
+  let isDisposed = false;
+  const evaluate = (rows: Rows): Float64Array => {
+    if (isDisposed) throw new ThalwegError('The model was disposed while in use. Wait for its calls to end.');
+    const result = new Float64Array(rows.count);
+    for (let first = 0; first < rows.count; first += CHUNK_ROWS) {
+      const { count, values } = sliceRows(rows, first, first + CHUNK_ROWS);
+      const padded = new Float32Array(CHUNK_ROWS * width);
+      for (let i = 0; i < values.length; i++) padded[i] = Math.max(-FARTHEST, Math.min(FARTHEST, values[i]));
+      const output = scoped(() => compiled(tf.tensor2d(padded, [CHUNK_ROWS, width])).dataSync());
+      result.set(output.subarray(0, count), first);
+    }
+    if (result.some(Number.isNaN)) {
+      throw new ThalwegError('The network diverged: it gives NaN. Fit with a lower optimizer.learningRate.', {
+        code: 'diverged',
+      });
+    }
+    return result;
+  };
+  const weights = (): Weights =>
+    Object.fromEntries(
+      Object.entries(parameters).map(([path, variable]) => [
+        path,
+        { shape: variable.shape, values: Float32Array.from(variable.dataSync()) },
+      ]),
+    );
+  const assign = (stored: Weights): void =>
+    scoped(() => {
+      const tensors = Object.entries(stored).map(([path, { shape, values }]) => [
+        path,
+        tf.tensor(Float32Array.from(values), [...shape]),
+      ]);
+      assignParameters(network, Object.fromEntries(tensors));
+    });
+  return owner({ parameters, forward, evaluate, weights, assign }, () => {
+    isDisposed = true;
+    network.dispose();
+  });
+}

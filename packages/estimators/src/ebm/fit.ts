@@ -1,0 +1,75 @@
+import { ThalwegError } from '@thalweg/core';
+import type { Table } from '@thalweg/data';
+import { countParameters } from '@thalweg/layers';
+import { split } from '@thalweg/tensor';
+import type { FitContext, Kind } from '../kind.js';
+import { average, fitEnsemble, refine } from '../mixture/ensemble.js';
+import { type SearchOptions, validationCount } from '../mixture/search.js';
+import { shuffled } from '../numeric/random.js';
+import { pickRows, sliceRows } from '../numeric/rows.js';
+import { pacer } from '../pace.js';
+import { selectData } from '../table/select.js';
+import { fitWhitening, roundingCovariance, whiten } from '../table/whitening.js';
+import { createCorrection } from './correction.js';
+import { ebmEstimator } from './estimator.js';
+import { estimateNormalizer } from './normalizer.js';
+import type { EbmSettings } from './settings.js';
+import { trainCorrection } from './train.js';
+
+/** Fits q and then f without the validation rows, lets q learn from those too, and measures Z. */
+export async function fitEbm(table: Table, context: FitContext<EbmSettings>): ReturnType<Kind['fit']> {
+  const { settings, onNotice, onProgress, signal } = context;
+  const [orderKey, mixtureKey, networkKey, trainKey, normalizerKey] = split(context.key, 5);
+  const { names: columns, rows: data } = selectData(table, context.columns, onNotice);
+  const { components } = settings.model;
+  if (components !== 'auto' && 2 * components > data.count) {
+    throw new ThalwegError(
+      `fit: ${components} components take at least ${2 * components} rows, got ${data.count}. Lower model.components.`,
+    );
+  }
+  const whitening = fitWhitening(data);
+  const rows = whiten(whitening, pickRows(data, shuffled(orderKey, data.count)));
+  const validation = sliceRows(rows, 0, validationCount(rows));
+  const train = sliceRows(rows, validation.count);
+
+  const search: SearchOptions = {
+    key: mixtureKey,
+    size: components === 'auto' ? undefined : components,
+    floor: roundingCovariance(whitening, data),
+    view: Float64Array.from(whitening.factor),
+    pace: pacer(signal),
+    onProgress: (done, total) => onProgress?.({ phase: 'mixture', done, total }),
+  };
+  const members = await fitEnsemble(rows, search);
+
+  const correction = createCorrection(networkKey, rows.width, settings.model);
+  try {
+    const { history, bestStep, gain, error } = await trainCorrection(
+      correction,
+      average(members, train.count),
+      { train, validation },
+      { ...context, key: trainKey },
+    );
+    // The network has learned where this mixture errs, so under a network the mixture may move only a little.
+    const mixture = average(await refine(members, rows, bestStep > 0 ? 1 : 20, search), rows.count);
+    const normalizer =
+      bestStep > 0
+        ? await estimateNormalizer(normalizerKey, mixture, correction, context)
+        : { logZ: 0, error: 0 };
+    const summary = {
+      rows: rows.count,
+      validationRows: validation.count,
+      components: mixture.length,
+      parameters: countParameters(correction),
+      bestStep,
+      validationGain: gain,
+      validationGainError: error,
+      logZ: normalizer.logZ,
+      logZError: normalizer.error,
+    };
+    return { estimator: ebmEstimator({ columns, whitening, mixture, correction, summary }), history };
+  } catch (error) {
+    correction.dispose();
+    throw error;
+  }
+}

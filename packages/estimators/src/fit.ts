@@ -1,0 +1,39 @@
+import { requireNoOtherOptions, requireOneOf } from '@thalweg/core';
+import type { Table } from '@thalweg/data';
+import { ensureInit, key } from '@thalweg/tensor';
+import { assemble } from './assemble.js';
+import { requireListeners, requireSeed, requireTable } from './checks.js';
+import { kinds, type ModelKind, modelKinds } from './kinds.js';
+import type { Fitted, ScoreOptions } from './model.js';
+import { must, type PartialSettings, resolveSettings } from './settings.js';
+
+export interface FitOptions extends ScoreOptions {
+  /** Default `ebm`. */
+  kind?: ModelKind;
+  /** The columns to model. Default all that can be used. */
+  columns?: readonly string[];
+  /** Default 0. */
+  seed?: number;
+  settings?: PartialSettings;
+}
+
+const requireNames = must(
+  'a list of one name or more',
+  (names) => Array.isArray(names) && names.length > 0 && names.every((name) => typeof name === 'string'),
+);
+
+/** Learns a model of a table's rows. The same table, settings and seed give the same model. */
+export async function fit(table: Table, options: FitOptions = {}): Promise<Fitted> {
+  const { kind = 'ebm', columns, seed = 0, settings: given, onProgress, onNotice, signal, ...rest } = options;
+  requireNoOtherOptions('fit', rest);
+  requireTable('fit', table);
+  requireOneOf(modelKinds)('fit', { kind });
+  requireSeed('fit', { seed });
+  if (columns !== undefined) requireNames('fit', { columns });
+  requireListeners('fit', options);
+  const settings = resolveSettings('fit', kinds[kind].schema, given);
+  await ensureInit();
+  const context = { key: key(seed), settings, columns, onProgress, onNotice, signal };
+  const { estimator, history } = await kinds[kind].fit(table, context);
+  return { model: assemble(estimator, { kind, seed, settings }), history };
+}

@@ -1,0 +1,14 @@
+export { type FitOptions, fit } from './fit.js';
+export { type ModelKind, modelKinds } from './kinds.js';
+export { type LoadOptions, load } from './load.js';
+export type {
+  Fitted,
+  HistoryRow,
+  Model,
+  Progress,
+  SampleOptions,
+  ScoreOptions,
+  Summary,
+} from './model.js';
+export { type ReportOptions, report } from './report/report.js';
+export type { PartialSettings, Settings } from './settings.js';

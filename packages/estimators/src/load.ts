@@ -1,0 +1,27 @@
+import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ensureInit } from '@thalweg/tensor';
+import { assemble } from './assemble.js';
+import { kinds, modelKinds } from './kinds.js';
+import type { Model } from './model.js';
+import { readModelFile } from './model-file.js';
+import { resolveSettings } from './settings.js';
+
+export interface LoadOptions {
+  /** What messages call the input, usually its file name. */
+  name?: string;
+}
+
+/** The model that `save` wrote. Nothing in the file is run. */
+export async function load(bytes: Uint8Array, { name = 'load', ...rest }: LoadOptions = {}): Promise<Model> {
+  requireNoOtherOptions('load', rest);
+  const file = readModelFile(bytes, name);
+  const kind = modelKinds.find((known) => known === file.kind);
+  if (!kind) {
+    throw new ThalwegError(
+      `${name}: the model is of kind ${JSON.stringify(file.kind)}, and this version knows ${modelKinds.join(', ')}. Update Thalweg.`,
+    );
+  }
+  const settings = resolveSettings(name, kinds[kind].schema, file.settings);
+  await ensureInit();
+  return assemble(kinds[kind].restore(file, settings), { kind, seed: file.seed, settings });
+}

@@ -1,0 +1,115 @@
+import {
+  densityPlot,
+  histogramPlot,
+  linePlot,
+  type ReportSection,
+  type Series,
+  scatterPlot,
+} from '@thalweg/plot';
+import type { HistoryRow, Model } from '../model.js';
+import { range } from '../numeric/rows.js';
+import { mean, moments } from '../numeric/statistics.js';
+import { type Axis, thinned } from './axes.js';
+import { CELLS, cellCentres, marginal } from './marginals.js';
+
+type Pair = readonly [Axis, Axis];
+
+const MOST_DOTS = 1000;
+const MOST_HISTOGRAMS = 12;
+
+function dots(label: string, [x, y]: Pair, source: 'real' | 'generated'): Series {
+  const count = Math.min(MOST_DOTS, x.real.length);
+  return { label, x: thinned(x[source], count), y: thinned(y[source], count) };
+}
+
+function frame([x, y]: Pair) {
+  return {
+    title: `${y.name} against ${x.name}`,
+    xLabel: x.name,
+    yLabel: y.name,
+    xRange: x.range,
+    yRange: y.range,
+  };
+}
+
+function inRange({ range: [low, high] }: Axis, values: Float64Array): Float64Array {
+  return values.filter((x) => x >= low && x <= high);
+}
+
+export function trainingSection(history: readonly HistoryRow[]): ReportSection {
+  const steps = history.map(({ step }) => step);
+  const losses = history.map(({ loss }) => loss);
+  const reach = Math.ceil(history.length / 40);
+  const smooth = losses.map((_, i) => mean(losses.slice(Math.max(0, i - reach), i + reach + 1)));
+  const series = [
+    { label: 'each step', x: steps, y: losses },
+    { label: 'running mean', x: steps, y: smooth },
+  ];
+  const figures = [linePlot({ title: 'Training loss', xLabel: 'Step', yLabel: 'Loss', series })];
+  const checks = history.filter((row) => 'validationGain' in row);
+  if (checks.length === 0) return { heading: 'Loss', figures };
+  const gain = { label: '', x: checks.map(({ step }) => step), y: checks.map((row) => row.validationGain) };
+  return {
+    heading: 'Loss',
+    text: 'The loss compares the energy of real and generated rows, so it stays near zero when they are alike. The gain is in log density, on rows that training did not see.',
+    figures: [
+      ...figures,
+      linePlot({ title: 'Held-out gain', xLabel: 'Step', yLabel: 'Nats for each row', series: [gain] }),
+    ],
+  };
+}
+
+export async function densitySection(
+  model: Model,
+  axes: readonly Axis[],
+  pairs: readonly Pair[],
+): Promise<ReportSection> {
+  const figures = [];
+  for (const pair of pairs) {
+    const grid = await marginal(model, pair);
+    const values = range(CELLS).map((row) => grid.subarray(row * CELLS, (row + 1) * CELLS));
+    figures.push(densityPlot({ ...frame(pair), values, points: dots('real', pair, 'real') }));
+  }
+  const shown = [...new Set([...(axes.length > MOST_HISTOGRAMS ? pairs.flat() : []), ...axes])].slice(
+    0,
+    MOST_HISTOGRAMS,
+  );
+  for (const axis of shown) {
+    const curve = { label: 'model', x: cellCentres(axis), y: await marginal(model, [axis]) };
+    const series = [{ label: 'real', values: inRange(axis, axis.real) }];
+    figures.push(histogramPlot({ title: axis.name, xLabel: axis.name, series, curve }));
+  }
+  const clipped = shown.filter((axis) => inRange(axis, axis.real).length < axis.real.length);
+  const notes = [
+    "The model's density, with the real rows.",
+    axes.length > 1 &&
+      `Where a figure leaves columns out, it is smoothed from ${axes[0].generated.length} generated rows.`,
+    shown.length < axes.length && `Histograms show ${shown.length} of the ${axes.length} columns.`,
+    clipped.length > 0 &&
+      `Far outliers lie beyond the axes of ${clipped.map(({ name }) => name).join(', ')}.`,
+  ];
+  return { heading: 'Learned density', text: notes.filter(Boolean).join(' '), figures };
+}
+
+export function comparisonSection(axes: readonly Axis[], pairs: readonly Pair[]): ReportSection {
+  const sources = ['real', 'generated'] as const;
+  const figures = pairs.map((pair) =>
+    scatterPlot({ ...frame(pair), series: sources.map((source) => dots(source, pair, source)) }),
+  );
+  if (pairs.length === 0) {
+    const [axis] = axes;
+    const series = sources.map((label) => ({ label, values: inRange(axis, axis[label]) }));
+    figures.push(histogramPlot({ title: axis.name, xLabel: axis.name, series }));
+  }
+  const rows = axes.map((axis) => {
+    const [real, generated] = sources.map((source) => moments(axis[source]));
+    // A mean gets enough digits to show a hundredth of the deviation.
+    const digits = 3 + Math.ceil(Math.log10(Math.abs(real.mean) / real.deviation || 1));
+    const shown = (x: number, count: number): string =>
+      String(Number(x.toPrecision(Math.max(3, Math.min(17, count)))));
+    const means = [real, generated].map((one) => shown(one.mean, digits));
+    return [axis.name, ...means, shown(real.deviation, 3), shown(generated.deviation, 3)];
+  });
+  const header = ['Column', 'Real mean', 'Generated mean', 'Real deviation', 'Generated deviation'];
+  return { heading: 'Real and generated rows', figures, table: { header, rows } };
+}
