@@ -1,0 +1,54 @@
+import { ThalwegError } from '@thalweg/core';
+import { writeFileAtomic } from '@thalweg/data/node';
+import type { Command } from 'commander';
+import { addEngineFlags, type EngineFlags, startEngine } from '../engine.js';
+import { printable } from '../terminal.js';
+import { version } from '../version.js';
+
+interface DoctorFlags extends EngineFlags {
+  json?: boolean;
+}
+
+async function runDoctor(flags: DoctorFlags): Promise<void> {
+  const { backend, instructionSet = null, threads, reason } = await startEngine(flags);
+  const { version_core: tfjs } = await import('@tensorflow/tfjs-core');
+  const { selfCheck } = await import('../self-check.js');
+  const versions = { thalweg: version, node: process.versions.node, tfjs };
+  const platform = `${process.platform}-${process.arch}`;
+  const checks = selfCheck();
+
+  const rows = [
+    ['Backend', backend],
+    ['Why', reason],
+    ['Instruction set', instructionSet ?? 'none'],
+    ['Threads', threads],
+    ['Platform', platform],
+    [
+      'Versions',
+      Object.entries(versions)
+        .map((entry) => entry.join(' '))
+        .join(', '),
+    ],
+    ...checks.map(({ name, passed, value, expected }) => [
+      'Self-check',
+      `${name}: ${passed ? 'passed' : `FAILED, got ${value} for ${expected}`}`,
+    ]),
+  ];
+  const text = flags.json
+    ? JSON.stringify({ backend, reason, instructionSet, threads, platform, versions, checks }, null, 2)
+    : rows.map(([label, value]) => printable(`${String(label).padEnd(17)}${value}`)).join('\n');
+  await writeFileAtomic('-', `${text}\n`);
+  if (checks.every(({ passed }) => passed)) return;
+  throw new ThalwegError(`The ${backend} backend failed its self-check. Try another --backend.`, {
+    code: 'unavailable',
+  });
+}
+
+export function addDoctor(program: Command): void {
+  const command = program
+    .command('doctor')
+    .description('show which backend is active and why, and check its arithmetic')
+    .option('--json', 'write JSON')
+    .action(runDoctor);
+  addEngineFlags(command);
+}

@@ -1,0 +1,31 @@
+import type { ParseTableOptions, Table } from '@thalweg/data';
+import { readTable } from '@thalweg/data/node';
+import { type Command, Option } from 'commander';
+import { notice } from './flags.js';
+
+export type ReaderFlags = Pick<ParseTableOptions, 'format' | 'delimiter' | 'decimal' | 'encoding' | 'header'>;
+
+/** A tab is hard to type in a shell. */
+function delimiterOf(text: string): string {
+  return text === 'tab' || text === '\\t' ? '\t' : text;
+}
+
+export function addReaderFlags(command: Command): void {
+  command
+    .optionsGroup('Reading DATA (told from the file if left out):')
+    .addOption(
+      new Option('--format <FORMAT>', 'csv includes TSV, and json JSON Lines').choices(['csv', 'json']),
+    )
+    .option('--delimiter <CHARACTER>', 'what separates the values, or "tab"', delimiterOf)
+    .addOption(new Option('--decimal <MARK>', 'the decimal mark').choices(['.', ',']))
+    .option('--encoding <NAME>', 'such as windows-1251')
+    .option('--header', 'the first row holds the column names')
+    .option('--no-header', 'the first row is data');
+}
+
+export function readData(
+  path: string,
+  { format, delimiter, decimal, encoding, header }: ReaderFlags,
+): Promise<Table> {
+  return readTable(path, { format, delimiter, decimal, encoding, header, onNotice: notice });
+}
