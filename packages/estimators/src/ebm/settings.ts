@@ -12,7 +12,7 @@ export type EbmSettings = {
     readonly steps: number;
     readonly batchSize: number;
     readonly jitter: number;
-    readonly regularization: number;
+    readonly priorRows: number;
   };
   readonly optimizer: { readonly learningRate: number };
 };
@@ -34,10 +34,10 @@ export const schema: Schema = {
     components: ['auto', requireSize],
   },
   training: {
-    steps: [800, wholeUpTo(10_000_000)],
+    steps: [600, wholeUpTo(10_000_000)],
     batchSize: [256, wholeUpTo(8192)],
     jitter: [0.05, requireFraction],
-    regularization: [0.005, requireNonNegative],
+    priorRows: [100, requireNonNegative],
   },
   optimizer: { learningRate: [0.01, requirePositive] },
 };

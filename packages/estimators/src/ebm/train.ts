@@ -37,7 +37,8 @@ function objectiveOf(
   correction: Correction,
   proposal: Proposal,
   deviation: number,
-  { batchSize, jitter, regularization }: EbmSettings['training'],
+  rowCount: number,
+  { batchSize, jitter, priorRows }: EbmSettings['training'],
 ): Objective<ChainState> {
   const energy: Energy = (x) => tf.sub(correction.forward(x), proposal.logProb(x));
   const sampler = cycle({
@@ -45,6 +46,8 @@ function objectiveOf(
     walk: mala(energy, { stepSize: 0.1 * deviation ** 2 }),
   });
   // log q has no parameters, so f has the gradient of E. Penalising f², and not E², pulls the model towards q.
+  // Like any prior, it counts for less as the rows grow.
+  const regularization = priorRows / rowCount;
   const options = { sampler, steps: 1, persistent: true, chains: batchSize, adapt: true, regularization };
   const divergence = contrastiveDivergence(correction.forward, options);
   return {
@@ -86,7 +89,7 @@ export async function trainCorrection(
   using proposal = mixtureProposal(mixture);
   using trainer = createTrainer({
     parameters: correction.parameters,
-    objective: objectiveOf(correction, proposal, typicalDeviation(mixture), settings.training),
+    objective: objectiveOf(correction, proposal, typicalDeviation(mixture), train.count, settings.training),
     optimizer: adam({ learningRate: warmup(fall, { steps: rise }) }),
     key: stepKey,
   });

@@ -16,6 +16,8 @@ export interface ReportOptions {
 }
 
 const GENERATED_ROWS = 40_000;
+/** Wide rows are slow to draw, so there are fewer of them. */
+const GENERATED_CELLS = 320_000;
 
 /** A self-contained HTML page: the loss, the learned density, and the rows of `table` beside generated ones. */
 export async function report(fitted: Fitted, table: Table, options: ReportOptions = {}): Promise<string> {
@@ -30,11 +32,8 @@ export async function report(fitted: Fitted, table: Table, options: ReportOption
   if (indices.length === 0)
     throw new ThalwegError('report: the table has no complete row. Pass the one that was fitted.');
 
-  const generated = numberColumns(
-    'report',
-    await model.sample(GENERATED_ROWS, { seed: model.seed }),
-    model.columns,
-  );
+  const count = Math.min(GENERATED_ROWS, Math.floor(GENERATED_CELLS / columns.length));
+  const generated = numberColumns('report', await model.sample(count, { seed: model.seed }), model.columns);
   const axes = columns.map(({ values }, j) =>
     axisOf(
       { ...generated[j], values: Float64Array.from(indices, (row) => values[row]) },

@@ -1,0 +1,36 @@
+import { readFileSync } from 'node:fs';
+import { readTable } from '@thalweg/data/node';
+import { expect, test } from 'vitest';
+import { fit } from '../../src/index.js';
+import { completeRows, numberColumns, toRows, toTable } from '../../src/table/columns.js';
+import { mean } from '../support.js';
+
+const { tables } = JSON.parse(readFileSync(new URL('fixtures/baselines.json', import.meta.url), 'utf8'));
+const cases = Object.keys(tables).flatMap((name) => [0, 1, 2].map((seed) => [name, seed] as const));
+
+test.each(cases)(
+  'held-out density of %s is within 0.1 nat of scikit-learn, with seed %i',
+  async (name, seed) => {
+    const { columns: names, rows, gaussianMixture, kernelDensity } = tables[name];
+    expect(process.env.THALWEG_DATA_DIR, 'THALWEG_DATA_DIR').toBeDefined();
+    const columns = numberColumns(
+      name,
+      await readTable(`${process.env.THALWEG_DATA_DIR}/tables/${name}.csv`),
+      names,
+    );
+    const { indices } = completeRows(columns);
+    expect(indices).toHaveLength(rows);
+    const part = (isHeld: boolean) =>
+      toTable(
+        names,
+        toRows(
+          columns,
+          indices.filter((_, i) => (i % 5 === 0) === isHeld),
+        ),
+      );
+    const { model } = await fit(part(false), { seed });
+    const reached = mean(await model.score(part(true)));
+    console.log(`${name}, seed ${seed}: ${reached.toFixed(3)}; kept step ${model.summary.bestStep}`);
+    expect(reached).toBeGreaterThan(Math.max(gaussianMixture, kernelDensity) - 0.1);
+  },
+);
