@@ -1,10 +1,12 @@
 import { access, constants } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { ThalwegError } from '@thalweg/core';
-import { formatCsv, type Table } from '@thalweg/data';
+import { type Column, formatCsv, type Table, tableFromColumns } from '@thalweg/data';
 import { writeFileAtomic } from '@thalweg/data/node';
 import { lookAt, requireSpared, writing } from './files.js';
 import { printableLines, showStatus } from './terminal.js';
+
+const PIECE_CELLS = 100_000;
 
 /** Refuses, before any work is done, an `--out` that cannot be written or is one of `kept`. */
 export async function checkOutput(out: string, kept: readonly string[]): Promise<void> {
@@ -17,10 +19,27 @@ export async function checkOutput(out: string, kept: readonly string[]): Promise
   await writing(out, () => access(existing ? out : dirname(out), constants.W_OK));
 }
 
+/** The CSV of a large table is longer than a string can be, so it is made in pieces. */
+function* csvPieces({ rowCount, columns }: Table): Generator<string> {
+  const formatRows = (start: number, end: number): string =>
+    formatCsv(
+      tableFromColumns(
+        columns.map((column) => ({ ...column, values: column.values.slice(start, end) }) as Column),
+      ),
+    );
+  const header = formatRows(0, 0);
+  yield header;
+  const rows = Math.ceil(PIECE_CELLS / columns.length);
+  for (let start = 0; start < rowCount; start += rows)
+    yield formatRows(start, start + rows).slice(header.length);
+}
+
 /** Files and pipes get the text as it is, and a terminal gets control characters spelled out. */
 export async function writeTable(out: string, table: Table): Promise<void> {
-  const text = formatCsv(table);
   const isTerminal = out === '-' ? process.stdout.isTTY : (await lookAt(out))?.isCharacterDevice();
+  const pieces = Array.from(csvPieces(table), (text) =>
+    Buffer.from(isTerminal ? printableLines(text) : text),
+  );
   showStatus();
-  await writeFileAtomic(out, isTerminal ? printableLines(text) : text);
+  await writeFileAtomic(out, Buffer.concat(pieces));
 }

@@ -1,7 +1,7 @@
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { tableFromRecords } from '@thalweg/data';
+import { formatCsv, tableFromRecords } from '@thalweg/data';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { writeTable } from '../src/output.js';
 import { progressDisplay } from '../src/progress.js';
@@ -23,7 +23,7 @@ function capture(stream, isTTY) {
     stream.isTTY = before;
   });
   vi.spyOn(stream, 'write').mockImplementation((text, done) => {
-    written.push(text);
+    written.push(String(text));
     done?.();
   });
   return written;
@@ -55,6 +55,15 @@ test.each([
   const written = capture(process.stdout, isTTY);
   await writeTable('-', tableFromRecords([{ text: 'a\x1b[2J\x9b\u202e' }]));
   expect(written).toEqual([`text\n${cell}\n`]);
+});
+
+test('a table of several pieces is written as one', async () => {
+  const table = tableFromRecords(
+    Array.from({ length: 100_001 }, (_, i) => ({ 'two\nlines': i, text: `é${i}` })),
+  );
+  const written = capture(process.stdout, false);
+  await writeTable('-', table);
+  expect(written.join('') === formatCsv(table)).toBe(true);
 });
 
 test('a run is replaced only with force, and only when all of the new one is written', async () => {
