@@ -39,5 +39,5 @@ export const schema: Schema = {
     jitter: [0.05, requireFraction],
     priorRows: [100, requireNonNegative],
   },
-  optimizer: { learningRate: [0.01, requirePositive] },
+  optimizer: { learningRate: [0.005, requirePositive] },
 };

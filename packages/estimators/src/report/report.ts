@@ -15,9 +15,9 @@ export interface ReportOptions {
   facts?: readonly (readonly [name: string, value: string | number])[];
 }
 
-const GENERATED_ROWS = 40_000;
+const GENERATED_ROWS = 20_000;
 /** Wide rows are slow to draw, so there are fewer of them. */
-const GENERATED_CELLS = 320_000;
+const GENERATED_CELLS = 200_000;
 
 /** A self-contained HTML page: the loss, the learned density, and the rows of `table` beside generated ones. */
 export async function report(fitted: Fitted, table: Table, options: ReportOptions = {}): Promise<string> {

@@ -51,7 +51,7 @@ export function trainingSection(history: readonly HistoryRow[]): ReportSection {
   const gain = { label: '', x: checks.map(({ step }) => step), y: checks.map((row) => row.validationGain) };
   return {
     heading: 'Loss',
-    text: 'The loss compares the energy of real and generated rows, so it stays near zero when they are alike. The gain is in log density, on rows that training did not see.',
+    text: 'The loss is the energy of real rows less that of generated ones, and is not a likelihood. The gain is in log density, on rows that training did not see.',
     figures: [
       ...figures,
       linePlot({ title: 'Held-out gain', xLabel: 'Step', yLabel: 'Nats for each row', series: [gain] }),
