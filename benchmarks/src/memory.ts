@@ -38,7 +38,14 @@ export function isFlat(samples: readonly MemorySample[]): boolean {
 export function measureMemory(contender: string, runThreads: number): MemoryResult {
   const { modes, threads = runThreads } = CONTENDERS[contender];
   const job: MemoryJob = { backend: modes[0], threads, steps: 10_000, interval: 1000 };
-  const command = ['--expose-gc', packagePath('dist/workers/memory.js'), JSON.stringify(job)];
+  // V8 enlarges its young generation at a time of its choosing, which would pass for growth.
+  const fixedNursery = ['--min-semi-space-size=8', '--max-semi-space-size=8'];
+  const command = [
+    '--expose-gc',
+    ...fixedNursery,
+    packagePath('dist/workers/memory.js'),
+    JSON.stringify(job),
+  ];
   const samples: MemorySample[] = JSON.parse(execFileSync(process.execPath, command, { encoding: 'utf8' }));
   return { contender, samples, flat: isFlat(samples) };
 }
