@@ -1,10 +1,15 @@
 import { owner, requireCount, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
 import { type Table, tableLimits } from '@thalweg/data';
 import { key } from '@thalweg/tensor';
-import { requireListeners, requireSeed, requireTable } from './checks.js';
+import { requireGiven, requireListeners, requireSeed, requireTable } from './checks.js';
 import type { Estimator } from './kind.js';
-import type { Model, SampleOptions, ScoreOptions } from './model.js';
+import type { Capability, Model, SampleOptions, ScoreOptions } from './model.js';
 import { writeModelFile } from './model-file.js';
+
+const CAPABILITIES: readonly Capability[] = ['sample', 'score', 'impute', 'predict', 'evaluate'];
+
+type TableCall = Exclude<Capability, 'sample'>;
+type Answer<Call extends TableCall> = Awaited<ReturnType<Model[Call]>>;
 
 /** The model that users hold: a kind's estimator, behind the checks of its arguments. */
 export function assemble(estimator: Estimator, identity: Pick<Model, 'kind' | 'seed' | 'settings'>): Model {
@@ -14,13 +19,24 @@ export function assemble(estimator: Estimator, identity: Pick<Model, 'kind' | 's
   const requireAlive = (caller: string): void => {
     if (isDisposed) throw new ThalwegError(`${caller}: the model has been disposed. Fit or load it again.`);
   };
+  const capabilities = Object.freeze(CAPABILITIES.filter((call) => estimator[call]));
+  const requireCapability = <Call extends Capability>(call: Call): NonNullable<Estimator[Call]> => {
+    requireAlive(call);
+    const answer = estimator[call];
+    if (answer) return answer;
+    const wayOut = `Fit a model ${call === 'predict' ? 'with' : 'without'} a target.`;
+    throw new ThalwegError(
+      `${call}: a model of kind ${identity.kind} cannot ${call}. It can ${capabilities.join(', ')}. ${wayOut}`,
+    );
+  };
 
   const sample = async (count: number, options: SampleOptions = {}): Promise<Table> => {
-    const { seed = 0, onProgress, signal, ...rest } = options;
-    requireAlive('sample');
+    const { seed = 0, given, onProgress, signal, ...rest } = options;
+    const draw = requireCapability('sample');
     requireNoOtherOptions('sample', rest);
     requireCount('sample', { count });
     requireSeed('sample', { seed });
+    if (given !== undefined) requireGiven('sample', { given });
     requireListeners('sample', options);
     const most = Math.floor(tableLimits.cells / columns.length);
     if (count > most) {
@@ -28,23 +44,33 @@ export function assemble(estimator: Estimator, identity: Pick<Model, 'kind' | 's
         `sample: a table of these columns holds at most ${most} rows, got ${count}. Draw in parts, with a seed for each.`,
       );
     }
-    return estimator.sample(key(seed), count, { onProgress, signal });
+    return draw(key(seed), count, { given, onProgress, signal });
   };
-  const score = async (table: Table, options: ScoreOptions = {}): Promise<Float64Array> => {
-    const { onNotice, onProgress, signal, ...rest } = options;
-    requireAlive('score');
-    requireNoOtherOptions('score', rest);
-    requireTable('score', table);
-    requireListeners('score', options);
-    return estimator.score(table, { onNotice, onProgress, signal });
-  };
+  const onTable =
+    <Call extends TableCall>(call: Call) =>
+    async (table: Table, options: ScoreOptions = {}): Promise<Answer<Call>> => {
+      const { onNotice, onProgress, signal, ...rest } = options;
+      const answer = requireCapability(call);
+      requireNoOtherOptions(call, rest);
+      requireTable(call, table);
+      requireListeners(call, options);
+      return (await answer(table, { onNotice, onProgress, signal })) as Answer<Call>;
+    };
   const save = (): Uint8Array => {
     requireAlive('save');
     const { preprocessing } = estimator;
     return writeModelFile({ ...identity, columns, summary, preprocessing }, estimator.tensors());
   };
 
-  return owner({ ...identity, columns, summary, sample, score, save }, () => {
+  const calls = {
+    sample,
+    score: onTable('score'),
+    impute: onTable('impute'),
+    predict: onTable('predict'),
+    evaluate: onTable('evaluate'),
+    save,
+  };
+  return owner({ ...identity, columns, target: estimator.target, capabilities, summary, ...calls }, () => {
     if (!isDisposed) estimator.dispose();
     isDisposed = true;
   });

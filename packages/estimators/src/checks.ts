@@ -5,6 +5,15 @@ import { must } from './settings.js';
 
 export const requireSeed = must('a whole number', Number.isSafeInteger);
 
+export const requireGiven = must(
+  'numbers or texts by column name, such as { species: "Adelie" }',
+  (given) =>
+    typeof given === 'object' &&
+    given !== null &&
+    !Array.isArray(given) &&
+    Object.values(given).every((value) => typeof value === 'string' || Number.isFinite(value)),
+);
+
 export function requireTable(caller: string, table: Table): void {
   const isTable =
     Array.isArray(table?.columns) &&

@@ -1,4 +1,4 @@
-import { requireNoOtherOptions, requireOneOf } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import { ensureInit, key } from '@thalweg/tensor';
 import { assemble } from './assemble.js';
@@ -12,6 +12,8 @@ export interface FitOptions extends ScoreOptions {
   kind?: ModelKind;
   /** The columns to model. Default all that can be used. */
   columns?: readonly string[];
+  /** The column to predict. */
+  target?: string;
   /** Default 0. */
   seed?: number;
   settings?: PartialSettings;
@@ -22,18 +24,41 @@ const requireNames = must(
   (names) => Array.isArray(names) && names.length > 0 && names.every((name) => typeof name === 'string'),
 );
 
+function requireTargetFor(kind: ModelKind, target: string | undefined): void {
+  if (target !== undefined && typeof target !== 'string')
+    throw new ThalwegError(`fit: target must be the name of a column, got ${String(target)}.`);
+  if (kinds[kind].isSupervised === (target !== undefined)) return;
+  const supervised = modelKinds.filter((name) => kinds[name].isSupervised).join(' or ');
+  throw new ThalwegError(
+    target === undefined
+      ? `fit: ${kind} predicts a column, and none was named. Name it with the target option.`
+      : `fit: ${kind} models whole rows, and takes no target. Drop the target option, or choose the kind ${supervised}.`,
+  );
+}
+
 /** Learns a model of a table's rows. The same table, settings and seed give the same model. */
 export async function fit(table: Table, options: FitOptions = {}): Promise<Fitted> {
-  const { kind = 'ebm', columns, seed = 0, settings: given, onProgress, onNotice, signal, ...rest } = options;
+  const {
+    target,
+    kind = 'ebm',
+    columns,
+    seed = 0,
+    settings: given,
+    onProgress,
+    onNotice,
+    signal,
+    ...rest
+  } = options;
   requireNoOtherOptions('fit', rest);
   requireTable('fit', table);
   requireOneOf(modelKinds)('fit', { kind });
+  requireTargetFor(kind, target);
   requireSeed('fit', { seed });
   if (columns !== undefined) requireNames('fit', { columns });
   requireListeners('fit', options);
   const settings = resolveSettings('fit', kinds[kind].schema, given);
   await ensureInit();
-  const context = { key: key(seed), settings, columns, onProgress, onNotice, signal };
+  const context = { key: key(seed), settings, columns, target, onProgress, onNotice, signal };
   const { estimator, history } = await kinds[kind].fit(table, context);
   return { model: assemble(estimator, { kind, seed, settings }), history };
 }

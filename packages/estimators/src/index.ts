@@ -2,8 +2,11 @@ export { type FitOptions, fit } from './fit.js';
 export { type ModelKind, modelKinds } from './kinds.js';
 export { type LoadOptions, load } from './load.js';
 export type {
+  Capability,
   Fitted,
+  Given,
   HistoryRow,
+  Metrics,
   Model,
   Progress,
   SampleOptions,

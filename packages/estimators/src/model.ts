@@ -4,7 +4,7 @@ import type { ModelKind } from './kinds.js';
 import type { Settings } from './settings.js';
 
 export interface Progress {
-  /** `mixture`, `train` and `normalize` in a fit; `sample`; `score`. */
+  /** `mixture`, `train` and `normalize` in a fit; and else the name of the call. */
   readonly phase: string;
   readonly done: number;
   readonly total: number;
@@ -21,7 +21,17 @@ export interface Watch {
 export interface SampleOptions extends Watch {
   /** Default 0. */
   seed?: number;
+  /** Values, by column name, that every row is to have. The other columns are drawn given these. */
+  given?: Given;
 }
+
+export type Given = Readonly<Record<string, number | string>>;
+
+/** What a model can be asked to do. A kind has only some of these. */
+export type Capability = 'sample' | 'score' | 'impute' | 'predict' | 'evaluate';
+
+/** Measures of a model on a table, by name. */
+export type Metrics = Readonly<Record<string, number>>;
 
 export interface ScoreOptions extends Watch {
   /** Hears of what was left out. */
@@ -33,8 +43,12 @@ export type Summary = Readonly<Record<string, number>>;
 
 export interface Model extends Owner {
   readonly kind: ModelKind;
-  /** The names of the columns that it models. */
+  /** The names of the columns that it models, or with a target those that it predicts from. */
   readonly columns: readonly string[];
+  /** The column that it predicts, if it is of a kind that does. */
+  readonly target: string | undefined;
+  /** The calls that it answers. The others throw. */
+  readonly capabilities: readonly Capability[];
   readonly seed: number;
   readonly settings: Settings;
   readonly summary: Summary;
@@ -42,6 +56,12 @@ export interface Model extends Owner {
   sample(count: number, options?: SampleOptions): Promise<Table>;
   /** The normalised log density of each row, in nats, in the data's units. NaN for a row with a gap. */
   score(table: Table, options?: ScoreOptions): Promise<Float64Array>;
+  /** The table, with the gaps in the model's columns filled. */
+  impute(table: Table, options?: ScoreOptions): Promise<Table>;
+  /** A row for each row, with the column `prediction`, and for classes its `probability`. */
+  predict(table: Table, options?: ScoreOptions): Promise<Table>;
+  /** How well the model does on these rows. `rows` is how many of them counted. */
+  evaluate(table: Table, options?: ScoreOptions): Promise<Metrics>;
   /** A safetensors file that `load` reads. */
   save(): Uint8Array;
 }

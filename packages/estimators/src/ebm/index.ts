@@ -3,6 +3,7 @@ import type { Estimator, Kind } from '../kind.js';
 import { readMixture } from '../mixture/file.js';
 import type { Summary } from '../model.js';
 import type { ModelFile } from '../model-file.js';
+import { densitySections } from '../report/density.js';
 import { readWhitening } from '../table/whitening.js';
 import { createCorrection } from './correction.js';
 import { type EbmSummary, ebmEstimator, SUMMARY_FIELDS } from './estimator.js';
@@ -53,4 +54,11 @@ function describe(summary: Summary): ReturnType<Kind['describe']> {
 }
 
 /** E(x) = f(x) − log q(x): a Gaussian mixture q, and a bounded network f that corrects it. */
-export const ebm: Kind<EbmSettings> = { schema, fit: fitEbm, restore, describe };
+export const ebm: Kind<EbmSettings> = {
+  schema,
+  isSupervised: false,
+  fit: fitEbm,
+  restore,
+  describe,
+  sections: densitySections,
+};
