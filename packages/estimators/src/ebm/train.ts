@@ -2,15 +2,15 @@ import * as tf from '@tensorflow/tfjs-core';
 import type { ChainState, Energy, Objective } from '@thalweg/core';
 import { contrastiveDivergence } from '@thalweg/energy';
 import { cycle, independence, mala, type Proposal } from '@thalweg/samplers';
-import { cosine, warmup } from '@thalweg/schedulers';
 import { normal, scoped, split } from '@thalweg/tensor';
-import { adam, createTrainer, fit, minibatches, type StepReport } from '@thalweg/train';
+import { minibatches } from '@thalweg/train';
 import type { FitContext } from '../kind.js';
 import { drawMixture, type Mixture, typicalDeviation } from '../mixture/mixture.js';
 import { mixtureProposal } from '../mixture/proposal.js';
 import type { HistoryRow } from '../model.js';
 import type { Rows } from '../numeric/rows.js';
 import { moments } from '../numeric/statistics.js';
+import { trainModel } from '../training/train-model.js';
 import { CHUNK_ROWS, type Correction } from './correction.js';
 import { normalizerOf } from './normalizer.js';
 import type { EbmSettings } from './settings.js';
@@ -27,10 +27,7 @@ export interface Training extends Gain {
   readonly history: HistoryRow[];
 }
 
-const VALIDATIONS = 16;
 const VALIDATION_DRAWS = 8 * CHUNK_ROWS;
-/** A longer run logs every few steps. */
-const MOST_HISTORY_ROWS = 2000;
 
 /** Persistent contrastive divergence on jittered rows, with chains that follow E = f − log q. */
 function objectiveOf(
@@ -72,9 +69,10 @@ export async function trainCorrection(
   correction: Correction,
   mixture: Mixture,
   { train, validation }: { train: Rows; validation: Rows },
-  { key, settings, onProgress, signal }: FitContext<EbmSettings>,
+  context: FitContext<EbmSettings>,
 ): Promise<Training> {
-  const { steps, batchSize } = settings.training;
+  const { key, settings } = context;
+  const { batchSize } = settings.training;
   const [batchKey, stepKey, drawKey] = split(key, 3);
   const batches = scoped(() =>
     minibatches<tf.Tensor>(tf.tensor2d(Float32Array.from(train.values), [train.count, train.width]), {
@@ -82,34 +80,24 @@ export async function trainCorrection(
       batchSize,
     }),
   );
-  const rise = Math.floor(steps / 20);
-  const fall = cosine({ from: settings.optimizer.learningRate, to: 0, steps: steps - rise });
   const draws = drawMixture(mixture, drawKey, VALIDATION_DRAWS);
+  const measures = ({ gain, error }: Gain) => ({
+    validationLoss: error - gain,
+    validationGain: gain,
+    validationGainError: error,
+  });
+  const baseline = measures({ gain: 0, error: 0 });
 
   using proposal = mixtureProposal(mixture);
-  using trainer = createTrainer({
+  const { history, best } = await trainModel(context, {
     parameters: correction.parameters,
     objective: objectiveOf(correction, proposal, typicalDeviation(mixture), train.count, settings.training),
-    optimizer: adam({ learningRate: warmup(fall, { steps: rise }) }),
+    batches,
+    rowCount: train.count,
     key: stepKey,
+    validate: () => measures(measureGain(correction, validation, draws)),
+    baseline,
   });
-
-  const history: HistoryRow[] = [];
-  let best = { gain: 0, error: 0, bestStep: 0, weights: correction.weights() };
-  const isDue = (step: number, times: number): boolean =>
-    step === steps || step % Math.ceil(steps / times) === 0;
-  const onStep = ({ step, loss, metrics }: StepReport): void => {
-    if (isDue(step, VALIDATIONS)) {
-      const { gain, error } = measureGain(correction, validation, draws);
-      if (gain - error > best.gain - best.error)
-        best = { gain, error, bestStep: step, weights: correction.weights() };
-      history.push({ step, loss, ...metrics, validationGain: gain });
-    } else if (isDue(step, MOST_HISTORY_ROWS)) history.push({ step, loss, ...metrics });
-    onProgress?.({ phase: 'train', done: step, total: steps, loss });
-  };
-  await fit(trainer, { batches, steps, onStep, signal });
-
-  const { weights, ...kept } = best;
-  correction.assign(weights);
-  return { ...kept, history };
+  const { validationGain: gain, validationGainError: error } = best.measures ?? baseline;
+  return { gain, error, bestStep: best.step, history };
 }
