@@ -23,6 +23,7 @@ const FLAG_WORDS: readonly [RegExp, string][] = [
   [/turn the header option off/g, 'pass --no-header'],
   [/Leave the header option out/g, 'Leave --no-header out'],
   [/\b[Tt]he (delimiter|decimal|encoding|format|columns|target) option/g, '--$1'],
+  [/\b[Tt]he dateOrder option/g, '--date-order'],
   [/Use backend: 'wasm'/g, 'Use --backend wasm'],
 ];
 

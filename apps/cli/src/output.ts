@@ -20,7 +20,7 @@ export async function checkOutput(out: string, kept: readonly string[]): Promise
 }
 
 /** The CSV of a large table is longer than a string can be, so it is made in pieces. */
-function* csvPieces({ rowCount, columns }: Table): Generator<string> {
+function* csvPieces({ rowCount, columns }: Table, withHeader: boolean): Generator<string> {
   const formatRows = (start: number, end: number): string =>
     formatCsv(
       tableFromColumns(
@@ -28,18 +28,26 @@ function* csvPieces({ rowCount, columns }: Table): Generator<string> {
       ),
     );
   const header = formatRows(0, 0);
-  yield header;
+  if (withHeader) yield header;
   const rows = Math.ceil(PIECE_CELLS / columns.length);
   for (let start = 0; start < rowCount; start += rows)
     yield formatRows(start, start + rows).slice(header.length);
 }
 
-/** Files and pipes get the text as it is, and a terminal gets control characters spelled out. */
-export async function writeTable(out: string, table: Table): Promise<void> {
+/**
+ * Writes a table, or the parts of one as they come. Files and pipes get the text as it is, and a terminal gets
+ * control characters spelled out.
+ */
+export async function writeTable(out: string, table: Table | AsyncIterable<Table>): Promise<void> {
   const isTerminal = out === '-' ? process.stdout.isTTY : (await lookAt(out))?.isCharacterDevice();
-  const pieces = Array.from(csvPieces(table), (text) =>
-    Buffer.from(isTerminal ? printableLines(text) : text),
-  );
-  showStatus();
-  await writeFileAtomic(out, Buffer.concat(pieces));
+  async function* pieces(): AsyncGenerator<string> {
+    let isFirst = true;
+    for await (const part of 'columns' in table ? [table] : table) {
+      if (isTerminal) showStatus();
+      for (const text of csvPieces(part, isFirst)) yield isTerminal ? printableLines(text) : text;
+      isFirst = false;
+    }
+    showStatus();
+  }
+  await writeFileAtomic(out, pieces());
 }

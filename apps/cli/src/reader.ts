@@ -3,7 +3,10 @@ import { readTable } from '@thalweg/data/node';
 import { type Command, Option } from 'commander';
 import { notice } from './flags.js';
 
-export type ReaderFlags = Pick<ParseTableOptions, 'format' | 'delimiter' | 'decimal' | 'encoding' | 'header'>;
+export type ReaderFlags = Pick<
+  ParseTableOptions,
+  'format' | 'delimiter' | 'decimal' | 'dateOrder' | 'encoding' | 'header'
+>;
 
 /** A tab is hard to type in a shell. */
 function delimiterOf(text: string): string {
@@ -18,14 +21,28 @@ export function addReaderFlags(command: Command): void {
     )
     .option('--delimiter <CHARACTER>', 'what separates the values, or "tab"', delimiterOf)
     .addOption(new Option('--decimal <MARK>', 'the decimal mark').choices(['.', ',']))
+    .addOption(
+      new Option('--date-order <ORDER>', 'whether 01/02/2024 has its day or month first').choices([
+        'dmy',
+        'mdy',
+      ]),
+    )
     .option('--encoding <NAME>', 'such as windows-1251')
     .option('--header', 'the first row holds the column names')
     .option('--no-header', 'the first row is data');
 }
 
-export function readData(
-  path: string,
-  { format, delimiter, decimal, encoding, header }: ReaderFlags,
-): Promise<Table> {
-  return readTable(path, { format, delimiter, decimal, encoding, header, onNotice: notice });
+export function readerOptions({
+  format,
+  delimiter,
+  decimal,
+  dateOrder,
+  encoding,
+  header,
+}: ReaderFlags): ParseTableOptions {
+  return { format, delimiter, decimal, dateOrder, encoding, header, onNotice: notice };
+}
+
+export function readData(path: string, flags: ReaderFlags): Promise<Table> {
+  return readTable(path, readerOptions(flags));
 }

@@ -1,5 +1,6 @@
 export { formatCsv } from './csv/format.js';
 export { findColumn } from './find-column.js';
+export type { DateOrder } from './infer/dates.js';
 export type { DecimalMark } from './infer/spelling.js';
 export { tableLimits } from './limits.js';
 export type { ParseTableOptions, TableFormat } from './parse-options.js';
@@ -15,6 +16,7 @@ export {
 export {
   type CategoryColumn,
   type Column,
+  type DateColumn,
   type NumberColumn,
   type Stray,
   type Table,

@@ -1,4 +1,5 @@
 import { requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import type { DateOrder } from './infer/dates.js';
 import type { DecimalMark } from './infer/spelling.js';
 
 const formats = ['csv', 'json'] as const;
@@ -14,6 +15,8 @@ export interface ParseTableOptions {
   /** One character. A space stands for any run of spaces and tabs. */
   delimiter?: string;
   decimal?: DecimalMark;
+  /** Whether `01/02/2024` has its day or its month first. */
+  dateOrder?: DateOrder;
   /** Whether the table's first row holds the column names. */
   header?: boolean;
   /** A label that `TextDecoder` knows, such as `windows-1251`. For bytes only. */
@@ -29,7 +32,7 @@ function check(option: string, value: unknown, holds: boolean, needed: string): 
 }
 
 export function checkParseOptions(options: ParseTableOptions): void {
-  const { name, format, delimiter, decimal, header, encoding, onNotice, ...rest } = options;
+  const { name, format, delimiter, decimal, dateOrder, header, encoding, onNotice, ...rest } = options;
   requireNoOtherOptions('parseTable', rest);
   if (onNotice !== undefined) requireFunction('parseTable', { onNotice });
   const isDelimiter = typeof delimiter === 'string' && /^[^"\r\n]$/.test(delimiter);
@@ -37,6 +40,7 @@ export function checkParseOptions(options: ParseTableOptions): void {
   check('format', format, formats.includes(format as TableFormat), formats.join(' or '));
   check('delimiter', delimiter, isDelimiter, 'one character other than a quote or a line end');
   check('decimal', decimal, decimal === '.' || decimal === ',', '"." or ","');
+  check('dateOrder', dateOrder, dateOrder === 'dmy' || dateOrder === 'mdy', '"dmy" or "mdy"');
   check('header', header, typeof header === 'boolean', 'true or false');
   check('encoding', encoding, typeof encoding === 'string', 'a name such as "windows-1252"');
 }

@@ -52,5 +52,5 @@ export function parseTable(input: Uint8Array | string, options: ParseTableOption
   const text = unwrap(isText ? input : decodeText(input, encoding, source), source);
   if (!/\S/.test(text)) throw source.error('it is empty.');
   const read = readers[format ?? guessFormat(text, name, source)];
-  return buildTable(read(text, options, source), decimal, source);
+  return buildTable(read(text, options, source), decimal, source, options.dateOrder);
 }

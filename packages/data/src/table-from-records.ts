@@ -6,7 +6,7 @@ import type { Table } from './table.js';
 
 /**
  * Makes a table from one object per row. Strings are read as they are in a file, so `'2.5'` is a number and `'NA'`
- * is missing. Booleans and dates become categories. To set the types yourself, use `tableFromColumns`.
+ * is missing. Booleans become categories. To set the types yourself, use `tableFromColumns`.
  */
 export function tableFromRecords(records: readonly object[]): Table {
   const source = namedSource('tableFromRecords');

@@ -1,4 +1,5 @@
 import { ThalwegError } from '@thalweg/core';
+import { formatDate } from './infer/dates.js';
 
 export interface NumberColumn {
   readonly name: string;
@@ -25,7 +26,16 @@ export interface CategoryColumn {
   readonly stray?: Stray;
 }
 
-export type Column = NumberColumn | CategoryColumn;
+export interface DateColumn {
+  readonly name: string;
+  readonly type: 'date';
+  /** Milliseconds since 1970 began, in UTC. NaN is missing. */
+  readonly values: Float64Array;
+  /** Whether the values are times rather than days, so that midnight is written with its time too. */
+  readonly hasTime?: boolean;
+}
+
+export type Column = NumberColumn | CategoryColumn | DateColumn;
 
 /** Columns of equal length, with distinct names. */
 export interface Table {
@@ -33,7 +43,7 @@ export interface Table {
   readonly columns: readonly Column[];
 }
 
-/** One row by column name. `null` is missing. */
+/** One row by column name. `null` is missing, and a date is ISO 8601 text. */
 export type TableRecord = Record<string, number | string | null>;
 
 /** Joins columns into a table, without copying their values. */
@@ -54,11 +64,15 @@ export function tableFromColumns(columns: readonly Column[]): Table {
   return { rowCount, columns: [...columns] };
 }
 
+/** One value of `column` as a record holds it. */
+export function plainValue(column: Column, row: number): TableRecord[string] {
+  if (Number.isNaN(column.values[row])) return null;
+  return column.type === 'date' ? formatDate(column.values[row], column.hasTime) : column.values[row];
+}
+
 /** The rows of `table` as plain objects. */
 export function tableToRecords({ rowCount, columns }: Table): TableRecord[] {
   return Array.from({ length: rowCount }, (_, row) =>
-    Object.fromEntries(
-      columns.map(({ name, values }) => [name, Number.isNaN(values[row]) ? null : values[row]]),
-    ),
+    Object.fromEntries(columns.map((column) => [column.name, plainValue(column, row)])),
   );
 }

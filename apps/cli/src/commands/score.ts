@@ -1,24 +1,14 @@
 import { ThalwegError } from '@thalweg/core';
-import { type Table, tableFromColumns } from '@thalweg/data';
 import type { Command } from 'commander';
 import { addEngineFlags, type EngineFlags, startEngine } from '../engine.js';
-import { notice, outOption } from '../flags.js';
-import { checkOutput, writeTable } from '../output.js';
-import { progressBar } from '../progress.js';
-import { addReaderFlags, type ReaderFlags, readData } from '../reader.js';
+import { outOption } from '../flags.js';
+import { mapRows, withColumns } from '../map-rows.js';
+import { checkOutput } from '../output.js';
+import { addReaderFlags, type ReaderFlags } from '../reader.js';
 import { readRun } from '../run-folder.js';
 
 interface ScoreFlags extends ReaderFlags, EngineFlags {
   out: string;
-}
-
-/** Adds a last column. If its name is taken it is numbered, so that the scores of two models can stand side by side. */
-function withColumn({ columns }: Table, wanted: string, values: Float64Array): Table {
-  const taken = new Set(columns.map((column) => column.name));
-  let name = wanted;
-  for (let number = 2; taken.has(name); number++) name = `${wanted}_${number}`;
-  if (name !== wanted) notice(`The table already has a column ${wanted}, so the new one is ${name}.`);
-  return tableFromColumns([...columns, { name, type: 'number', values }]);
 }
 
 async function runScore(run: string, data: string, flags: ScoreFlags): Promise<void> {
@@ -27,12 +17,13 @@ async function runScore(run: string, data: string, flags: ScoreFlags): Promise<v
   }
   const { name, bytes, files } = await readRun(run);
   await checkOutput(flags.out, [data, ...files]);
-  const table = await readData(data, flags);
   await startEngine(flags);
   const { load } = await import('@thalweg/estimators');
   using model = await load(bytes, { name });
-  const scores = await model.score(table, { onNotice: notice, onProgress: progressBar() });
-  await writeTable(flags.out, withColumn(table, 'log_density', scores));
+  await mapRows(data, flags, async (table, { onNotice }) => {
+    const values = await model.score(table, { onNotice });
+    return withColumns(table, [{ name: 'log_density', type: 'number', values }], onNotice);
+  });
 }
 
 export function addScore(program: Command): void {

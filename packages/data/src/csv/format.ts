@@ -1,4 +1,4 @@
-import type { Column, Table } from '../table.js';
+import { type Column, plainValue, type Table } from '../table.js';
 import { escapeFormula } from './formula.js';
 
 /** Other delimiters are quoted too, since a spreadsheet may split at them and find a formula behind. */
@@ -14,15 +14,15 @@ function formatText(text: string, isOnlyColumn: boolean): string {
     : safe;
 }
 
-function formatCell({ values }: Column, row: number, isOnlyColumn: boolean): string {
-  const value = values[row];
+function formatCell(column: Column, row: number, isOnlyColumn: boolean): string {
+  const value = plainValue(column, row);
   if (typeof value === 'string') return formatText(value, isOnlyColumn);
-  return value === null || Number.isNaN(value) ? '' : String(value);
+  return value === null ? '' : String(value);
 }
 
 /**
- * Writes `table` as CSV with a header. Numbers take the fewest digits that read back exactly. Text that a spreadsheet
- * would run as a formula gets an apostrophe in front, which `parseTable` takes off again.
+ * Writes `table` as CSV with a header. Numbers take the fewest digits that read back exactly, and dates are ISO 8601.
+ * Text that a spreadsheet would run as a formula gets an apostrophe in front, which `parseTable` takes off again.
  */
 export function formatCsv({ rowCount, columns }: Table): string {
   const isOnlyColumn = columns.length === 1;

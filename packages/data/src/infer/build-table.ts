@@ -1,7 +1,8 @@
 import type { Source } from '../source.js';
 import type { Column, Table } from '../table.js';
 import { columnNames, listNames } from './column-names.js';
-import { type ColumnType, columnTypes } from './column-types.js';
+import { type ColumnType, type Conventions, columnTypes } from './column-types.js';
+import { readDate } from './dates.js';
 import { type Cell, type Grid, isEmpty } from './grid.js';
 import { type DecimalMark, isMissingText, readNumber } from './spelling.js';
 import { survey } from './survey.js';
@@ -18,6 +19,16 @@ function numberBuilder(rowCount: number, decimal: DecimalMark): ColumnBuilder {
       values[row] = readNumber(cell, decimal);
     },
     finish: (name) => ({ name, type: 'number', values }),
+  };
+}
+
+function dateBuilder(rowCount: number, { order, hasTime }: ColumnType & { type: 'date' }): ColumnBuilder {
+  const values = new Float64Array(rowCount);
+  return {
+    set(row, cell) {
+      values[row] = typeof cell === 'string' ? readDate(cell, order) : Number.NaN;
+    },
+    finish: (name) => ({ name, type: 'date', values, ...(hasTime && { hasTime }) }),
   };
 }
 
@@ -54,7 +65,12 @@ function categoryBuilder(type: ColumnType & { type: 'category' }): ColumnBuilder
 }
 
 /** Types and fills the columns of `grid`. It walks the rows twice, so that it holds only the final values. */
-export function buildTable(grid: Grid, decimal: DecimalMark | undefined, source: Source): Table {
+export function buildTable(
+  grid: Grid,
+  decimal: DecimalMark | undefined,
+  source: Source,
+  dateOrder?: Conventions['dateOrder'],
+): Table {
   const { rowCount, columns } = survey(grid, source);
   if (rowCount === 0) {
     throw source.error(
@@ -66,14 +82,18 @@ export function buildTable(grid: Grid, decimal: DecimalMark | undefined, source:
   if (width === 0) throw source.error('its rows hold no values.');
 
   const names = columnNames(grid.names, width, source);
-  const types = columnTypes(columns.slice(0, width), decimal, grid, source);
+  const types = columnTypes(columns.slice(0, width), { decimal, dateOrder }, grid, source);
   const withComma = names.filter(
     (_, index) => types[index].type === 'number' && types[index].decimal === ',',
   );
   if (!decimal && withComma.length > 0) source.notice(`read ${listNames(withComma)} with a decimal comma.`);
 
   const builders = types.map((type) =>
-    type.type === 'number' ? numberBuilder(rowCount, type.decimal) : categoryBuilder(type),
+    type.type === 'number'
+      ? numberBuilder(rowCount, type.decimal)
+      : type.type === 'date'
+        ? dateBuilder(rowCount, type)
+        : categoryBuilder(type),
   );
   let row = 0;
   for (const { cells } of grid.rows()) {

@@ -1,12 +1,22 @@
 import { quote, type Source } from '../source.js';
 import type { Stray } from '../table.js';
+import { type DateOrder, type DateSpelling, formatDate, readDate } from './dates.js';
 import type { Grid } from './grid.js';
 import { type DecimalMark, readNumber, type Spelling } from './spelling.js';
 import { type ColumnSurvey, combine } from './survey.js';
 
 export type ColumnType =
   | { readonly type: 'number'; readonly decimal: DecimalMark }
+  | { readonly type: 'date'; readonly order: DateOrder; readonly hasTime: boolean }
   | { readonly type: 'category'; readonly stray?: Stray };
+
+/** How the user says that values are spelled. */
+export interface Conventions {
+  readonly decimal?: DecimalMark;
+  readonly dateOrder?: DateOrder;
+}
+
+const dates: readonly DateSpelling[] = ['date', 'dmy', 'mdy', 'dayOrMonth'];
 
 const ambiguous: readonly Spelling[] = ['pointOrGroup', 'commaOrGroup'];
 const spellingWith: Readonly<Record<DecimalMark, Spelling>> = { '.': 'point', ',': 'comma' };
@@ -21,7 +31,7 @@ function shownMark(column: ColumnSurvey): DecimalMark | undefined {
 
 /** Nothing if every value is a number under `decimal`. */
 function asCategory(column: ColumnSurvey, decimal: DecimalMark, grid: Grid): ColumnType | undefined {
-  const others = combine(column, ['word', 'code', spellingWith[decimal === '.' ? ',' : '.']]);
+  const others = combine(column, ['word', 'code', ...dates, spellingWith[decimal === '.' ? ',' : '.']]);
   if (!others) return undefined;
   const numbers = combine(column, ['plain', spellingWith[decimal], ...ambiguous])?.count ?? 0;
   if (numbers < others.count) return { type: 'category' };
@@ -49,10 +59,52 @@ function assumedMark(
   );
 }
 
-/** Types each column. Its decimal mark is the one given, else its own, else the one that the other columns agree on. */
+function isAllDates(column: ColumnSurvey): boolean {
+  const notDates = combine(column, ['word', 'code', 'plain', 'point', 'comma', ...ambiguous]);
+  return !notDates && combine(column, dates) !== undefined;
+}
+
+/** The order of day and month in a column of dates, where `elsewhere` is the one that other columns agree on. */
+function dateOrderOf(
+  column: ColumnSurvey,
+  given: DateOrder | undefined,
+  elsewhere: DateOrder | undefined,
+  grid: Grid,
+  source: Source,
+): DateOrder {
+  const [dayFirst, monthFirst, doubt] = [column.get('dmy'), column.get('mdy'), column.get('dayOrMonth')];
+  const contrary = given && column.get(given === 'dmy' ? 'mdy' : 'dmy');
+  if (contrary) {
+    throw source.error(
+      `${quote(contrary.text)} is not a date in the order ${given}. Mend it, or change the dateOrder option.`,
+      `${grid.unit} ${contrary.position}`,
+    );
+  }
+  if (dayFirst && monthFirst) {
+    throw source.error(
+      `${quote(monthFirst.text)} has its month first, but ${quote(dayFirst.text)} in ${grid.unit} ` +
+        `${dayFirst.position} has its day first. Write the column's dates in one order.`,
+      `${grid.unit} ${monthFirst.position}`,
+    );
+  }
+  const known = given ?? (dayFirst && 'dmy') ?? (monthFirst && 'mdy') ?? elsewhere;
+  if (known || !doubt) return known ?? 'dmy';
+  const { text, position } = doubt;
+  const [dmy, mdy] = [formatDate(readDate(text, 'dmy')), formatDate(readDate(text, 'mdy'))];
+  throw source.error(
+    `the date ${quote(text)} is ${dmy} if the day comes first, and ${mdy} if the month does. ` +
+      'Set the dateOrder option to "dmy" or "mdy".',
+    `${grid.unit} ${position}`,
+  );
+}
+
+/**
+ * Types each column. Its decimal mark and its order of day and month are those given, else its own, else those that
+ * the other columns agree on.
+ */
 export function columnTypes(
   columns: readonly ColumnSurvey[],
-  given: DecimalMark | undefined,
+  { decimal: given, dateOrder }: Conventions,
   grid: Grid,
   source: Source,
 ): ColumnType[] {
@@ -60,11 +112,18 @@ export function columnTypes(
   const categories = columns.map((column, index) => asCategory(column, marks[index] ?? '.', grid));
   const inUse = new Set(marks.filter((mark, index) => mark && !categories[index]));
   const agreed = inUse.size === 1 ? [...inUse][0] : undefined;
-  return columns.map(
-    (column, index) =>
+  const dated = columns.filter(isAllDates);
+  const orders = (['dmy', 'mdy'] as const).filter((order) => dated.some((column) => column.has(order)));
+  return columns.map((column, index) => {
+    if (isAllDates(column)) {
+      const order = dateOrderOf(column, dateOrder, orders.length === 1 ? orders[0] : undefined, grid, source);
+      return { type: 'date', order, hasTime: column.has('time') };
+    }
+    return (
       categories[index] ?? {
         type: 'number',
         decimal: marks[index] ?? assumedMark(column, agreed, grid, source),
-      },
-  );
+      }
+    );
+  });
 }

@@ -1,5 +1,6 @@
 import { tableLimits } from '../limits.js';
 import { plural, type Source } from '../source.js';
+import { type DateSpelling, dateSpellingOf } from './dates.js';
 import type { Grid } from './grid.js';
 import { type Spelling, spellingOf } from './spelling.js';
 
@@ -10,7 +11,7 @@ export interface Tally {
   readonly text: string;
 }
 
-export type ColumnSurvey = Map<Spelling, Tally>;
+export type ColumnSurvey = Map<Spelling | DateSpelling | 'time', Tally>;
 
 export interface Survey {
   readonly rowCount: number;
@@ -43,9 +44,12 @@ export function survey(grid: Grid, source: Source): Survey {
     for (let index = 0; index < cells.length; index++) {
       const spelling = spellingOf(cells[index]);
       if (spelling === 'missing') continue;
-      const tally = columns[index].get(spelling);
+      const text = String(cells[index]);
+      const date = spelling === 'word' ? dateSpellingOf(text) : undefined;
+      if (date && text.includes(':')) columns[index].set('time', { count: 1, position, text });
+      const tally = columns[index].get(date ?? spelling);
       if (tally) tally.count++;
-      else columns[index].set(spelling, { count: 1, position, text: String(cells[index]) });
+      else columns[index].set(date ?? spelling, { count: 1, position, text });
     }
   }
   if (emptyRows > 0) source.notice(`skipped ${plural(emptyRows, 'empty row')}.`);
@@ -53,7 +57,10 @@ export function survey(grid: Grid, source: Source): Survey {
 }
 
 /** The tallies of those `spellings` that occur in `column`, merged into one. */
-export function combine(column: ColumnSurvey, spellings: readonly Spelling[]): Tally | undefined {
+export function combine(
+  column: ColumnSurvey,
+  spellings: readonly (Spelling | DateSpelling)[],
+): Tally | undefined {
   const tallies = spellings.flatMap((spelling) => column.get(spelling) ?? []);
   if (tallies.length === 0) return undefined;
   const first = tallies.reduce((a, b) => (b.position < a.position ? b : a));

@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { constants, type Stats } from 'node:fs';
-import { access, appendFile, open, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
+import { access, open, readlink, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { codeOf, explainFileError } from './file-error.js';
 
-type Contents = string | Uint8Array;
+type Piece = string | Uint8Array;
+type Contents = Piece | Iterable<Piece> | AsyncIterable<Piece>;
 
 /** These go through the process's own streams: opening them anew fails on a socket, and loses a shell's `>>`. */
 const standardStreams = new Map<string, 'stdout' | 'stderr'>([
@@ -15,7 +16,11 @@ const standardStreams = new Map<string, 'stdout' | 'stderr'>([
   ['/dev/fd/2', 'stderr'],
 ]);
 
-function writeStream(stream: NodeJS.WriteStream, contents: Contents): Promise<void> {
+function piecesOf(contents: Contents): Iterable<Piece> | AsyncIterable<Piece> {
+  return typeof contents === 'string' || contents instanceof Uint8Array ? [contents] : contents;
+}
+
+function writeStream(stream: NodeJS.WriteStream, contents: Piece): Promise<void> {
   return new Promise((done, fail) => {
     stream.once('error', fail);
     stream.write(contents, (error) => {
@@ -49,7 +54,7 @@ async function replaceFile(path: string, contents: Contents, old: Stats | undefi
   try {
     try {
       if (old) await file.chmod(old.mode);
-      await file.writeFile(contents);
+      await writeFile(file, piecesOf(contents));
       await file.sync();
     } finally {
       await file.close();
@@ -64,13 +69,17 @@ async function replaceFile(path: string, contents: Contents, old: Stats | undefi
 /**
  * Writes a file whole or not at all, by renaming a finished copy over it. Symbolic links and permissions are kept.
  * Pipes and devices cannot be replaced, so they are written directly. `-` is standard output.
+ * Contents may come in pieces, and each is asked for only when the last has been written.
  */
 export async function writeFileAtomic(path: string, contents: Contents): Promise<void> {
   try {
     const stream = standardStreams.get(path);
-    if (stream) return await writeStream(process[stream], contents);
+    if (stream) {
+      for await (const piece of piecesOf(contents)) await writeStream(process[stream], piece);
+      return;
+    }
     const old = await statIfPresent(path);
-    if (old && !old.isFile()) return await appendFile(path, contents);
+    if (old && !old.isFile()) return await writeFile(path, piecesOf(contents), { flag: 'a' });
     return await replaceFile(await followLinks(path), contents, old);
   } catch (error) {
     throw explainFileError(error, 'write', path);

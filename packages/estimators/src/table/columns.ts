@@ -3,6 +3,7 @@ import { ThalwegError } from '@thalweg/core';
 import {
   type CategoryColumn,
   type Column,
+  type DateColumn,
   findColumn,
   type NumberColumn,
   type Table,
@@ -24,7 +25,9 @@ export function counted(count: number, noun: string): string {
 }
 
 /** Why a column is not one of numbers, to follow its name. */
-export function textCause({ stray }: CategoryColumn): string {
+export function textCause(column: CategoryColumn | DateColumn): string {
+  if (column.type === 'date') return 'holds dates';
+  const { stray } = column;
   if (!stray) return 'holds text';
   return `holds numbers, but also ${counted(stray.count, 'other value')}, such as ${quote(stray.value)} at ${stray.where}`;
 }
