@@ -1,7 +1,9 @@
 import { ThalwegError } from '@thalweg/core';
 import { Command, CommanderError } from 'commander';
 import { addDoctor } from './commands/doctor.js';
+import { addEvaluate } from './commands/evaluate.js';
 import { addFit } from './commands/fit.js';
+import { addPredict } from './commands/predict.js';
 import { addSample } from './commands/sample.js';
 import { addScore } from './commands/score.js';
 import { inTermsOfFlags } from './flags.js';
@@ -9,7 +11,7 @@ import { printableLines, say, showStatus } from './terminal.js';
 import { version } from './version.js';
 
 // Commands import the packages that load tfjs only when they run, which keeps help and usage errors quick.
-const COMMANDS = [addFit, addSample, addScore, addDoctor];
+const COMMANDS = [addFit, addSample, addScore, addPredict, addEvaluate, addDoctor];
 
 function createProgram(): Command {
   const program = new Command('thalweg')

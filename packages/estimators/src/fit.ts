@@ -8,9 +8,9 @@ import type { Fitted, ScoreOptions } from './model.js';
 import { must, type PartialSettings, resolveSettings } from './settings.js';
 
 export interface FitOptions extends ScoreOptions {
-  /** Default `ebm`. */
+  /** Default `mlp` with a target, and `ebm` without. */
   kind?: ModelKind;
-  /** The columns to model. Default all that can be used. */
+  /** The columns to model, or to predict from. Default all that can be used. */
   columns?: readonly string[];
   /** The column to predict. */
   target?: string;
@@ -40,7 +40,7 @@ function requireTargetFor(kind: ModelKind, target: string | undefined): void {
 export async function fit(table: Table, options: FitOptions = {}): Promise<Fitted> {
   const {
     target,
-    kind = 'ebm',
+    kind = target === undefined ? 'ebm' : 'mlp',
     columns,
     seed = 0,
     settings: given,

@@ -1,8 +1,9 @@
 import { ebm } from './ebm/index.js';
 import type { Kind } from './kind.js';
+import { mlp } from './mlp/index.js';
 
-export type ModelKind = 'ebm';
+export type ModelKind = 'ebm' | 'mlp';
 
-export const kinds: Readonly<Record<ModelKind, Kind>> = { ebm };
+export const kinds: Readonly<Record<ModelKind, Kind>> = { ebm, mlp };
 
 export const modelKinds = Object.keys(kinds) as readonly ModelKind[];

@@ -13,6 +13,7 @@ import { say } from '../terminal.js';
 interface FitFlags extends ReaderFlags, EngineFlags {
   out: string;
   model?: ModelKind;
+  target?: string;
   columns?: string[];
   seed: number;
   set?: string[];
@@ -39,6 +40,7 @@ async function runFit(data: string, flags: FitFlags): Promise<void> {
   const start = performance.now();
   const fitted = await fit(table, {
     kind,
+    target: flags.target,
     columns,
     seed,
     settings,
@@ -49,7 +51,13 @@ async function runFit(data: string, flags: FitFlags): Promise<void> {
   say(`Fitted ${model.kind} in ${((performance.now() - start) / 1000).toFixed(1)} s on ${engine}.`);
 
   const title = data === '-' ? 'Standard input' : basename(data);
-  const config = { kind: model.kind, columns: model.columns, seed: model.seed, ...model.settings };
+  const config = {
+    kind: model.kind,
+    target: model.target,
+    columns: model.columns,
+    seed: model.seed,
+    ...model.settings,
+  };
   const contents = {
     'config.yaml': stringify(config),
     'metrics.jsonl': fitted.history.map((row) => `${JSON.stringify(row)}\n`).join(''),
@@ -66,7 +74,8 @@ export function addFit(program: Command): void {
     .description('learn a density from a table, and write a run folder')
     .argument('<DATA>', 'a CSV or JSON table, or - for standard input')
     .requiredOption('--out <RUN>', 'the folder to write')
-    .option('--model <KIND>', 'the kind of model (default: ebm)')
+    .option('--model <KIND>', 'the kind of model (default: mlp with --target, else ebm)')
+    .option('--target <COLUMN>', 'the column to predict from the others')
     .option('--columns <A,B>', 'the columns to learn (default: all that can be used)', addColumns)
     .addOption(seedOption())
     .option(

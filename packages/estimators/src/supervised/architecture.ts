@@ -1,0 +1,18 @@
+import type { Key, Module } from '@thalweg/core';
+import type { Settings } from '../settings.js';
+import type { Shape } from './predictor.js';
+import type { TaskName } from './target.js';
+
+export type SupervisedSettings = Settings & {
+  readonly model: { readonly task: TaskName };
+  readonly training: { readonly batchSize: number };
+  readonly data: { readonly validationSplit: number };
+};
+
+/** All that one supervised kind does not share with the others. */
+export interface Architecture<S extends SupervisedSettings> {
+  /** For the report, such as "A multilayer perceptron". */
+  readonly title: string;
+  /** Maps `[n, inputs]` to `[n, outputs]`, each row by itself. Inputs are mostly within ±4, and outputs of unit scale. */
+  network(key: Key, shape: Shape, settings: S): Module;
+}

@@ -1,0 +1,64 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { key, scoped } from '@thalweg/tensor';
+import type { Estimator } from '../kind.js';
+import type { ModelFile } from '../model-file.js';
+import { isRecord } from '../settings.js';
+import type { Architecture, SupervisedSettings } from './architecture.js';
+import { type Encoding, supervisedEstimator, taskOf } from './estimator.js';
+import { totalWidth } from './features.js';
+import { createPredictor } from './predictor.js';
+
+type Fields = Record<string, unknown>;
+
+const isTexts = (value: unknown): boolean =>
+  Array.isArray(value) && value.length > 0 && value.every((text) => typeof text === 'string');
+
+const isScaled = ({ type, centre, scale }: Fields): boolean =>
+  (type === 'number' || type === 'date') && [centre, scale].every(Number.isFinite) && (scale as number) > 0;
+
+function isFeature(value: unknown, name: string): boolean {
+  if (!isRecord(value) || value.name !== name || typeof value.hasGaps !== 'boolean') return false;
+  if (value.type === 'category') return isTexts(value.labels);
+  const { low, high, periods } = value;
+  return isScaled(value) && Array.isArray(periods) && [low, high, ...periods].every(Number.isFinite);
+}
+
+function isTarget(value: unknown): boolean {
+  if (!isRecord(value) || typeof value.name !== 'string') return false;
+  if (value.task === 'regression') return isScaled(value);
+  const isTyped = value.type === 'number' || value.type === 'category';
+  return value.task === 'classification' && isTyped && isTexts(value.classes);
+}
+
+function readEncoding({ preprocessing, columns, damaged }: ModelFile): Encoding {
+  const { features, target } = preprocessing as Fields;
+  const isListed = Array.isArray(features) && features.length === columns.length;
+  if (!isListed || !columns.every((name, j) => isFeature(features[j], name)))
+    throw damaged('its inputs are not valid');
+  if (!isTarget(target)) throw damaged('its target is not valid');
+  return { features, target } as Encoding;
+}
+
+export function restoreSupervised<S extends SupervisedSettings>(
+  architecture: Architecture<S>,
+  file: ModelFile,
+  settings: S,
+): Estimator {
+  const encoding = readEncoding(file);
+  const shape = { inputs: totalWidth(encoding.features), outputs: taskOf(encoding.target).outputs };
+  const network = architecture.network(key(0), shape, settings);
+  try {
+    for (const [path, variable] of Object.entries(network.parameters)) {
+      const values = Float32Array.from(file.tensor(`network.${path}`, variable.shape));
+      scoped(() => variable.assign(tf.tensor(values, variable.shape)));
+    }
+    return supervisedEstimator({
+      ...encoding,
+      predictor: createPredictor(network, shape),
+      summary: file.summary,
+    });
+  } catch (error) {
+    network.dispose();
+    throw error;
+  }
+}

@@ -1,0 +1,98 @@
+// The column to predict: whether it is a quantity or a class, and what training learned of it.
+import { ThalwegError } from '@thalweg/core';
+import type { Column } from '@thalweg/data';
+import { range } from '../numeric/rows.js';
+import { moments } from '../numeric/statistics.js';
+import { counted, listed, quote, textCause } from '../table/columns.js';
+import { countLabels, labelAt } from './labels.js';
+
+export const taskNames = ['auto', 'regression', 'classification'] as const;
+export type TaskName = (typeof taskNames)[number];
+
+/** The network predicts (y − centre) / scale. */
+export interface QuantityTarget {
+  readonly task: 'regression';
+  readonly name: string;
+  readonly type: 'number' | 'date';
+  readonly centre: number;
+  readonly scale: number;
+}
+
+/** The network gives a logit for each class. */
+export interface ClassTarget {
+  readonly task: 'classification';
+  readonly name: string;
+  /** Predictions are of the type that the column had. */
+  readonly type: 'number' | 'category';
+  readonly classes: readonly string[];
+}
+
+export type Target = QuantityTarget | ClassTarget;
+
+const LEAST_ROWS = 10;
+const MOST_CLASSES = 1000;
+const MOST_NUMBERED_CLASSES = 20;
+const LEAST_ROWS_FOR_EACH = 5;
+
+/** Few whole numbers, each in several rows, that are either two or run on with hardly a break, as codes do. */
+function looksLikeCodes(values: Float64Array): boolean {
+  const codes = [...new Set(values)];
+  if (codes.length > Math.min(MOST_NUMBERED_CLASSES, values.length / LEAST_ROWS_FOR_EACH)) return false;
+  const span = Math.max(...codes) - Math.min(...codes);
+  return codes.every(Number.isInteger) && (codes.length === 2 || span < 2 * codes.length);
+}
+
+function classTarget(column: Column, rows: readonly number[]): ClassTarget {
+  const classes = countLabels(column, rows).map(([label]) => label);
+  if (classes.length > Math.min(MOST_CLASSES, rows.length / 2)) {
+    throw new ThalwegError(
+      `fit: the target ${quote(column.name)} has ${classes.length} different values in ${rows.length} rows, too many for classes: ` +
+        `the limit is ${MOST_CLASSES}, with two rows for each on average. Choose another target, or merge its rare values.`,
+    );
+  }
+  const type = column.type === 'number' ? 'number' : 'category';
+  classes.sort(type === 'number' ? (a, b) => Number(a) - Number(b) : undefined);
+  return { task: 'classification', name: column.name, type, classes };
+}
+
+/** The target, and the rows that have one. */
+export function fitTarget(
+  column: Column,
+  task: TaskName,
+  onNotice?: (message: string) => void,
+): { target: Target; rows: number[] } {
+  const name = quote(column.name);
+  const rows = range(column.values.length).filter((row) => labelAt(column, row) !== null);
+  if (rows.length < LEAST_ROWS) {
+    throw new ThalwegError(
+      `fit: too few rows: it takes at least ${LEAST_ROWS} with a value of ${name}, got ${rows.length}. Add rows.`,
+    );
+  }
+  if (rows.every((row) => column.values[row] === column.values[rows[0]])) {
+    throw new ThalwegError(
+      `fit: the target ${name} is always ${labelAt(column, rows[0])}, so there is nothing to learn. Choose another.`,
+    );
+  }
+  const missing = column.values.length - rows.length;
+  if (missing > 0) onNotice?.(`Left out ${counted(missing, 'row')} with no value of ${name}.`);
+
+  if (task === 'classification') return { target: classTarget(column, rows), rows };
+  if (column.type === 'category') {
+    if (task === 'auto' && !column.stray) return { target: classTarget(column, rows), rows };
+    throw new ThalwegError(
+      `fit: the target ${name} ${textCause(column)}. Regression needs numbers or gaps. If these are classes, set model.task=classification.`,
+    );
+  }
+  const values = Float64Array.from(rows, (row) => column.values[row]);
+  if (task === 'auto' && column.type === 'number' && looksLikeCodes(values)) {
+    const target = classTarget(column, rows);
+    onNotice?.(
+      `The target ${name} takes only the values ${listed(target.classes)}, so they are read as classes. If it is a quantity, set model.task=regression.`,
+    );
+    return { target, rows };
+  }
+  const { mean: centre, deviation: scale } = moments(values);
+  if (!(Number.isFinite(centre) && scale > 0))
+    throw new ThalwegError(`fit: the values of the target ${name} are too large to scale. Change its units.`);
+  return { target: { task: 'regression', name: column.name, type: column.type, centre, scale }, rows };
+}
