@@ -5,7 +5,7 @@ import { assemble } from './assemble.js';
 import { requireListeners, requireSeed, requireTable } from './checks.js';
 import { kinds, type ModelKind, modelKinds } from './kinds.js';
 import type { Fitted, ScoreOptions } from './model.js';
-import { must, type PartialSettings, resolveSettings } from './settings.js';
+import { modelSettings, must, type PartialSettings, resolveSettings } from './settings.js';
 
 export interface FitOptions extends ScoreOptions {
   /** Default `mlp` with a target, and `ebm` without. */
@@ -56,9 +56,12 @@ export async function fit(table: Table, options: FitOptions = {}): Promise<Fitte
   requireSeed('fit', { seed });
   if (columns !== undefined) requireNames('fit', { columns });
   requireListeners('fit', options);
-  const settings = resolveSettings('fit', kinds[kind].schema, given);
+  const settings = resolveSettings('fit', kinds[kind].schema, given, onNotice);
   await ensureInit();
   const context = { key: key(seed), settings, columns, target, onProgress, onNotice, signal };
   const { estimator, history } = await kinds[kind].fit(table, context);
-  return { model: assemble(estimator, { kind, seed, settings }), history };
+  return {
+    model: assemble(estimator, { kind, seed, settings: modelSettings(kinds[kind].schema, settings) }),
+    history,
+  };
 }

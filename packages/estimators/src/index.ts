@@ -14,4 +14,4 @@ export type {
   Summary,
 } from './model.js';
 export { type ReportOptions, report } from './report/report.js';
-export type { PartialSettings, Settings } from './settings.js';
+export type { ModelSettings, PartialSettings } from './settings.js';

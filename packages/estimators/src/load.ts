@@ -4,7 +4,7 @@ import { assemble } from './assemble.js';
 import { kinds, modelKinds } from './kinds.js';
 import type { Model } from './model.js';
 import { readModelFile } from './model-file.js';
-import { resolveSettings } from './settings.js';
+import { modelSettings, resolveSettings } from './settings.js';
 
 export interface LoadOptions {
   /** What messages call the input, usually its file name. */
@@ -23,5 +23,9 @@ export async function load(bytes: Uint8Array, { name = 'load', ...rest }: LoadOp
   }
   const settings = resolveSettings(name, kinds[kind].schema, file.settings);
   await ensureInit();
-  return assemble(kinds[kind].restore(file, settings), { kind, seed: file.seed, settings });
+  return assemble(kinds[kind].restore(file, settings), {
+    kind,
+    seed: file.seed,
+    settings: modelSettings(kinds[kind].schema, settings),
+  });
 }

@@ -1,7 +1,7 @@
 import type { Owner } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import type { ModelKind } from './kinds.js';
-import type { Settings } from './settings.js';
+import type { ModelSettings } from './settings.js';
 
 export interface Progress {
   /** `mixture`, `train` and `normalize` in a fit; and else the name of the call. */
@@ -50,7 +50,8 @@ export interface Model extends Owner {
   /** The calls that it answers. The others throw. */
   readonly capabilities: readonly Capability[];
   readonly seed: number;
-  readonly settings: Settings;
+  /** The settings that decided what it learned. */
+  readonly settings: ModelSettings;
   readonly summary: Summary;
   /** Independent rows, in the data's own columns and units. */
   sample(count: number, options?: SampleOptions): Promise<Table>;

@@ -1,13 +1,177 @@
+// The settings that all kinds share, and how a kind adds its own.
+import {
+  dataSchema,
+  evaluationSchema,
+  field,
+  mergeConfig,
+  modelSchema,
+  pickRoles,
+  type Resolved,
+  type ResolveOptions,
+  resolveConfig,
+  trainingSchema,
+} from '@thalweg/config';
 import { type Requirement, ThalwegError } from '@thalweg/core';
+import { activationNames } from '@thalweg/layers';
+import * as z from 'zod';
+
+const FROM_DATA = 'it follows from the data';
+const FROM_TABLE = 'the rows come from the table that fit is given';
+
+const { hiddenDims, activation, dropoutRate, useBatchNorm, modelClass, ...generalModel } = modelSchema.shape;
+const notInKind = field.refused('this kind of model does not have it');
+
+/** A kind's own fields replace these. */
+const modelFields = {
+  ...generalModel,
+  modelClass: field.description(modelClass.optional()),
+  inputDim: field.inert(generalModel.inputDim.optional(), FROM_DATA),
+  outputDim: field.inert(generalModel.outputDim, FROM_DATA),
+  rngsSeeds: field.inert(generalModel.rngsSeeds, 'every draw follows from seed'),
+  parameters: field.refused('it must be a mapping of settings of this kind of model'),
+  hiddenDims: notInKind,
+  activation: notInKind,
+  dropoutRate: notInKind,
+  useBatchNorm: notInKind,
+};
+
+const trainingFields = {
+  ...trainingSchema.shape,
+  batchSize: field.whole(1, 8192).default(32),
+};
+
+const data = field.section({
+  ...dataSchema.shape,
+  datasetName: field.description(dataSchema.shape.datasetName.optional()),
+  dataDir: field.inert(dataSchema.shape.dataDir, FROM_TABLE),
+  split: field.inert(dataSchema.shape.split, FROM_TABLE),
+});
+
+const evaluation = field.section({
+  ...evaluationSchema.shape,
+  metrics: field.run(field.names.nullable().default(null).describe('Default: all that the kind has.')),
+  metricParams: field.inert(evaluationSchema.shape.metricParams, 'no metric takes settings'),
+  evalBatchSize: field.inert(
+    evaluationSchema.shape.evalBatchSize,
+    'rows are evaluated in pieces of a fixed size',
+  ),
+});
+
+/** Under each kind's own defaults. */
+const SHARED_DEFAULTS = {
+  model: {},
+  training: {
+    gradientClipNorm: null,
+    optimizer: { optimizerType: 'adam', learningRate: 0.001 },
+    scheduler: { schedulerType: 'cosine', warmupSteps: 'auto' },
+  },
+  data: {},
+  evaluation: {},
+};
+
+/** Fields that several kinds have. Give each its default: `networkFields.hiddenDims.default([64, 64])`. */
+export const networkFields = {
+  hiddenDims: field
+    .must(
+      'a list of 1 to 8 widths from 1 to 1024, such as [64, 64]',
+      z.array(field.whole(1, 1024)).min(1).max(8),
+    )
+    .describe('The widths of the hidden layers.'),
+  activation: field.choice(activationNames, { swish: 'silu' }),
+};
+
+type Values<Fields extends z.ZodRawShape> = Readonly<z.output<z.ZodObject<Fields>>>;
+
+/** The resolved settings of any kind. */
+export interface Settings {
+  readonly model: object;
+  readonly training: Values<typeof trainingFields>;
+  readonly data: z.output<typeof data>;
+  readonly evaluation: z.output<typeof evaluation>;
+}
 
 /** Values by section and name, such as `training.steps`. */
-export type Settings = Readonly<Record<string, Readonly<Record<string, unknown>>>>;
+export type ModelSettings = Readonly<Record<string, Readonly<Record<string, unknown>>>>;
 
-export type PartialSettings = Partial<Settings>;
+export type PartialSettings = Partial<ModelSettings>;
 
-export type Schema = Readonly<
-  Record<string, Record<string, readonly [initial: unknown, check: Requirement]>>
->;
+export interface Schema<S extends Settings = Settings> {
+  readonly sections: z.ZodObject & z.ZodType<S>;
+  readonly defaults: object;
+}
+
+export type SettingsOf<T> = T extends Schema<infer S> ? S : never;
+
+/**
+ * The settings of a kind: its own `model` fields, any `training` fields beyond the shared ones, and its own defaults
+ * for the shared ones. Refuse a shared field that the kind cannot use with `field.refused`.
+ */
+export function kindSchema<
+  Model extends z.ZodRawShape,
+  Training extends z.ZodRawShape = Record<never, never>,
+>(own: {
+  model: Model;
+  training?: Training;
+  defaults: PartialSettings;
+}): Schema<Settings & { readonly model: Values<Model>; readonly training: Values<Training> }> {
+  const sections = field.section({
+    model: field.section({ ...modelFields, ...own.model }, { spread: 'parameters' }),
+    training: field.extend(trainingSchema, { ...trainingFields, ...own.training }),
+    data,
+    evaluation,
+  });
+  return { sections: sections as never, defaults: mergeConfig(SHARED_DEFAULTS, own.defaults) };
+}
+
+/** Resolves `source` over a kind's defaults. A length in epochs replaces the kind's own number of steps. */
+export function resolveOver<S extends z.ZodType>(
+  sections: S,
+  source: object,
+  { defaults = {}, onWarning = () => {}, ...options }: ResolveOptions,
+): Resolved<z.output<S>> {
+  const resolved = resolveConfig(sections, source, { ...options, defaults, onWarning });
+  const { training } = resolved.config as Settings;
+  const epochs = resolved.originOf('training.numEpochs');
+  if (epochs === undefined || training.steps === null) return resolved;
+  if (resolved.originOf('training.steps') === undefined) {
+    const inEpochs = mergeConfig(defaults as PartialSettings, { training: { steps: null } });
+    return resolveConfig(sections, source, { ...options, defaults: inEpochs, onWarning: () => {} });
+  }
+  if (training.numEpochs !== trainingFields.numEpochs.parse(undefined))
+    onWarning(`${epochs}: training.numEpochs has no effect: training.steps is set, and is not null.`);
+  return resolved;
+}
+
+/** The schema's defaults under the given values. Unknown keys and bad values are refused by name. */
+export function resolveSettings<S extends Settings>(
+  caller: string,
+  { sections, defaults }: Schema<S>,
+  given: unknown = {},
+  onWarning?: (message: string) => void,
+): S {
+  must('an object', isRecord)(caller, { settings: given });
+  return resolveOver(sections, given as object, { name: caller, defaults, onWarning }).config as S;
+}
+
+/** What a model keeps: the settings that decide what is learned, and no path, log, description or secret. */
+export function modelSettings({ sections }: Schema, settings: object): ModelSettings {
+  const { evaluation: _, ...kept } = pickRoles(sections, settings, ['result']);
+  return Object.freeze(kept) as ModelSettings;
+}
+
+/** The length of the run: `steps`, or else `numEpochs` passes over `rowCount` rows. */
+export function stepCount({ steps, numEpochs, batchSize }: Settings['training'], rowCount: number): number {
+  return steps ?? Math.ceil((numEpochs * rowCount) / Math.min(batchSize, rowCount));
+}
+
+/** How many of `rowCount` rows a share such as `data.validationSplit` holds out. It leaves two on each side. */
+export function heldOutCount(name: string, share: number, rowCount: number): number {
+  const count = Math.round(share * rowCount);
+  if (count >= 2 && rowCount - count >= 2) return count;
+  throw new ThalwegError(
+    `fit: ${name} must leave at least 2 rows on each side, and ${share} of ${rowCount} rows is ${count}. Change it, or leave it out.`,
+  );
+}
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -22,40 +186,4 @@ export function must(needed: string, holds: (value: unknown) => boolean): Requir
       throw new ThalwegError(`${caller}: ${name} must be ${needed}, got ${String(given)}.`);
     }
   };
-}
-
-export function isWholeUpTo(most: number, value: unknown): boolean {
-  return typeof value === 'number' && Number.isInteger(value) && value >= 1 && value <= most;
-}
-
-export function wholeUpTo(most: number): Requirement {
-  return must(`a whole number from 1 to ${most}`, (value) => isWholeUpTo(most, value));
-}
-
-function requireKnown(
-  caller: string,
-  prefix: string,
-  given: unknown,
-  known: object,
-): Record<string, unknown> {
-  must('an object', isRecord)(caller, { [prefix.slice(0, -1) || 'settings']: given });
-  const unknown = Object.keys(given as object).find((name) => !Object.hasOwn(known, name));
-  if (unknown === undefined) return given as Record<string, unknown>;
-  const names = Object.keys(known).map((name) => prefix + name);
-  throw new ThalwegError(`${caller}: there is no setting ${prefix}${unknown}. Use ${names.join(', ')}.`);
-}
-
-/** The schema's defaults under the given values. Unknown keys and bad values are refused by name. */
-export function resolveSettings(caller: string, schema: Schema, given: unknown = {}): Settings {
-  const sections = requireKnown(caller, '', given, schema);
-  const resolved = Object.entries(schema).map(([section, fields]) => {
-    const values = requireKnown(caller, `${section}.`, sections[section] ?? {}, fields);
-    const entries = Object.entries(fields).map(([name, [initial, check]]) => {
-      const value = values[name] === undefined ? initial : values[name];
-      check(caller, { [`${section}.${name}`]: value });
-      return [name, Array.isArray(value) ? Object.freeze([...value]) : value];
-    });
-    return [section, Object.freeze(Object.fromEntries(entries))];
-  });
-  return Object.freeze(Object.fromEntries(resolved));
 }

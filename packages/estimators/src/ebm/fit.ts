@@ -8,6 +8,7 @@ import { type SearchOptions, validationCount } from '../mixture/search.js';
 import { shuffled } from '../numeric/random.js';
 import { pickRows, sliceRows } from '../numeric/rows.js';
 import { pacer } from '../pace.js';
+import { heldOutCount } from '../settings.js';
 import { selectData } from '../table/select.js';
 import { fitWhitening, roundingCovariance, whiten } from '../table/whitening.js';
 import { createCorrection } from './correction.js';
@@ -29,7 +30,10 @@ export async function fitEbm(table: Table, context: FitContext<EbmSettings>): Re
   }
   const whitening = fitWhitening(data);
   const rows = whiten(whitening, pickRows(data, shuffled(orderKey, data.count)));
-  const validation = sliceRows(rows, 0, validationCount(rows));
+  const share = settings.data.validationSplit;
+  const heldOut =
+    share === null ? validationCount(rows) : heldOutCount('data.validationSplit', share, rows.count);
+  const validation = sliceRows(rows, 0, heldOut);
   const train = sliceRows(rows, validation.count);
 
   const search: SearchOptions = {

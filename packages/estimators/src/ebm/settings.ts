@@ -1,43 +1,23 @@
-import { requireFraction, requireNonNegative, requireOneOf, requirePositive } from '@thalweg/core';
-import { type ActivationName, activationNames } from '@thalweg/layers';
-import { isWholeUpTo, must, type Schema, wholeUpTo } from '../settings.js';
+import { field } from '@thalweg/config';
+import * as z from 'zod';
+import { kindSchema, networkFields, type SettingsOf } from '../settings.js';
 
-export type EbmSettings = {
-  readonly model: {
-    readonly hiddenDims: readonly number[];
-    readonly activation: ActivationName;
-    readonly components: number | 'auto';
-  };
-  readonly training: {
-    readonly steps: number;
-    readonly batchSize: number;
-    readonly jitter: number;
-    readonly priorRows: number;
-  };
-  readonly optimizer: { readonly learningRate: number };
-};
-
-const requireWidths = must(
-  'a list of 1 to 8 widths from 1 to 1024, such as [64, 64]',
-  (widths) =>
-    Array.isArray(widths) && isWholeUpTo(8, widths.length) && widths.every((n) => isWholeUpTo(1024, n)),
-);
-const requireSize = must(
-  '"auto" or a whole number from 1 to 128',
-  (size) => size === 'auto' || isWholeUpTo(128, size),
-);
-
-export const schema: Schema = {
+export const schema = kindSchema({
   model: {
-    hiddenDims: [[64, 64], requireWidths],
-    activation: ['silu', requireOneOf(activationNames)],
-    components: ['auto', requireSize],
+    hiddenDims: networkFields.hiddenDims.default([64, 64]),
+    activation: networkFields.activation.default('silu'),
+    components: field
+      .must('"auto" or a whole number from 1 to 128', z.union([z.literal('auto'), field.whole(1, 128)]))
+      .default('auto')
+      .describe('The size of the mixture that the network corrects.'),
   },
   training: {
-    steps: [600, wholeUpTo(10_000_000)],
-    batchSize: [256, wholeUpTo(8192)],
-    jitter: [0.05, requireFraction],
-    priorRows: [100, requireNonNegative],
+    jitter: field.fraction
+      .default(0.05)
+      .describe("Noise on the rows, as a share of a component's deviation."),
+    priorRows: field.nonNegative.default(100).describe('The pull towards the mixture, worth this many rows.'),
   },
-  optimizer: { learningRate: [0.005, requirePositive] },
-};
+  defaults: { training: { steps: 600, batchSize: 256, optimizer: { learningRate: 0.005 } } },
+});
+
+export type EbmSettings = SettingsOf<typeof schema>;

@@ -5,8 +5,6 @@ import type { TaskName } from './target.js';
 
 export type SupervisedSettings = Settings & {
   readonly model: { readonly task: TaskName };
-  readonly training: { readonly batchSize: number };
-  readonly data: { readonly validationSplit: number };
 };
 
 /** All that one supervised kind does not share with the others. */

@@ -58,7 +58,7 @@ export async function fitSupervised<S extends SupervisedSettings>(
   const answersOf = (some: readonly number[]): Float64Array =>
     Float64Array.from(some, (row) => allAnswers[row]);
 
-  const share = Math.min(settings.data.validationSplit, MOST_VALIDATION_ROWS / rows.length);
+  const share = Math.min(settings.data.validationSplit ?? 0, MOST_VALIDATION_ROWS / rows.length);
   const groupOf = (row: number): number => (target.task === 'classification' ? allAnswers[row] : 0);
   const { train, validation } = holdOut(splitKey, rows, share, groupOf);
   const shape = { inputs: totalWidth(features), outputs: task.outputs };

@@ -5,7 +5,7 @@ import { scoped } from '@thalweg/tensor';
 import { adam, type Batches, createTrainer, fit, type StepReport, type TrainerOptions } from '@thalweg/train';
 import type { FitContext } from '../kind.js';
 import type { HistoryRow } from '../model.js';
-import type { Settings } from '../settings.js';
+import { type Settings, stepCount } from '../settings.js';
 
 /** Measures of the current weights on held-out rows. They go into the history under these names. */
 export interface Validation {
@@ -40,15 +40,12 @@ const MOST_HISTORY_ROWS = 2000;
 /** Trains as the settings say, and leaves the parameters with the weights that validated best. */
 export async function trainModel<Batch, Measures extends Validation = Validation>(
   { settings, onProgress, signal }: FitContext<Settings>,
-  { parameters, objective, batches, key, validate, baseline }: TrainingTask<Batch, Measures>,
+  { parameters, objective, batches, rowCount, key, validate, baseline }: TrainingTask<Batch, Measures>,
 ): Promise<Trained<Measures>> {
-  const { training, optimizer } = settings as unknown as {
-    training: { steps: number; optimizer?: { learningRate: number } };
-    optimizer?: { learningRate: number };
-  };
-  const { steps } = training;
+  const { training } = settings;
+  const steps = stepCount(training, rowCount);
   const rise = Math.floor(steps / 20);
-  const from = (training.optimizer ?? optimizer)?.learningRate ?? 0.001;
+  const from = training.optimizer.learningRate;
   const learningRate = warmup(cosine({ from, to: 0, steps: steps - rise }), { steps: rise });
   using trainer = createTrainer({ parameters, objective, optimizer: adam({ learningRate }), key });
 

@@ -1,0 +1,15 @@
+export type { Environment } from './environment.js';
+export { field, type SectionOptions } from './field.js';
+export { ConfigLayer, type ConfigSource } from './layer.js';
+export { configLimits } from './limits.js';
+export type { FieldRole } from './notes.js';
+export { type ParseOptions, parseConfig } from './parse.js';
+export { pickRoles, type Resolved, type ResolveOptions, resolveConfig } from './resolve.js';
+export { type DataConfig, dataSchema } from './schemas/data.js';
+export { type EvaluationConfig, evaluationSchema } from './schemas/evaluation.js';
+export { type ExperimentConfig, experimentSchema } from './schemas/experiment.js';
+export { type ModelConfig, modelSchema } from './schemas/model.js';
+export { type OptimizerConfig, optimizerSchema } from './schemas/optimizer.js';
+export { type SchedulerConfig, schedulerSchema } from './schemas/scheduler.js';
+export { type TrainingConfig, trainingSchema } from './schemas/training.js';
+export { mergeConfig } from './tree.js';
