@@ -1,34 +1,138 @@
-import { requireCount, requireFunction, requireNoOtherOptions } from '@thalweg/core';
+import {
+  requireCount,
+  requireFunction,
+  requireNoOtherOptions,
+  requirePositiveCount,
+  ThalwegError,
+} from '@thalweg/core';
 import { scoped } from '@thalweg/tensor';
 import type { Batches } from './batches.js';
-import type { StepReport, Trainer } from './trainer.js';
+import type { Callback, StepEvent } from './callbacks/callback.js';
+import type { Checkpoints } from './checkpoints/checkpoints.js';
+import type { StepReport, Trainer, TrainerSnapshot } from './trainer.js';
+
+/** What a checkpoint of `fit` holds. */
+export interface FitSnapshot {
+  readonly trainer: TrainerSnapshot;
+  readonly callbacks: readonly { readonly name: string; readonly state: unknown }[];
+  readonly stopReason: string | undefined;
+}
 
 export interface FitOptions<Batch> {
   /** The tensors that it makes are disposed after each step. */
   batches: Batches<Batch>;
   /** Training ends when the trainer has done this many steps in all. */
   steps: number;
-  /** Called after each step. A promise that it returns is waited for. */
+  callbacks?: readonly Callback[];
+  /** The fit goes on from the newest of these, and saves to them: now and then, at its end, and if it is cut short. */
+  checkpoints?: Checkpoints<FitSnapshot>;
+  /** Steps between checkpoints. There is also one after 30 s without any. Default 1000. */
+  saveEvery?: number;
+  /** Called after each step and its callbacks. A promise that it returns is waited for. */
   onStep?: (report: StepReport) => unknown;
   /** Stops training between two steps, with the signal's reason as the error. */
   signal?: AbortSignal;
 }
 
+export interface FitResult {
+  /** Why a callback ended the fit, if one did. */
+  readonly stopReason: string | undefined;
+}
+
 /** How long training may keep the event loop from timers, input and signals. */
 const TURN_MILLISECONDS = 50;
+/** The most work that a kill can cost, however slow the steps. */
+const SAVE_MILLISECONDS = 30_000;
 
-/** Takes steps until the trainer has done `steps` of them. */
-export async function fit<Batch>(trainer: Trainer<Batch>, options: FitOptions<Batch>): Promise<void> {
-  const { batches, steps, onStep = () => {}, signal, ...rest } = options;
+function requireCallbacks(callbacks: readonly Callback[]): void {
+  if (!Array.isArray(callbacks)) throw new ThalwegError('fit: callbacks must be an array.');
+  for (const [i, callback] of callbacks.entries()) {
+    requireFunction('fit', { [`callbacks[${i}].onStep`]: callback?.onStep });
+    const { name, after } = callback;
+    if (after === undefined || callbacks.slice(0, i).some((earlier) => earlier.name === after)) continue;
+    throw new ThalwegError(`fit: the callback ${name} needs ${after}. List that before it.`);
+  }
+}
+
+function restore<Batch>(trainer: Trainer<Batch>, callbacks: readonly Callback[], saved: FitSnapshot): void {
+  const [then, now] = [saved.callbacks, callbacks].map((list) => list.map(({ name }) => name).join(', '));
+  if (then !== now) {
+    throw new ThalwegError(
+      `fit: the checkpoint was saved with the callbacks [${then}], got [${now}]. Give the same, or use an empty store.`,
+    );
+  }
+  trainer.restore(saved.trainer);
+  for (const [i, callback] of callbacks.entries()) callback.restore?.(saved.callbacks[i].state);
+}
+
+/** Takes steps until the trainer has done `steps` of them, or a callback stops it. */
+export async function fit<Batch>(trainer: Trainer<Batch>, options: FitOptions<Batch>): Promise<FitResult> {
+  const {
+    batches,
+    steps,
+    callbacks = [],
+    checkpoints,
+    saveEvery,
+    onStep = () => {},
+    signal,
+    ...rest
+  } = options;
   requireNoOtherOptions('fit', rest);
   requireFunction('fit', { 'trainer.step': trainer?.step, batches, onStep });
   requireCount('fit', { steps });
+  requireCallbacks(callbacks);
+  const every = saveEvery ?? 1000;
+  requirePositiveCount('fit', { saveEvery: every });
+  if (checkpoints !== undefined || saveEvery !== undefined)
+    requireFunction('fit', { 'checkpoints.save': checkpoints?.save });
+
+  const saved = await checkpoints?.load();
+  if (saved && saved.trainer.stepsDone > steps) {
+    throw new ThalwegError(
+      `fit: the checkpoint is of step ${saved.trainer.stepsDone}, so steps must be that or more, got ${steps}.`,
+    );
+  }
+  if (saved) restore(trainer, callbacks, saved);
+  else if (trainer.stepsDone === 0) for (const callback of callbacks) callback.onStart?.(trainer);
+
+  let stopReason = saved?.stopReason;
+  const stop = (reason: string): void => {
+    stopReason ??= reason;
+  };
+  const retained = (): number[] => callbacks.flatMap((callback) => callback.retained?.() ?? []);
+  let last = { step: saved?.trainer.stepsDone, time: performance.now() };
+  const save = async (): Promise<void> => {
+    const step = trainer.stepsDone;
+    if (!checkpoints || step === last.step) return;
+    const states = callbacks.map((callback) => ({ name: callback.name, state: callback.snapshot?.() }));
+    await checkpoints.save(step, { trainer: trainer.snapshot(), callbacks: states, stopReason }, retained());
+    last = { step, time: performance.now() };
+  };
+
   let turnEnd = performance.now() + TURN_MILLISECONDS;
-  while (trainer.stepsDone < steps) {
-    signal?.throwIfAborted();
-    await onStep(scoped(() => trainer.step(batches(trainer.stepsDone))));
+  while (trainer.stepsDone < steps && stopReason === undefined) {
+    let report: StepReport;
+    try {
+      signal?.throwIfAborted();
+      report = scoped(() => trainer.step(batches(trainer.stepsDone)));
+    } catch (error) {
+      // A step that throws has changed nothing. That is not so of a callback, so nothing is saved after one throws.
+      await save();
+      throw error;
+    }
+    const { step, loss } = report;
+    const values = { loss, ...report.metrics };
+    const event: StepEvent = { trainer, step, isLast: step === steps, values, isValidated: false, stop };
+    for (const callback of callbacks) await callback.onStep(event);
+    const isOverdue = performance.now() - last.time > SAVE_MILLISECONDS;
+    if (step % every === 0 || isOverdue || retained().includes(step)) await save();
+    const { loss: _, ...metrics } = values;
+    await onStep({ step, loss, metrics });
     if (performance.now() < turnEnd) continue;
     await new Promise((resume) => setTimeout(resume));
     turnEnd = performance.now() + TURN_MILLISECONDS;
   }
+  await save();
+  for (const callback of callbacks) callback.onEnd?.(trainer);
+  return { stopReason };
 }

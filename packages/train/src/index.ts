@@ -1,5 +1,39 @@
 export { type Batches, type MinibatchesOptions, minibatches } from './batches.js';
-export { type FitOptions, fit } from './fit.js';
-export { type AdamOptions, adam } from './optimizers/adam.js';
+export { type AverageWeightsOptions, averageWeights, type WeightAverage } from './callbacks/average.js';
+export {
+  type BestCheckpoints,
+  type BestCheckpointsOptions,
+  type BestStep,
+  type BestWeights,
+  type BestWeightsOptions,
+  bestCheckpoints,
+  bestWeights,
+} from './callbacks/best.js';
+export type { Callback, StepEvent, TrainerControls } from './callbacks/callback.js';
+export { type EarlyStoppingOptions, earlyStopping } from './callbacks/early-stopping.js';
+export { type ReduceOnPlateauOptions, reduceOnPlateau } from './callbacks/plateau.js';
+export { type ResetOptimizerOptions, resetOptimizer } from './callbacks/reset.js';
+export { type ValidationOptions, validation } from './callbacks/validation.js';
+export { type Checkpoints, type CheckpointsOptions, createCheckpoints } from './checkpoints/checkpoints.js';
+export { type CheckpointStore, memoryStore } from './checkpoints/store.js';
+export { type FitOptions, type FitResult, type FitSnapshot, fit } from './fit.js';
+export { type AccumulateOptions, accumulate } from './optimizers/accumulate.js';
+export { type AdagradOptions, adagrad } from './optimizers/adagrad.js';
+export { type AdamOptions, adam, adamW } from './optimizers/adam.js';
+export { clipByNorm, clipByValue } from './optimizers/clip.js';
+export { type FrozenParameters, freeze } from './optimizers/freeze.js';
+export { lamb } from './optimizers/lamb.js';
+export { type NAdamOptions, nAdam } from './optimizers/nadam.js';
+export { rAdam } from './optimizers/radam.js';
+export { type RmsPropOptions, rmsProp } from './optimizers/rmsprop.js';
+export { type SgdOptions, sgd } from './optimizers/sgd.js';
 export { chain } from './optimizers/transform.js';
-export { createTrainer, type Loss, type StepReport, type Trainer, type TrainerOptions } from './trainer.js';
+export type { TensorSnapshot, Weights } from './snapshot.js';
+export {
+  createTrainer,
+  type Loss,
+  type StepReport,
+  type Trainer,
+  type TrainerOptions,
+  type TrainerSnapshot,
+} from './trainer.js';

@@ -7,7 +7,9 @@ import {
   type Optimizer,
   type Owner,
   owner,
+  requireCount,
   requireFunction,
+  requireNonNegative,
   requireNoOtherOptions,
   ThalwegError,
 } from '@thalweg/core';
@@ -23,6 +25,7 @@ import {
   valueAndGrad,
 } from '@thalweg/tensor';
 import { mapNamed } from './optimizers/transform.js';
+import { assignWeights, fromHost, readWeights, requireWeightsOf, toHost, type Weights } from './snapshot.js';
 
 /** An objective that needs no state: a scalar to minimise. */
 export type Loss<Batch = tf.Tensor> = (key: Key, batch: Batch) => tf.Tensor;
@@ -42,8 +45,26 @@ export interface StepReport {
   readonly metrics: Readonly<Record<string, number>>;
 }
 
-export interface Trainer<Batch = tf.Tensor> extends Owner {
+/** All that a trainer needs in order to go on, as plain data. Keys and batches follow from the step. */
+export interface TrainerSnapshot {
   readonly stepsDone: number;
+  readonly rateScale: number;
+  readonly weights: Weights;
+  /** The objective's state, such as persistent chains, and the optimiser's. Absent before the first step. */
+  readonly state: unknown;
+}
+
+export interface Trainer<Batch = tf.Tensor> extends Owner {
+  /** As given, those that are not trainable included. */
+  readonly parameters: Module['parameters'];
+  readonly stepsDone: number;
+  /** Multiplies every update, and so the learning rate. It starts at 1. */
+  rateScale: number;
+  /** Starts the optimiser, and any schedule in it, afresh. The objective keeps its state. */
+  resetOptimizer(): void;
+  snapshot(): TrainerSnapshot;
+  /** Goes back to a snapshot of a trainer that was built alike. If it does not fit it throws, and nothing has changed. */
+  restore(snapshot: TrainerSnapshot): void;
   /** Updates the parameters once. If the loss or an update is not finite it throws, and nothing has changed. */
   step(batch: Batch): StepReport;
 }
@@ -93,6 +114,11 @@ function diverged(step: number, loss: number): ThalwegError {
   );
 }
 
+function layoutOf(tree: unknown): string {
+  const { signature, leaves } = flatten(tree);
+  return signature + leaves.map(describeValue).join();
+}
+
 /** Compiles the loss, its gradient and the optimiser's update into one step. Step i draws from a key of its own. */
 export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>): Trainer<Batch> {
   const { parameters: given, objective: goal, optimizer, key, ...rest } = options;
@@ -103,14 +129,14 @@ export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>)
   const objective = asObjective(goal);
   const [startKey, stepsKey] = split(key);
 
-  const advance = compile((stepKey: Key, batch: Batch, state: State) => {
+  const advance = compile((stepKey: Key, batch: Batch, state: State, scale: tf.Tensor) => {
     const evaluate = (_: NamedTensors) => {
       const { loss, ...aux } = objective.evaluate(stepKey, batch, state.objective);
       return { value: requireScalar('the loss', loss), aux };
     };
     const { value: loss, grad, aux } = valueAndGrad(evaluate, { aux: true })(parameters);
     const { updates, state: optimizerState } = optimizer.update(grad, state.optimizer, parameters);
-    const values = mapNamed(parameters, (x, name) => tf.add(x, updates[name]));
+    const values = mapNamed(parameters, (x, name) => tf.add(x, tf.mul(scale, updates[name])));
     // 0 · x is NaN exactly if x is not finite. An infinite moment would silently freeze its parameter for good.
     const kept = flatten([values, optimizerState]).leaves.filter(({ dtype }) => dtype === 'float32');
     const probe = tf.addN(kept.map((x) => tf.sum(tf.mul(x, 0))));
@@ -120,19 +146,23 @@ export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>)
 
   let state: State | undefined;
   let stepsDone = 0;
+  let rateScale = 1;
   let isDisposed = false;
+  const requireAlive = (): void => {
+    if (isDisposed) throw new ThalwegError('The trainer has been disposed. Create another.');
+  };
   const hold = (next: State | undefined): void => {
     const held = mapTree((x) => tf.keep(tf.clone(x)), next);
     tf.dispose(flatten(state).leaves);
     state = held;
   };
   const step = (batch: Batch): StepReport => {
-    if (isDisposed) throw new ThalwegError('The trainer has been disposed. Create another.');
+    requireAlive();
     const current = state ?? {
       objective: objective.init(startKey, batch),
       optimizer: optimizer.init(parameters),
     };
-    const next = advance(foldIn(stepsKey, stepsDone), batch, current);
+    const next = advance(foldIn(stepsKey, stepsDone), batch, current, tf.scalar(rateScale));
     const [loss] = next.loss.dataSync();
     if (!Number.isFinite(loss + next.probe.dataSync()[0])) throw diverged(stepsDone + 1, loss);
     for (const [name, variable] of Object.entries(parameters)) variable.assign(next.values[name]);
@@ -141,7 +171,38 @@ export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>)
     return { step: ++stepsDone, loss, metrics: Object.fromEntries(metrics) };
   };
 
+  const restore = (snapshot: TrainerSnapshot): void => {
+    requireAlive();
+    requireCount('restore', { 'snapshot.stepsDone': snapshot?.stepsDone });
+    requireNonNegative('restore', { 'snapshot.rateScale': snapshot.rateScale });
+    const saved = fromHost(snapshot.state) as State | undefined;
+    requireWeightsOf('restore', given, snapshot.weights);
+    if (saved && layoutOf(saved.optimizer) !== layoutOf(optimizer.init(parameters))) {
+      throw new ThalwegError('restore: the state was saved by another optimiser. Build it as it was.');
+    }
+    assignWeights(given, snapshot.weights);
+    hold(saved);
+    ({ stepsDone, rateScale } = snapshot);
+  };
+
   const trainer = {
+    parameters: given,
+    get rateScale(): number {
+      return rateScale;
+    },
+    set rateScale(value: number) {
+      requireNonNegative('trainer', { rateScale: value });
+      rateScale = value;
+    },
+    resetOptimizer(): void {
+      requireAlive();
+      scoped(() => hold(state && { ...state, optimizer: optimizer.init(parameters) }));
+    },
+    snapshot(): TrainerSnapshot {
+      requireAlive();
+      return { stepsDone, rateScale, weights: readWeights(given), state: toHost(state) };
+    },
+    restore: (snapshot: TrainerSnapshot): void => scoped(() => restore(snapshot)),
     get stepsDone(): number {
       return stepsDone;
     },

@@ -1,0 +1,92 @@
+import { requirePositiveCount } from '@thalweg/core';
+import { assignWeights, readWeights, type Weights } from '../snapshot.js';
+import type { WeightAverage } from './average.js';
+import type { Callback, TrainerControls } from './callback.js';
+import { costOf, type MonitorOptions } from './monitor.js';
+
+export interface BestCheckpointsOptions extends MonitorOptions {
+  /** Default 1. */
+  count?: number;
+}
+
+interface Ranked {
+  readonly step: number;
+  readonly cost: number;
+}
+
+export interface BestCheckpoints extends Callback<readonly Ranked[]> {
+  /** The best first. */
+  retained(): readonly number[];
+}
+
+/** Saves a checkpoint at each of the `count` best validations, and spares these when older ones are removed. */
+export function bestCheckpoints({ count = 1, ...rest }: BestCheckpointsOptions = {}): BestCheckpoints {
+  requirePositiveCount('bestCheckpoints', { count });
+  const cost = costOf('bestCheckpoints', rest);
+  let ranking: readonly Ranked[] = [];
+  return {
+    name: 'bestCheckpoints',
+    after: 'validation',
+    onStep({ isValidated, step, values }) {
+      if (!isValidated) return;
+      ranking = [...ranking, { step, cost: cost(values) }]
+        .filter((entry) => entry.cost < Number.POSITIVE_INFINITY)
+        .sort((a, b) => a.cost - b.cost)
+        .slice(0, count);
+    },
+    retained: () => ranking.map(({ step }) => step),
+    snapshot: () => ranking,
+    restore(state) {
+      ranking = state;
+    },
+  };
+}
+
+export interface BestWeightsOptions extends MonitorOptions {
+  /** The measures of the untrained weights, which are then kept unless training beats them. */
+  baseline?: Readonly<Record<string, number>>;
+  /** If it is the average that is validated, it is the average that is kept. */
+  average?: WeightAverage;
+}
+
+export interface BestStep {
+  readonly step: number;
+  readonly values: Readonly<Record<string, number>>;
+  readonly weights: Weights;
+}
+
+export interface BestWeights extends Callback<BestStep | undefined> {
+  /** Undefined until there is a baseline or a finite validation. */
+  readonly best: BestStep | undefined;
+}
+
+/** Ends the fit with the weights of the best validation. Of equals, the earliest wins. */
+export function bestWeights({ baseline, average, ...rest }: BestWeightsOptions = {}): BestWeights {
+  const cost = costOf('bestWeights', rest);
+  let best: BestStep | undefined;
+  const consider = (trainer: TrainerControls, values: BestStep['values']): void => {
+    if (!(cost(values) < (best ? cost(best.values) : Number.POSITIVE_INFINITY))) return;
+    const read = (): Weights => readWeights(trainer.parameters);
+    best = { step: trainer.stepsDone, values: { ...values }, weights: average?.apply(read) ?? read() };
+  };
+  return {
+    name: 'bestWeights',
+    after: 'validation',
+    get best() {
+      return best;
+    },
+    onStart(trainer) {
+      if (baseline) consider(trainer, baseline);
+    },
+    onStep({ isValidated, trainer, values }) {
+      if (isValidated) consider(trainer, values);
+    },
+    onEnd({ parameters }) {
+      if (best) assignWeights(parameters, best.weights);
+    },
+    snapshot: () => best,
+    restore(state) {
+      best = state;
+    },
+  };
+}
