@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { addDoctor } from './commands/doctor.js';
 import { addEvaluate } from './commands/evaluate.js';
 import { addFit } from './commands/fit.js';
+import { addInspect } from './commands/inspect.js';
 import { addPredict } from './commands/predict.js';
 import { addSample } from './commands/sample.js';
 import { addScore } from './commands/score.js';
@@ -11,7 +12,7 @@ import { printableLines, say, showStatus } from './terminal.js';
 import { version } from './version.js';
 
 // Commands import the packages that load tfjs only when they run, which keeps help and usage errors quick.
-const COMMANDS = [addFit, addSample, addScore, addPredict, addEvaluate, addDoctor];
+const COMMANDS = [addFit, addSample, addScore, addPredict, addEvaluate, addInspect, addDoctor];
 
 function createProgram(): Command {
   const program = new Command('thalweg')
