@@ -1,19 +1,19 @@
 import { field } from '@thalweg/config';
-import { mlp as network } from '@thalweg/layers';
 import type { Kind } from '../kind.js';
 import { kindSchema, networkFields, type SettingsOf } from '../settings.js';
 import { supervisedKind } from '../supervised/kind.js';
 import { taskNames } from '../supervised/target.js';
+import { createNetwork } from './network.js';
 
 const schema = kindSchema({
   model: {
     hiddenDims: networkFields.hiddenDims.default([128, 128]),
     activation: networkFields.activation.default('gelu'),
-    task: field.choice(taskNames).default('auto'),
+    dropoutRate: field.belowOne.default(0).describe('The share of hidden units left out of each step.'),
+    task: field.choice(taskNames).default('auto').describe('Whether the target is a quantity or a class.'),
   },
   defaults: {
     training: { steps: 2000, batchSize: 128, optimizer: { learningRate: 0.005 } },
-    data: { validationSplit: 0.1 },
   },
 });
 
@@ -24,7 +24,6 @@ export const mlp: Kind<MlpSettings> = {
   schema,
   ...supervisedKind<MlpSettings>({
     title: 'A multilayer perceptron',
-    network: (key, shape, { model }) =>
-      network({ key, ...shape, hidden: model.hiddenDims, activation: model.activation }),
+    network: (key, shape, { model }) => createNetwork(key, shape, model),
   }),
 };

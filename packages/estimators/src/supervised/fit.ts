@@ -20,6 +20,8 @@ interface Batch {
   readonly answers: tf.Tensor;
 }
 
+/** Unless `data.validationSplit` is set. */
+const VALIDATION_SHARE = 0.1;
 const MOST_VALIDATION_ROWS = 10_000;
 
 /** Sets a share of each group aside, rounded so that every group keeps a row to train on. */
@@ -58,7 +60,8 @@ export async function fitSupervised<S extends SupervisedSettings>(
   const answersOf = (some: readonly number[]): Float64Array =>
     Float64Array.from(some, (row) => allAnswers[row]);
 
-  const share = Math.min(settings.data.validationSplit ?? 0, MOST_VALIDATION_ROWS / rows.length);
+  const share =
+    settings.data.validationSplit ?? Math.min(VALIDATION_SHARE, MOST_VALIDATION_ROWS / rows.length);
   const groupOf = (row: number): number => (target.task === 'classification' ? allAnswers[row] : 0);
   const { train, validation } = holdOut(splitKey, rows, share, groupOf);
   const shape = { inputs: totalWidth(features), outputs: task.outputs };
@@ -86,7 +89,8 @@ export async function fitSupervised<S extends SupervisedSettings>(
     };
     const { history, best } = await trainModel<Batch>(context, {
       parameters: network.parameters,
-      objective: (_: Key, { inputs, answers }: Batch) => task.loss(network.forward(inputs), answers),
+      objective: (key: Key, { inputs, answers }: Batch) =>
+        task.loss(network.trainingForward?.(key, inputs) ?? network.forward(inputs), answers),
       batches,
       rowCount: train.length,
       key: trainKey,
