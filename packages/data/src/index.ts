@@ -11,7 +11,6 @@ export {
   encodeSafetensors,
   type Safetensors,
   type StoredTensor,
-  type TensorValues,
 } from './safetensors.js';
 export {
   type CategoryColumn,
@@ -25,3 +24,4 @@ export {
   tableToRecords,
 } from './table.js';
 export { tableFromRecords } from './table-from-records.js';
+export type { Dtype, StoredValues, TensorValues } from './tensor-types.js';

@@ -1,12 +1,16 @@
 import { requireNoOtherOptions } from '@thalweg/core';
 import { namedSource, quote, type Source } from './source.js';
-
-export type TensorValues = Float32Array | Float64Array | Int32Array | Uint8Array;
+import { type Dtype, dtypes, impliedDtype, type StoredValues, tensorTypes } from './tensor-types.js';
 
 /** The values of a tensor, in row-major order. */
 export interface StoredTensor {
   readonly shape: readonly number[];
-  readonly values: TensorValues;
+  readonly values: StoredValues;
+  /**
+   * The type in the file, where the array does not imply it: `F16`, `BF16`, `F8_E4M3` or `F8_E5M2` for a
+   * `Float32Array`, which is rounded when written, and `BOOL` for a `Uint8Array`.
+   */
+  readonly dtype?: Dtype;
 }
 
 export interface Safetensors {
@@ -19,26 +23,14 @@ export interface DecodeSafetensorsOptions {
   name?: string;
 }
 
-interface ArrayType {
-  new (buffer: ArrayBuffer): TensorValues;
-  readonly BYTES_PER_ELEMENT: number;
-}
-
 /** A tensor as the header describes it. Its offsets count from the end of the header. */
 interface Entry {
   readonly name: string;
   readonly shape: number[];
-  readonly arrayType: ArrayType;
+  readonly dtype: Dtype;
   readonly begin: number;
   readonly end: number;
 }
-
-const arrayTypes = new Map<string, ArrayType>([
-  ['F64', Float64Array],
-  ['F32', Float32Array],
-  ['I32', Int32Array],
-  ['U8', Uint8Array],
-]);
 
 const metadataKey = '__metadata__';
 /** A file starts with the length of its header, as a little-endian integer of this many bytes. */
@@ -65,12 +57,23 @@ function sortedEntries<T>(record: Readonly<Record<string, T>>): [string, T][] {
   return Object.entries(record).sort(([a], [b]) => (a < b ? -1 : 1));
 }
 
-function checkedDtype(name: string, { shape, values }: StoredTensor, source: Source): string {
+function knownDtype(name: string, dtype: string, source: Source): Dtype {
+  const known = dtypes.find((candidate) => candidate === dtype);
+  if (known) return known;
+  throw source.error(
+    `${quote(name)} has the type ${quote(dtype)}. Convert it to one of ${dtypes.join(', ')}.`,
+  );
+}
+
+function checkedDtype(name: string, { shape, values, dtype: asked }: StoredTensor, source: Source): Dtype {
   if (name === metadataKey)
     throw source.error(`the format reserves the name ${metadataKey}. Rename that tensor.`);
-  const dtype = [...arrayTypes].find(([, arrayType]) => values instanceof arrayType)?.[0];
-  if (!dtype)
-    throw source.error(`${quote(name)} must be a Float64Array, Float32Array, Int32Array or Uint8Array.`);
+  const dtype = asked ?? impliedDtype(values);
+  if (!dtype) throw source.error(`${quote(name)} must be a typed array, such as a Float32Array.`);
+  const { arrayType } = tensorTypes[knownDtype(name, dtype, source)];
+  if (!(values instanceof arrayType)) {
+    throw source.error(`${quote(name)} must be a ${arrayType.name} to be written as ${dtype}. Convert it.`);
+  }
   if (!isCounts(shape) || sizeOf(shape) !== values.length) {
     throw source.error(`${quote(name)} has ${values.length} values, which do not fill the shape [${shape}].`);
   }
@@ -85,7 +88,8 @@ export function encodeSafetensors({ tensors, metadata }: Safetensors): Uint8Arra
   // With the widest elements first, every tensor is aligned and there are no gaps, which the format forbids.
   const ordered = sortedEntries(tensors)
     .map(([name, tensor]) => ({ ...tensor, name, dtype: checkedDtype(name, tensor, source) }))
-    .sort((a, b) => b.values.BYTES_PER_ELEMENT - a.values.BYTES_PER_ELEMENT);
+    .map((tensor) => ({ ...tensor, values: tensorTypes[tensor.dtype].encode(tensor.values) }))
+    .sort((a, b) => tensorTypes[b.dtype].bytes - tensorTypes[a.dtype].bytes);
 
   const members: [string, unknown][] = [[metadataKey, Object.fromEntries(sortedEntries(metadata))]];
   let dataBytes = 0;
@@ -141,16 +145,12 @@ function readEntry(name: string, description: unknown, source: Source): Entry {
   if (typeof dtype !== 'string' || !isCounts(shape) || !isCounts(offsets) || offsets.length !== 2) {
     throw damaged(source, `${quote(name)} lacks a valid type, shape or offsets`);
   }
-  const arrayType = arrayTypes.get(dtype);
-  if (!arrayType) {
-    const known = [...arrayTypes.keys()].join(', ');
-    throw source.error(`${quote(name)} has the type ${quote(dtype)}. Convert it to one of ${known}.`);
-  }
+  const known = knownDtype(name, dtype, source);
   const [begin, end] = offsets;
-  if (sizeOf(shape) * arrayType.BYTES_PER_ELEMENT !== end - begin) {
+  if (sizeOf(shape) * tensorTypes[known].bytes !== end - begin) {
     throw damaged(source, `the shape of ${quote(name)} does not match its size`);
   }
-  return { name, shape, arrayType, begin, end };
+  return { name, shape, dtype: known, begin, end };
 }
 
 /** Reads a safetensors file. Nothing is allocated until the tensors are known to tile the file's data exactly. */
@@ -179,9 +179,9 @@ export function decodeSafetensors(
     throw damaged(source, `it is cut short, with ${data.length} of ${covered} bytes of data`);
   if (covered < data.length) throw damaged(source, 'it goes on after its last tensor');
 
-  const tensors = entries.map(({ name: key, shape, arrayType, begin, end }): [string, StoredTensor] => {
-    const copy = new Uint8Array(data.subarray(begin, end));
-    return [key, { shape, values: new arrayType(copy.buffer) }];
+  const tensors = entries.map(({ name: key, shape, dtype, begin, end }): [string, StoredTensor] => {
+    const values = tensorTypes[dtype].decode(new Uint8Array(data.subarray(begin, end)).buffer);
+    return [key, dtype === impliedDtype(values) ? { shape, values } : { shape, values, dtype }];
   });
   return { tensors: Object.fromEntries(tensors), metadata };
 }

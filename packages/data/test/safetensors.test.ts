@@ -40,7 +40,7 @@ test.each([
   ['goes on after', file({}, [0])],
   ['overlaps', file({ a: pair, b: pair }, oneAndMinusTwo)],
   ['does not match its size', file({ w: { ...pair, shape: [2 ** 40] } }, oneAndMinusTwo)],
-  ['has the type "F16"', file({ w: { ...pair, dtype: 'F16' } })],
+  ['has the type "C64"', file({ w: { ...pair, dtype: 'C64' } })],
 ])('refuses a file: %s', (cause, bytes) => {
   expect(() => decodeSafetensors(bytes, { name: 'model' })).toThrow(new RegExp(`^model: .*${cause}`));
 });

@@ -80,8 +80,9 @@ export function readModelFile(bytes: Uint8Array, name: string): ModelFile {
     const found = tensors[label];
     if (found?.shape.join() !== shape.join())
       throw damaged(`it has no tensor ${label} of shape [${shape.join(', ')}]`);
-    if (!found.values.every(Number.isFinite)) throw damaged(`its tensor ${label} is not finite`);
-    return found.values;
+    if (!(found.values as TensorValues).every(Number.isFinite))
+      throw damaged(`its tensor ${label} is not finite`);
+    return found.values as TensorValues;
   };
   return {
     kind,
