@@ -17,14 +17,14 @@ const REMEDIES: Readonly<Record<string, string>> = {
   BAD_DQ_ESCAPE: 'Put a path with backslashes in single quotes.',
 };
 
-interface Parsed {
+export interface Parsed {
   readonly value: unknown;
   /** The line of each key, by its path as JSON. */
   readonly lines: ReadonlyMap<string, number>;
 }
 
 /** Plain data from YAML, of which JSON is a part. No tag is honoured but those of plain data. */
-function parseYaml(source: string, name: string): Parsed {
+export function parseYaml(source: string, name: string): Parsed {
   const { text, restore } = prepare(source, name);
   const lineCounter = new LineCounter();
   const options = { lineCounter, prettyErrors: false, uniqueKeys: false, resolveKnownTags: false };

@@ -1,1 +1,2 @@
-export {};
+export { loadConfigFolder } from './folder.js';
+export { readConfig } from './read.js';

@@ -1,0 +1,28 @@
+import { ThalwegError } from '@thalweg/core';
+import { stringify } from 'yaml';
+import { escapeReferences } from './environment.js';
+import { ConfigLayer } from './layer.js';
+import { isTree, mapLeaves, show } from './tree.js';
+
+/** A layer's text is already as it would be written. In other text, `${` must not turn into a reference. */
+function written(caller: string, config: object): unknown {
+  if (!isTree(config))
+    throw new ThalwegError(`${caller}: expected an object of settings, got ${show(config)}.`);
+  const isLayer = config instanceof ConfigLayer;
+  return mapLeaves(isLayer ? config.values : config, (leaf) => {
+    if (typeof leaf === 'string') return isLayer ? leaf : escapeReferences(leaf);
+    const isNumber = typeof leaf === 'number' && (caller === 'toYaml' || Number.isFinite(leaf));
+    if (isNumber || typeof leaf === 'boolean' || leaf === null || leaf === undefined) return leaf;
+    throw new ThalwegError(`${caller}: settings must be plain data, got ${show(leaf)}. Write it as text.`);
+  });
+}
+
+/** YAML that reads back as the same values. */
+export function toYaml(config: object): string {
+  return stringify(written('toYaml', config), { lineWidth: 0, merge: true, blockQuote: false });
+}
+
+/** JSON that reads back as the same values. */
+export function toJson(config: object): string {
+  return `${JSON.stringify(written('toJson', config), null, 2)}\n`;
+}
