@@ -14,7 +14,7 @@ const ROWS: readonly (readonly string[])[] = [
     ['estimators'],
   ].map((row) => row.map((name) => `packages/${name}`)),
   ['apps/cli', 'apps/playground'],
-  ['apps/examples', 'benchmarks'],
+  ['apps/examples', 'apps/installation', 'benchmarks'],
 ];
 
 /** The tests of any package may use it, and nothing else may. */
