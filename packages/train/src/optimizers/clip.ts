@@ -1,0 +1,21 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { type Optimizer, requirePositive } from '@thalweg/core';
+import { norm } from './norm.js';
+import { mapNamed, stateless, tidied } from './transform.js';
+
+/** g ← g min(1, max / ‖g‖), with one norm over all parameters. Chain it before an optimiser. */
+export function clipByNorm(max: number): Optimizer {
+  requirePositive('clipByNorm', { max });
+  return tidied(
+    stateless((gradients) => {
+      const factor = tf.div(max, tf.maximum(norm(Object.values(gradients)), max));
+      return mapNamed(gradients, (g) => tf.mul(g, factor));
+    }),
+  );
+}
+
+/** Limits each entry of each gradient to ±max. Chain it before an optimiser. */
+export function clipByValue(max: number): Optimizer {
+  requirePositive('clipByValue', { max });
+  return tidied(stateless((gradients) => mapNamed(gradients, (g) => tf.clipByValue(g, -max, max))));
+}
