@@ -1,13 +1,15 @@
 import { requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
-import { ensureInit, key } from '@thalweg/tensor';
+import { ensureInit, foldIn, key } from '@thalweg/tensor';
 import { assemble } from './assemble.js';
 import { requireListeners, requireSeed, requireTable } from './checks.js';
-import { kinds, type ModelKind, modelKinds } from './kinds.js';
+import { defaultKind, kinds, type ModelKind, modelKinds } from './kinds.js';
 import type { Fitted, ScoreOptions } from './model.js';
 import { modelSettings, must, type PartialSettings, resolveSettings } from './settings.js';
+import { evaluateTestRows, splitTestRows } from './test-rows.js';
+import { inSession, type RecordOptions } from './training/session.js';
 
-export interface FitOptions extends ScoreOptions {
+export interface FitOptions extends ScoreOptions, RecordOptions {
   /** Default `mlp` with a target, and `ebm` without. */
   kind?: ModelKind;
   /** The columns to model, or to predict from. Default all that can be used. */
@@ -18,6 +20,9 @@ export interface FitOptions extends ScoreOptions {
   seed?: number;
   settings?: PartialSettings;
 }
+
+/** Apart from the keys that a kind splits off. */
+const TEST_ROWS_KEY = 0x7e57;
 
 const requireNames = must(
   'a list of one name or more',
@@ -40,10 +45,13 @@ function requireTargetFor(kind: ModelKind, target: string | undefined): void {
 export async function fit(table: Table, options: FitOptions = {}): Promise<Fitted> {
   const {
     target,
-    kind = target === undefined ? 'ebm' : 'mlp',
+    kind = defaultKind(target),
     columns,
     seed = 0,
     settings: given,
+    checkpoints,
+    memo,
+    loggers,
     onProgress,
     onNotice,
     signal,
@@ -58,10 +66,16 @@ export async function fit(table: Table, options: FitOptions = {}): Promise<Fitte
   requireListeners('fit', options);
   const settings = resolveSettings('fit', kinds[kind].schema, given, onNotice);
   await ensureInit();
+  const { seen, unseen } = splitTestRows(table, foldIn(key(seed), TEST_ROWS_KEY), settings);
   const context = { key: key(seed), settings, columns, target, onProgress, onNotice, signal };
-  const { estimator, history } = await kinds[kind].fit(table, context);
-  return {
-    model: assemble(estimator, { kind, seed, settings: modelSettings(kinds[kind].schema, settings) }),
-    history,
-  };
+  const { estimator, history } = await inSession(
+    { table: seen, kind, seed, schema: kinds[kind].schema },
+    context,
+    { checkpoints, memo, loggers },
+    (session) => kinds[kind].fit(seen, session),
+  );
+  const model = assemble(estimator, { kind, seed, settings: modelSettings(kinds[kind].schema, settings) });
+  if (!unseen) return { model, history };
+  const evaluation = await evaluateTestRows(model, unseen, settings.evaluation, { onNotice, signal });
+  return { model, history, evaluation };
 }

@@ -3,6 +3,7 @@ export { type ModelKind, modelKinds } from './kinds.js';
 export { type LoadOptions, load } from './load.js';
 export type {
   Capability,
+  Evaluated,
   Fitted,
   Given,
   HistoryRow,
@@ -14,4 +15,6 @@ export type {
   Summary,
 } from './model.js';
 export { type ReportOptions, report } from './report/report.js';
+export { type RunConfig, type RunConfigOptions, resolveRunConfig, runConfigJsonSchema } from './run-config.js';
 export type { ModelSettings, PartialSettings } from './settings.js';
+export { type CheckpointInfo, inspectCheckpoints } from './training/run.js';

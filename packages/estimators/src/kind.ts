@@ -1,9 +1,11 @@
 import type { Key, Owner } from '@thalweg/core';
 import type { Safetensors, Table } from '@thalweg/data';
 import type { ReportSection } from '@thalweg/plot';
+import type { Logger } from '@thalweg/train';
 import type { Fitted, Given, HistoryRow, Metrics, ScoreOptions, Summary, Watch } from './model.js';
 import type { ModelFile } from './model-file.js';
 import type { Schema, Settings } from './settings.js';
+import type { Run } from './training/run.js';
 
 /** What a kind has learned. `assemble` adds the checks and the file format that all kinds share. */
 export interface Estimator extends Owner {
@@ -26,6 +28,9 @@ export interface FitContext<S> extends ScoreOptions {
   readonly columns: readonly string[] | undefined;
   /** Given exactly when the kind is supervised. */
   readonly target: string | undefined;
+  /** These two are for `trainModel`. */
+  readonly run?: Run;
+  readonly loggers?: readonly Logger[];
 }
 
 export interface Kind<S extends Settings = Settings> {

@@ -18,13 +18,13 @@ import * as z from 'zod';
 const FROM_DATA = 'it follows from the data';
 const FROM_TABLE = 'the rows come from the table that fit is given';
 
-const { hiddenDims, activation, dropoutRate, useBatchNorm, modelClass, ...generalModel } = modelSchema.shape;
+const generalModel = modelSchema.shape;
 const notInKind = field.refused('this kind of model does not have it');
 
 /** A kind's own fields replace these. */
 const modelFields = {
   ...generalModel,
-  modelClass: field.description(modelClass.optional()),
+  modelClass: field.refused('the kind option chooses the model'),
   inputDim: field.inert(generalModel.inputDim.optional(), FROM_DATA),
   outputDim: field.inert(generalModel.outputDim, FROM_DATA),
   rngsSeeds: field.inert(generalModel.rngsSeeds, 'every draw follows from seed'),
@@ -38,6 +38,7 @@ const modelFields = {
 const trainingFields = {
   ...trainingSchema.shape,
   batchSize: field.whole(1, 8192).default(32),
+  logFrequency: field.run(field.whole(1).nullable().default(null).describe('Default: at most 2000 entries.')),
 };
 
 const data = field.section({
@@ -50,6 +51,7 @@ const data = field.section({
 const evaluation = field.section({
   ...evaluationSchema.shape,
   metrics: field.run(field.names.nullable().default(null).describe('Default: all that the kind has.')),
+  outputDir: field.run(field.text.default('evaluation').describe('A path from the run folder.')),
   metricParams: field.inert(evaluationSchema.shape.metricParams, 'no metric takes settings'),
   evalBatchSize: field.inert(
     evaluationSchema.shape.evalBatchSize,
@@ -130,16 +132,22 @@ export function resolveOver<S extends z.ZodType>(
   { defaults = {}, onWarning = () => {}, ...options }: ResolveOptions,
 ): Resolved<z.output<S>> {
   const resolved = resolveConfig(sections, source, { ...options, defaults, onWarning });
-  const { training } = resolved.config as Settings;
+  const { training, data } = resolved.config as Settings;
   const epochs = resolved.originOf('training.numEpochs');
-  if (epochs === undefined || training.steps === null) return resolved;
-  if (resolved.originOf('training.steps') === undefined) {
-    const inEpochs = mergeConfig(defaults as PartialSettings, { training: { steps: null } });
-    return resolveConfig(sections, source, { ...options, defaults: inEpochs, onWarning: () => {} });
+  const wanted = pickRoles(evaluation, (resolved.config as Settings).evaluation, ['run']);
+  for (const [key, initial] of Object.entries(evaluation.parse({}))) {
+    const path = `evaluation.${key}`;
+    const value = wanted[key];
+    if (!data.testSplit && value !== undefined && value !== initial)
+      onWarning(`${resolved.originOf(path)}: ${path} has no effect: data.testSplit sets no rows aside.`);
   }
-  if (training.numEpochs !== trainingFields.numEpochs.parse(undefined))
+  if (epochs === undefined || training.steps === null) return resolved;
+  if (resolved.originOf('training.steps') !== undefined) {
     onWarning(`${epochs}: training.numEpochs has no effect: training.steps is set, and is not null.`);
-  return resolved;
+    return resolved;
+  }
+  const inEpochs = mergeConfig(defaults as PartialSettings, { training: { steps: null } });
+  return resolveConfig(sections, source, { ...options, defaults: inEpochs, onWarning: () => {} });
 }
 
 /** The schema's defaults under the given values. Unknown keys and bad values are refused by name. */
@@ -153,10 +161,23 @@ export function resolveSettings<S extends Settings>(
   return resolveOver(sections, given as object, { name: caller, defaults, onWarning }).config as S;
 }
 
+/** Without `training.numEpochs`, if `training.steps` decides the length. */
+export function withOneLength(settings: object): ModelSettings {
+  const { numEpochs: _, ...training } = (settings as Settings).training;
+  const kept = training.steps === null ? settings : { ...settings, training: Object.freeze(training) };
+  return Object.freeze(kept) as ModelSettings;
+}
+
+/** The settings that do something. Resolved again, they give no warning. */
+export function effectiveSettings({ sections }: Schema, settings: object): ModelSettings {
+  const { evaluation: wanted, ...kept } = pickRoles(sections, settings, ['result', 'run']);
+  return withOneLength((settings as Settings).data.testSplit ? { ...kept, evaluation: wanted } : kept);
+}
+
 /** What a model keeps: the settings that decide what is learned, and no path, log, description or secret. */
 export function modelSettings({ sections }: Schema, settings: object): ModelSettings {
   const { evaluation: _, ...kept } = pickRoles(sections, settings, ['result']);
-  return Object.freeze(kept) as ModelSettings;
+  return withOneLength(kept);
 }
 
 /** The length of the run: `steps`, or else `numEpochs` passes over `rowCount` rows. */

@@ -1,11 +1,27 @@
-import * as tf from '@tensorflow/tfjs-core';
-import type { Key } from '@thalweg/core';
-import { cosine, warmup } from '@thalweg/schedulers';
-import { scoped } from '@thalweg/tensor';
-import { adam, type Batches, createTrainer, fit, type StepReport, type TrainerOptions } from '@thalweg/train';
+import { type Key, type Schedule, ThalwegError } from '@thalweg/core';
+import {
+  averageWeights,
+  type Batches,
+  type BestWeights,
+  bestCheckpoints,
+  bestWeights,
+  type Callback,
+  createTrainer,
+  earlyStopping,
+  fit,
+  reduceOnPlateau,
+  resetOptimizer,
+  type StepReport,
+  type Trainer,
+  type TrainerOptions,
+  validation,
+} from '@thalweg/train';
 import type { FitContext } from '../kind.js';
 import type { HistoryRow } from '../model.js';
 import { type Settings, stepCount } from '../settings.js';
+import { recordHistory } from './history.js';
+import { optimizerOf } from './optimizer.js';
+import { scheduleOf } from './schedule.js';
 
 /** Measures of the current weights on held-out rows. They go into the history under these names. */
 export interface Validation {
@@ -34,37 +50,104 @@ export interface Trained<Measures> {
   readonly best: { readonly step: number; readonly measures: Measures | undefined };
 }
 
+type Training = Settings['training'];
+
+/** Unless `validationFrequency` is set, a run has this many validations, or more if they would be too far apart. */
 const VALIDATIONS = 16;
-const MOST_HISTORY_ROWS = 2000;
+const MOST_STEPS_UNVALIDATED = 1000;
 
-/** Trains as the settings say, and leaves the parameters with the weights that validated best. */
-export async function trainModel<Batch, Measures extends Validation = Validation>(
-  { settings, onProgress, signal }: FitContext<Settings>,
-  { parameters, objective, batches, rowCount, key, validate, baseline }: TrainingTask<Batch, Measures>,
-): Promise<Trained<Measures>> {
-  const { training } = settings;
-  const steps = stepCount(training, rowCount);
-  const rise = Math.floor(steps / 20);
-  const from = training.optimizer.learningRate;
-  const learningRate = warmup(cosine({ from, to: 0, steps: steps - rise }), { steps: rise });
-  using trainer = createTrainer({ parameters, objective, optimizer: adam({ learningRate }), key });
-
-  const variables = Object.values(parameters);
-  const copy = (): Float32Array[] => variables.map((variable) => Float32Array.from(variable.dataSync()));
-  const history: HistoryRow[] = [];
-  let best = baseline && { step: 0, measures: baseline, weights: copy() };
-  const isDue = (step: number, times: number): boolean =>
-    step === steps || step % Math.ceil(steps / times) === 0;
-  const onStep = ({ step, loss, metrics }: StepReport): void => {
-    const measures = isDue(step, VALIDATIONS) ? validate?.() : undefined;
-    if (measures && measures.validationLoss < (best?.measures.validationLoss ?? Number.POSITIVE_INFINITY))
-      best = { step, measures, weights: copy() };
-    if (measures || isDue(step, MOST_HISTORY_ROWS)) history.push({ step, loss, ...metrics, ...measures });
-    onProgress?.({ phase: 'train', done: step, total: steps, loss });
+/** Refuses a setting that could never take effect. */
+function requireUsable(training: Training, steps: number, isValidated: boolean): void {
+  const { accumulationSteps, pretrainSteps, weightAveraging } = training;
+  const least = {
+    accumulationSteps,
+    pretrainSteps: pretrainSteps + 1,
+    'weightAveraging.afterStep': (weightAveraging?.afterStep ?? 0) + 1,
   };
-  await fit(trainer, { batches, steps, onStep, signal });
+  for (const [name, count] of Object.entries(least)) {
+    if (count <= steps) continue;
+    throw new ThalwegError(
+      `fit: training.${name} takes a run of ${count} steps or more, got ${steps}. Lower it, or raise training.steps.`,
+    );
+  }
+  const watchers = ['validationFrequency', 'earlyStopping', 'reduceOnPlateau', 'bestCheckpoints'] as const;
+  const idle = isValidated ? undefined : watchers.find((name) => training[name]);
+  if (idle === undefined) return;
+  throw new ThalwegError(
+    `fit: training.${idle} needs validation rows, and this fit has none. Leave it out, or set data.validationSplit.`,
+  );
+}
 
-  for (const [i, values] of best?.weights.entries() ?? [])
-    scoped(() => variables[i].assign(tf.tensor(values, variables[i].shape)));
-  return { history, best: { step: best?.step ?? steps, measures: best?.measures } };
+function callbacksOf(
+  training: Training,
+  steps: number,
+  { validate, baseline }: Pick<TrainingTask<unknown, Validation>, 'validate' | 'baseline'>,
+): { callbacks: Callback[]; keeper?: BestWeights } {
+  const average = training.weightAveraging ? averageWeights(training.weightAveraging) : undefined;
+  const callbacks: Callback[] = average ? [average] : [];
+  const keeper = validate && bestWeights({ baseline, average });
+  if (validate && keeper) {
+    const every =
+      training.validationFrequency ?? Math.min(Math.ceil(steps / VALIDATIONS), MOST_STEPS_UNVALIDATED);
+    callbacks.push(validation({ every, evaluate: () => average?.apply(validate) ?? validate() }), keeper);
+    // It is always listed, so that a resumed run may change the count.
+    const ranking = bestCheckpoints({ count: Math.max(1, training.bestCheckpoints) });
+    callbacks.push(training.bestCheckpoints > 0 ? ranking : { ...ranking, retained: () => [] });
+    if (training.reduceOnPlateau) callbacks.push(reduceOnPlateau(training.reduceOnPlateau));
+    if (training.earlyStopping) callbacks.push(earlyStopping(training.earlyStopping));
+  }
+  if (training.pretrainSteps > 0) callbacks.push(resetOptimizer({ afterStep: training.pretrainSteps }));
+  return { callbacks, keeper };
+}
+
+/**
+ * Trains as the `training` settings say, from the run's checkpoints if it has any, and leaves the parameters with
+ * the weights that validated best. The state of anything that changes must be in `parameters` or the objective's state.
+ */
+export async function trainModel<Batch, Measures extends Validation = Validation>(
+  { settings: { training }, run, loggers, onProgress, onNotice, signal }: FitContext<Settings>,
+  task: TrainingTask<Batch, Measures>,
+): Promise<Trained<Measures>> {
+  const { parameters, objective, batches, rowCount, key } = task;
+  const steps = stepCount(training, rowCount);
+  requireUsable(training, steps, task.validate !== undefined);
+  const schedule = scheduleOf(training, steps);
+  // An optimiser counts its own updates, which under accumulation or after a reset are not the run's steps.
+  const rate: Schedule = () => schedule(trainer.stepsDone);
+  using trainer: Trainer<Batch> = createTrainer({
+    parameters,
+    objective,
+    optimizer: optimizerOf(training, rate),
+    key,
+  });
+
+  const { callbacks, keeper } = callbacksOf(training, steps, task);
+  const history = recordHistory(training, steps, loggers);
+  const rateMeter: Callback = {
+    name: 'learningRate',
+    onStep: ({ step, values }) =>
+      Object.assign(values, { learningRate: trainer.rateScale * schedule(step - 1) }),
+  };
+  const checkpoints = run?.nextStage();
+  const done = (await checkpoints?.load())?.trainer.stepsDone ?? 0;
+  if (done > steps) {
+    throw new ThalwegError(
+      `Cannot resume: the run has done ${done} steps, so training.steps must be that or more, got ${steps}.`,
+    );
+  }
+
+  const { stopReason } = await fit(trainer, {
+    batches,
+    steps,
+    callbacks: [rateMeter, ...callbacks, history],
+    ...(checkpoints && { checkpoints, saveEvery: training.saveFrequency }),
+    onStep: ({ step, loss }: StepReport) => onProgress?.({ phase: 'train', done: step, total: steps, loss }),
+    signal,
+  });
+  if (stopReason) onNotice?.(`Training stopped early, at step ${trainer.stepsDone}: ${stopReason}.`);
+  const best = keeper?.best;
+  return {
+    history: history.rows(),
+    best: { step: best?.step ?? trainer.stepsDone, measures: best?.values as Measures | undefined },
+  };
 }
