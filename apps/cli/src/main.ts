@@ -3,16 +3,28 @@ import { Command, CommanderError } from 'commander';
 import { addDoctor } from './commands/doctor.js';
 import { addEvaluate } from './commands/evaluate.js';
 import { addFit } from './commands/fit.js';
+import { addImpute } from './commands/impute.js';
 import { addInspect } from './commands/inspect.js';
 import { addPredict } from './commands/predict.js';
 import { addSample } from './commands/sample.js';
+import { addSchema } from './commands/schema.js';
 import { addScore } from './commands/score.js';
 import { inTermsOfFlags } from './flags.js';
 import { printableLines, say, showStatus } from './terminal.js';
 import { version } from './version.js';
 
 // Commands import the packages that load tfjs only when they run, which keeps help and usage errors quick.
-const COMMANDS = [addFit, addSample, addScore, addPredict, addEvaluate, addInspect, addDoctor];
+const COMMANDS = [
+  addFit,
+  addSample,
+  addScore,
+  addImpute,
+  addPredict,
+  addEvaluate,
+  addInspect,
+  addSchema,
+  addDoctor,
+];
 
 function createProgram(): Command {
   const program = new Command('thalweg')

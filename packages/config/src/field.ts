@@ -10,6 +10,9 @@ function whole(least: number, most = Number.MAX_SAFE_INTEGER): z.ZodInt {
   return must(`a whole number ${range}`, z.int().min(least).max(most));
 }
 
+/** The fields of a section, by name. */
+export type Fields = z.ZodRawShape;
+
 export interface SectionOptions {
   /** Other names for keys, as in `{ lr: 'learningRate' }`. */
   aliases?: Note['aliases'];
@@ -17,6 +20,8 @@ export interface SectionOptions {
   selector?: string;
   /** The name of a mapping whose entries count as the section's own. */
   spread?: string;
+  /** Passes over other keys, to read a part of a configuration. */
+  isOpen?: boolean;
 }
 
 /** The parts of a schema. Each is a zod schema that also knows how to word its messages. */
@@ -43,8 +48,14 @@ export const field = {
     noted(z.strictObject(fields), { needed: 'a mapping of settings', ...options }),
 
   /** A section with more fields, or other ones in place of its own. */
-  extend: <Base extends z.ZodRawShape, T extends z.ZodRawShape>(section: z.ZodObject<Base>, fields: T) =>
-    noted(z.strictObject({ ...section.shape, ...fields } as Omit<Base, keyof T> & T), noteOf(section)),
+  extend: <Base extends z.ZodRawShape, T extends z.ZodRawShape>(
+    section: z.ZodObject<Base>,
+    fields: T,
+    options: SectionOptions = {},
+  ) => {
+    const shape = { ...section.shape, ...fields } as Omit<Base, keyof T> & T;
+    return noted(z.strictObject(shape), { ...noteOf(section), ...options });
+  },
 
   /** A path, a log or a checkpoint interval: it never changes what is learned, and stays out of model files. */
   run: <T extends z.ZodType>(schema: T): T => noted(schema, { role: 'run' }),

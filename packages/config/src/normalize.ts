@@ -1,9 +1,9 @@
 // One layer's keys in the schema's own spelling, so that layers merge however each was written.
 import { ThalwegError } from '@thalweg/core';
-import * as z from 'zod';
+import type * as z from 'zod';
 import { Reference } from './environment.js';
 import { ConfigLayer } from './layer.js';
-import { bare, fieldsOf, noteOf } from './notes.js';
+import { fieldsOf, noteOf } from './notes.js';
 import { choiceOf, nearest, snakeCase, spelledBy } from './spelling.js';
 import { clip, dotted, isTree, own, type Path, requireShallow, show, type Tree } from './tree.js';
 
@@ -83,14 +83,13 @@ export function normalize(schema: z.ZodType, source: unknown, caller: string, or
     const tree = withVariant(field, given);
     if (!fields || !isTree(tree)) return copy(tree, written);
 
-    const isOpen = (bare(field) as z.ZodObject).def.catchall instanceof z.ZodUnknown;
     const result = new Map<string, unknown>();
     for (const [spelling, value, place] of entriesOf(field, tree, written)) {
       if (value === undefined || (path.length === 0 && spelling === '$schema')) continue;
       const key = spelledBy(spelling, Object.keys(fields), noteOf(field).aliases);
       const name = dotted([...path, clip(spelling)]);
       if (key === undefined) {
-        if (isOpen) continue;
+        if (noteOf(field).isOpen) continue;
         const way = advice(schema, field, path, spelling);
         throw new ThalwegError(`${locate(place)}: there is no setting ${name}. ${way}`);
       }

@@ -25,6 +25,7 @@ export interface Note {
   usedBy?: readonly string[];
   /** A mapping whose entries count as the section's own. */
   spread?: string;
+  isOpen?: boolean;
 }
 
 const notes = z.registry<Note>();

@@ -15,6 +15,11 @@ export type {
   Summary,
 } from './model.js';
 export { type ReportOptions, report } from './report/report.js';
-export { type RunConfig, type RunConfigOptions, resolveRunConfig, runConfigJsonSchema } from './run-config.js';
+export {
+  type RunConfig,
+  type RunConfigOptions,
+  resolveRunConfig,
+  runConfigJsonSchema,
+} from './run-config.js';
 export type { ModelSettings, PartialSettings } from './settings.js';
 export { type CheckpointInfo, inspectCheckpoints } from './training/run.js';

@@ -6,4 +6,8 @@ export type ModelKind = 'ebm' | 'mlp';
 
 export const kinds: Readonly<Record<ModelKind, Kind>> = { ebm, mlp };
 
+export function defaultKind(target: string | undefined): ModelKind {
+  return target === undefined ? 'ebm' : 'mlp';
+}
+
 export const modelKinds = Object.keys(kinds) as readonly ModelKind[];

@@ -73,7 +73,16 @@ export interface HistoryRow {
   readonly [metric: string]: number;
 }
 
+/** How a model did on the rows that `data.testSplit` set aside. */
+export interface Evaluated {
+  readonly rows: Table;
+  readonly metrics: Metrics;
+  /** With `evaluation.savePredictions`: what `predict` gives for the rows, or else their `log_density`. */
+  readonly predictions?: Table;
+}
+
 export interface Fitted {
+  readonly evaluation?: Evaluated;
   readonly model: Model;
   readonly history: readonly HistoryRow[];
 }

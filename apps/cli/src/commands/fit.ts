@@ -1,22 +1,16 @@
 import { basename, join } from 'node:path';
-import type { ModelKind } from '@thalweg/estimators';
 import { type Command, InvalidArgumentError } from 'commander';
-import { stringify } from 'yaml';
+import { addConfigFlags, type ConfigFlags, resolveFitConfig } from '../config.js';
 import { addEngineFlags, describeEngine, type EngineFlags, startEngine } from '../engine.js';
 import { notice, seedOption } from '../flags.js';
 import { progressDisplay } from '../progress.js';
-import { addReaderFlags, type ReaderFlags, readData } from '../reader.js';
+import { addReaderFlags, readData } from '../reader.js';
 import { checkRunFolder, writeRun } from '../run-folder.js';
-import { parseSettings } from '../settings.js';
 import { say } from '../terminal.js';
+import { writeTestResults } from '../test-results.js';
 
-interface FitFlags extends ReaderFlags, EngineFlags {
+interface FitFlags extends ConfigFlags, EngineFlags {
   out: string;
-  model?: ModelKind;
-  target?: string;
-  columns?: string[];
-  seed: number;
-  set?: string[];
   force?: boolean;
 }
 
@@ -30,20 +24,16 @@ function addColumns(text: string, earlier: string[] = []): string[] {
 }
 
 async function runFit(data: string, flags: FitFlags): Promise<void> {
-  const { out, model: kind, columns, seed, set = [], force = false } = flags;
-  const settings = parseSettings(set);
+  const { out, force = false } = flags;
+  const { options, reader, yaml } = await resolveFitConfig(flags);
   await checkRunFolder(out, { data, force });
-  const table = await readData(data, flags);
+  const table = await readData(data, reader);
   const engine = describeEngine(await startEngine(flags));
   const { fit, report } = await import('@thalweg/estimators');
 
   const start = performance.now();
   const fitted = await fit(table, {
-    kind,
-    target: flags.target,
-    columns,
-    seed,
-    settings,
+    ...options,
     onProgress: progressDisplay(),
     onNotice: notice,
   });
@@ -51,20 +41,14 @@ async function runFit(data: string, flags: FitFlags): Promise<void> {
   say(`Fitted ${model.kind} in ${((performance.now() - start) / 1000).toFixed(1)} s on ${engine}.`);
 
   const title = data === '-' ? 'Standard input' : basename(data);
-  const config = {
-    kind: model.kind,
-    target: model.target,
-    columns: model.columns,
-    seed: model.seed,
-    ...model.settings,
-  };
   const contents = {
-    'config.yaml': stringify(config),
+    'config.yaml': yaml,
     'metrics.jsonl': fitted.history.map((row) => `${JSON.stringify(row)}\n`).join(''),
     'report.html': await report(fitted, table, { title, facts: [['Ran on', engine]] }),
     'model.safetensors': model.save(),
   };
   await writeRun(out, contents, { force });
+  await writeTestResults(fitted, options.settings, { run: out, data });
   say(`Wrote the run to ${out}. Its report is ${join(out, 'report.html')}.`);
 }
 
@@ -77,14 +61,10 @@ export function addFit(program: Command): void {
     .option('--model <KIND>', 'the kind of model (default: mlp with --target, else ebm)')
     .option('--target <COLUMN>', 'the column to predict from the others')
     .option('--columns <A,B>', 'the columns to learn (default: all that can be used)', addColumns)
-    .addOption(seedOption())
-    .option(
-      '--set <KEY=VALUE>',
-      'a setting, such as training.steps=500; can be repeated',
-      (text, earlier: string[] = []) => [...earlier, text],
-    )
+    .addOption(seedOption().default(undefined))
     .option('--force', 'replace the run in RUN, once the new one is complete')
     .action(runFit);
+  addConfigFlags(command);
   addReaderFlags(command);
   addEngineFlags(command);
 }

@@ -1,0 +1,19 @@
+import { writeFileAtomic } from '@thalweg/data/node';
+import type { Command } from 'commander';
+import { readerFields } from '../config.js';
+import { checkOutput } from '../output.js';
+
+async function runSchema({ out = '-' }: { out?: string }): Promise<void> {
+  await checkOutput(out, []);
+  const { field } = await import('@thalweg/config');
+  const { runConfigJsonSchema } = await import('@thalweg/estimators');
+  await writeFileAtomic(out, `${JSON.stringify(runConfigJsonSchema(readerFields(field)))}\n`);
+}
+
+export function addSchema(program: Command): void {
+  program
+    .command('schema')
+    .description('write the JSON Schema of --config files, for editors')
+    .option('--out <FILE>', 'the file to write (default: standard output)')
+    .action(runSchema);
+}
