@@ -27,6 +27,8 @@ export interface Frame {
   readonly yLabel: string;
   readonly xRange: Range;
   readonly yRange: Range;
+  /** In place of round values of `yRange`. */
+  readonly yTicks?: readonly Tick[];
   /** Something to the right of the panel, drawn with the origin at the panel's top right corner. */
   readonly aside?: { readonly width: number; readonly markup: string };
 }
@@ -77,7 +79,7 @@ function moved(x: number, y: number, markup: string): string {
 /** Puts a title, legend, axes and notes round what `draw` makes. There are no ids, so figures can share a page. */
 export function drawFigure(frame: Frame, draw: (panel: Panel) => Drawing): Figure {
   const { title, xRange, yRange, aside } = frame;
-  const yTicks = axisTicks(yRange, 6);
+  const yTicks = frame.yTicks ?? axisTicks(yRange, 6);
   const left = Math.ceil(margin + 26 + widestLabel(yTicks));
   const width = figureWidth - left - margin - Math.ceil(aside?.width ?? 8);
   const panel: Panel = {

@@ -1,3 +1,4 @@
+export { type BarPlotOptions, type BarSeries, barPlot } from './bar-plot.js';
 export { type DensityPlotOptions, densityPlot } from './density-plot.js';
 export type { Figure, Range, Series } from './figure.js';
 export { type HistogramPlotOptions, type HistogramSeries, histogramPlot } from './histogram-plot.js';
