@@ -10,6 +10,7 @@ import { addSample } from './commands/sample.js';
 import { addSchema } from './commands/schema.js';
 import { addScore } from './commands/score.js';
 import { inTermsOfFlags } from './flags.js';
+import { Interruption } from './interrupt.js';
 import { printableLines, say, showStatus } from './terminal.js';
 import { version } from './version.js';
 
@@ -42,6 +43,10 @@ function explain(error: unknown): number {
   showStatus();
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   if ((error as NodeJS.ErrnoException | undefined)?.code === 'EPIPE') return 0;
+  if (error instanceof Interruption) {
+    say(error.message);
+    return error.exitCode;
+  }
   if (error instanceof ThalwegError) {
     say(`error: ${inTermsOfFlags(error.message)}`);
     return error.code === 'unavailable' ? 1 : 2;

@@ -42,21 +42,21 @@ test.each(['mixture', 'train'])('an abort during %s stops the fit and leaks noth
 
 test('what cannot be used is left out and named', async () => {
   const lines = x.map((v, i) =>
-    [i === 3 ? '' : v, y[i], 'a', 7, '', v + 2 * y[i], i === 9 ? 'oops' : i].join(),
+    [i === 3 ? '' : v, y[i], `a${i}`, 7, '', v + 2 * y[i], i === 9 ? 'oops' : i].join(),
   );
   const notices: string[] = [];
   const messy = parseTable(['x,y,text,same,empty,total,typo', ...lines].join('\n'));
   const { model } = await fitQuickly(messy, { onNotice: (notice) => notices.push(notice) });
-  expect([model.columns, model.summary.rows]).toEqual([['x', 'y'], 149]);
-  expect(notices[0]).toMatch(/"text" holds text.*"same" is constant.*"empty" is empty.*"oops" at line 11/);
+  expect([model.columns, model.summary.rows]).toEqual([['x', 'y', 'same'], 150]);
+  expect(notices[0]).toMatch(/"text" looks like an identifier.*"empty" is empty.*"oops" at line 11/);
   expect(notices[0]).toContain('"total" is a linear function of "x", "y"');
-  expect(notices[1]).toContain('row 4; 1 in "x"');
+  expect(notices[1]).toContain('"same" is constant');
 });
 
-test('score matches columns by name, and gives NaN for gaps', async () => {
+test('score matches columns by name, and gives NaN for a row of gaps', async () => {
   const model = await load(bytes);
   const notices: string[] = [];
-  const scores = await model.score(tableOf({ ' Y': [y[0], Number.NaN], X: [x[0], 0] }), {
+  const scores = await model.score(tableOf({ ' Y': [y[0], Number.NaN], X: [x[0], Number.NaN] }), {
     onNotice: (notice) => notices.push(notice),
   });
   expect([...scores]).toEqual([(await model.score(table))[0], Number.NaN]);
@@ -69,7 +69,7 @@ test.each([
   ['too few rows', tableOf({ x: [1, 2, 3] }), {}],
   ['too many columns', manyColumns(101), {}],
   ['no column can be modelled: "x" is constant', tableOf({ x: x.map(() => 1) }), {}],
-  ['the column "y" is constant', tableOf({ x, y: x.map(() => 1) }), { columns: ['x', 'y'] }],
+  ['the column "y" is empty', tableOf({ x, y: x.map(() => Number.NaN) }), { columns: ['x', 'y'] }],
   ['needs a column "z"', table, { columns: ['z'] }],
   ['twice', table, { columns: ['x', 'X'] }],
   ['expected a table', [], {}],

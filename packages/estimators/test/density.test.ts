@@ -2,7 +2,8 @@ import * as tf from '@tensorflow/tfjs-core';
 import { init, key } from '@thalweg/tensor';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { fit, load, type Model } from '../src/index.js';
-import { component, mixtureLogDensity } from '../src/mixture/mixture.js';
+import { component } from '../src/mixture/component.js';
+import { mixtureLogDensity } from '../src/mixture/mixture.js';
 import { mixtureProposal } from '../src/mixture/proposal.js';
 import { flat, mean, noise, quick, ring, tableOf, valuesOf } from './support.js';
 

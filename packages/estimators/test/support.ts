@@ -1,4 +1,4 @@
-import { type Table, tableFromColumns } from '@thalweg/data';
+import { type Column, type Table, tableFromColumns } from '@thalweg/data';
 import { key } from '@thalweg/tensor';
 import { normals, uniforms } from '../src/numeric/random.js';
 
@@ -25,4 +25,13 @@ export function ring(seed: number, count: number): Table {
     x: angles.map((t, i) => Math.cos(t) + 0.1 * e[i]),
     y: angles.map((t, i) => Math.sin(t) + 0.1 * e[count + i]),
   });
+}
+
+/** The rows for which `keeps` holds. */
+export function rowsOf(table: Table, keeps: (row: number) => boolean): Table {
+  return tableFromColumns(
+    table.columns.map(
+      (column) => ({ ...column, values: column.values.filter((_, row) => keeps(row)) }) as Column,
+    ),
+  );
 }

@@ -1,23 +1,24 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, type Module, owner, ThalwegError } from '@thalweg/core';
-import type { StoredTensor } from '@thalweg/data';
+import type { TensorValues } from '@thalweg/data';
 import { assignParameters, mlp } from '@thalweg/layers';
 import { compile, scoped } from '@thalweg/tensor';
 import { type Rows, sliceRows } from '../numeric/rows.js';
+import type { Inputs } from './inputs.js';
 import type { EbmSettings } from './settings.js';
 
 /** |f| ≤ BOUND. So exp(−f) q is integrable, and draws from q can be thinned to it exactly. */
 export const BOUND = 3;
 /** Rows are evaluated this many at a time, so one plan serves every call. */
 export const CHUNK_ROWS = 2048;
-/** Inputs are clipped here, far beyond any mass, to keep float32 finite. */
-const FARTHEST = 1e4;
 const INPUT_GAIN = 4;
 
-export type Weights = Readonly<Record<string, StoredTensor>>;
+export type Weights = Readonly<Record<string, { shape: readonly number[]; values: TensorValues }>>;
 
-/** f(x) = B tanh(MLP(x) / B). `forward` maps `[n, width]` to `[n]`. */
+/** f(x) = B tanh(MLP(x) / B). `forward` maps inputs `[n, width]` to `[n]`. */
 export interface Correction extends Module {
+  readonly inputs: Inputs;
+  /** f of a mixture's rows, which have no gaps. */
   evaluate(rows: Rows): Float64Array;
   /** A copy of the parameters. */
   weights(): Weights;
@@ -25,7 +26,8 @@ export interface Correction extends Module {
 }
 
 /** The correction starts at 0 everywhere. */
-export function createCorrection(key: Key, width: number, settings: EbmSettings['model']): Correction {
+export function createCorrection(key: Key, inputs: Inputs, settings: EbmSettings['model']): Correction {
+  const { width } = inputs;
   const { hiddenDims: hidden, activation } = settings;
   const network = mlp({ key, inputs: width, hidden, outputs: 1, activation });
   const { parameters } = network;
@@ -47,11 +49,10 @@ export function createCorrection(key: Key, width: number, settings: EbmSettings[
     if (isDisposed) throw new ThalwegError('The model was disposed while in use. Wait for its calls to end.');
     const result = new Float64Array(rows.count);
     for (let first = 0; first < rows.count; first += CHUNK_ROWS) {
-      const { count, values } = sliceRows(rows, first, first + CHUNK_ROWS);
-      const padded = new Float32Array(CHUNK_ROWS * width);
-      for (let i = 0; i < values.length; i++) padded[i] = Math.max(-FARTHEST, Math.min(FARTHEST, values[i]));
+      const chunk = sliceRows(rows, first, first + CHUNK_ROWS);
+      const padded = inputs.encode(chunk, CHUNK_ROWS);
       const output = scoped(() => compiled(tf.tensor2d(padded, [CHUNK_ROWS, width])).dataSync());
-      result.set(output.subarray(0, count), first);
+      result.set(output.subarray(0, chunk.count), first);
     }
     if (result.some(Number.isNaN)) {
       throw new ThalwegError('The network diverged: it gives NaN. Fit with a lower optimizer.learningRate.', {
@@ -75,7 +76,7 @@ export function createCorrection(key: Key, width: number, settings: EbmSettings[
       ]);
       assignParameters(network, Object.fromEntries(tensors));
     });
-  return owner({ parameters, forward, evaluate, weights, assign }, () => {
+  return owner({ inputs, parameters, forward, evaluate, weights, assign }, () => {
     isDisposed = true;
     network.dispose();
   });

@@ -6,13 +6,14 @@ import type { FitContext, Kind } from '../kind.js';
 import { average, fitEnsemble, refine } from '../mixture/ensemble.js';
 import { type SearchOptions, validationCount } from '../mixture/search.js';
 import { shuffled } from '../numeric/random.js';
-import { pickRows, sliceRows } from '../numeric/rows.js';
+import { hasGap, pickRows, range, sliceRows } from '../numeric/rows.js';
 import { pacer } from '../pace.js';
 import { heldOutCount } from '../settings.js';
 import { selectData } from '../table/select.js';
-import { fitWhitening, roundingCovariance, whiten } from '../table/whitening.js';
+import { surveySpace } from '../table/space.js';
 import { createCorrection } from './correction.js';
 import { ebmEstimator } from './estimator.js';
+import { inputsOf } from './inputs.js';
 import { estimateNormalizer } from './normalizer.js';
 import type { EbmSettings } from './settings.js';
 import { trainCorrection } from './train.js';
@@ -21,15 +22,16 @@ import { trainCorrection } from './train.js';
 export async function fitEbm(table: Table, context: FitContext<EbmSettings>): ReturnType<Kind['fit']> {
   const { settings, onNotice, onProgress, signal } = context;
   const [orderKey, mixtureKey, networkKey, trainKey, normalizerKey] = split(context.key, 5);
-  const { names: columns, rows: data } = selectData(table, context.columns, onNotice);
+  const { layout, rows: data } = selectData(table, context.columns, onNotice);
   const { components } = settings.model;
   if (components !== 'auto' && 2 * components > data.count) {
     throw new ThalwegError(
       `fit: ${components} components take at least ${2 * components} rows, got ${data.count}. Lower model.components.`,
     );
   }
-  const whitening = fitWhitening(data);
-  const rows = whiten(whitening, pickRows(data, shuffled(orderKey, data.count)));
+  const space = surveySpace(layout, data);
+  const { correlation } = space;
+  const rows = pickRows(data, shuffled(orderKey, data.count));
   const share = settings.data.validationSplit;
   const heldOut =
     share === null ? validationCount(rows) : heldOutCount('data.validationSplit', share, rows.count);
@@ -39,29 +41,30 @@ export async function fitEbm(table: Table, context: FitContext<EbmSettings>): Re
   const search: SearchOptions = {
     key: mixtureKey,
     size: components === 'auto' ? undefined : components,
-    floor: roundingCovariance(whitening, data),
-    view: Float64Array.from(whitening.factor),
+    space,
+    heldOut,
     pace: pacer(signal),
     onProgress: (done, total) => onProgress?.({ phase: 'mixture', done, total }),
   };
   const members = await fitEnsemble(rows, search);
 
-  const correction = createCorrection(networkKey, rows.width, settings.model);
+  const correction = createCorrection(networkKey, inputsOf(layout, correlation), settings.model);
   try {
     const { history, bestStep, gain, error } = await trainCorrection(
       correction,
-      average(members, train.count),
+      average(members, train.count, space),
       { train, validation },
       { ...context, key: trainKey },
     );
     // The network has learned where this mixture errs, so under a network the mixture may move only a little.
-    const mixture = average(await refine(members, rows, bestStep > 0 ? 1 : 20, search), rows.count);
+    const mixture = average(await refine(members, rows, bestStep > 0 ? 1 : 20, search), rows.count, space);
     const normalizer =
       bestStep > 0
         ? await estimateNormalizer(normalizerKey, mixture, correction, context)
         : { logZ: 0, error: 0 };
     const summary = {
       rows: rows.count,
+      rowsWithGaps: range(rows.count).filter((row) => hasGap(rows, row)).length,
       validationRows: validation.count,
       components: mixture.length,
       parameters: countParameters(correction),
@@ -71,7 +74,7 @@ export async function fitEbm(table: Table, context: FitContext<EbmSettings>): Re
       logZ: normalizer.logZ,
       logZError: normalizer.error,
     };
-    return { estimator: ebmEstimator({ columns, whitening, mixture, correction, summary }), history };
+    return { estimator: ebmEstimator({ layout, correlation, mixture, correction, summary }), history };
   } catch (error) {
     correction.dispose();
     throw error;

@@ -2,15 +2,8 @@ import { foldIn, split } from '@thalweg/tensor';
 import { type Rows, sliceRows } from '../numeric/rows.js';
 import { softmaxInPlace, sum } from '../numeric/statistics.js';
 import { runEm } from './em.js';
-import { type Mixture, scaleWeights } from './mixture.js';
-import {
-  type Candidate,
-  fitMixture,
-  rowCost,
-  type SearchOptions,
-  searchMixtures,
-  validationCount,
-} from './search.js';
+import { type Mixture, type Space, scaleWeights } from './mixture.js';
+import { type Candidate, fitMixture, rowCost, type SearchOptions, searchMixtures } from './search.js';
 import { withTails } from './tails.js';
 
 /** One of the fits that are averaged. */
@@ -57,16 +50,16 @@ export async function refine(
   members: readonly Member[],
   rows: Rows,
   most: number,
-  { floor, pace }: Pick<SearchOptions, 'floor' | 'pace'>,
+  { space, pace }: Pick<SearchOptions, 'space' | 'pace'>,
 ): Promise<Member[]> {
-  const cost = rows.count * rowCost(rows) * sum(members.map(({ mixture }) => mixture.length));
+  const cost = rows.count * rowCost(space) * sum(members.map(({ mixture }) => mixture.length));
   const iterations = Math.max(1, Math.min(most, Math.floor((most * 2e8) / cost)));
   const refined: Member[] = [];
   for (const member of members) {
     const { mixture } = await runEm(
       member.mixture,
       rows,
-      { shrinkage: member.shrinkage, floor },
+      { shrinkage: member.shrinkage, space },
       iterations,
       pace,
     );
@@ -79,7 +72,7 @@ export async function refine(
 export async function fitEnsemble(rows: Rows, options: SearchOptions): Promise<Member[]> {
   const [searchKey, repeatKey] = split(options.key);
   const candidates = await searchMixtures(rows, { ...options, key: searchKey });
-  const train = sliceRows(rows, validationCount(rows));
+  const train = sliceRows(rows, options.heldOut);
   if (options.size) {
     const [best] = candidates.sort((a, b) => b.score - a.score);
     return refine([{ ...best, share: 1 }], train, 20, options);
@@ -87,7 +80,7 @@ export async function fitEnsemble(rows: Rows, options: SearchOptions): Promise<M
   const chosen = choose(candidates, MOST_COMPONENTS);
   const room = Math.min(
     MOST_COMPONENTS / sum(chosen.map(({ size }) => size)),
-    3e5 / (rows.count * rowCost(rows)),
+    3e5 / (rows.count * rowCost(options.space)),
   );
   const members: Member[] = [];
   for (const { size, shrinkage, share, mixture } of chosen) {
@@ -102,9 +95,10 @@ export async function fitEnsemble(rows: Rows, options: SearchOptions): Promise<M
 }
 
 /** The members as one mixture, with tails. */
-export function average(members: readonly Member[], rowCount: number): Mixture {
+export function average(members: readonly Member[], rowCount: number, space: Space): Mixture {
   return withTails(
     members.flatMap(({ mixture, share }) => scaleWeights(mixture, share)),
     rowCount,
+    space,
   );
 }

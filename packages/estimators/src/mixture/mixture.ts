@@ -1,55 +1,68 @@
 import type { Key } from '@thalweg/core';
 import { split } from '@thalweg/tensor';
 import { normals, pickByWeight, uniforms } from '../numeric/random.js';
-import { type Rows, zeroRows } from '../numeric/rows.js';
+import { hasGap, type Rows, zeroRows } from '../numeric/rows.js';
 import { softmaxInPlace, sum } from '../numeric/statistics.js';
-import { invertFactor, logDeterminant } from '../numeric/triangular.js';
+import { logDeterminant } from '../numeric/triangular.js';
+import { type Component, logGaussian } from './component.js';
+import { Conditional } from './conditional.js';
 
-/** w N(μ, L Lᵀ). */
-export interface Component {
-  readonly weight: number;
-  readonly mean: Float64Array;
-  /** L, lower triangular. */
-  readonly factor: Float64Array;
-  /** L⁻¹. */
-  readonly inverse: Float64Array;
-  /** The log density of the Gaussian at its mean. */
-  readonly logPeak: number;
-}
-
-/** q(x) = Σ wₖ N(x; μₖ, Σₖ). */
+/** q(x, c) = Σₖ wₖ N(x; μₖ, Σₖ) Πⱼ θₖⱼ(cⱼ). */
 export type Mixture = readonly Component[];
 
-export function component(weight: number, mean: Float64Array, factor: Float64Array): Component {
-  const width = mean.length;
-  const logPeak = -logDeterminant(factor, width) - 0.5 * width * Math.log(2 * Math.PI);
-  return { weight, mean, factor, inverse: invertFactor(factor, width), logPeak };
+/** What is known of the rows before any mixture is fitted. Their numbers have mean 0 and deviation 1. */
+export interface Space {
+  /** A variance for each column of numbers, which is added to every covariance. */
+  readonly floor: Float64Array;
+  /** The Cholesky factor of their correlations. */
+  readonly correlation: Float64Array;
+  /** For each column of categories, the share of the rows that each has. */
+  readonly frequencies: readonly Float64Array[];
+}
+
+/** All the chance that a batch of draws needs. */
+export interface Noise {
+  /** Uniform values that pick the components. */
+  readonly choices: Float32Array;
+  /** Standard normal values for the numbers, and uniform ones for the categories. */
+  readonly rows: Rows;
 }
 
 export function scaleWeights(mixture: Mixture, share: number): Mixture {
   return mixture.map((part) => ({ ...part, weight: part.weight * share }));
 }
 
-/** Calls `visit` for each row with log q, and the share that each component has in it. */
+/** Calls `visit` for each row with log q of the values that it has, and the share that each component has in it. */
 export function forEachRow(
   mixture: Mixture,
-  { count, width, values }: Rows,
+  rows: Rows,
   visit: (row: number, logDensity: number, shares: Float64Array) => void,
 ): void {
-  const offsets = Float64Array.from(mixture, ({ weight, logPeak }) => Math.log(weight) + logPeak);
+  const { count, values } = rows;
+  const width = mixture[0].mean.length;
+  const logWeights = Float64Array.from(mixture, ({ weight }) => Math.log(weight));
   const shares = new Float64Array(mixture.length);
   const centred = new Float64Array(width);
+  const conditional = new Conditional(width);
   for (let row = 0; row < count; row++) {
+    const at = row * rows.width;
+    const isPartial = hasGap(rows, row);
     for (let k = 0; k < shares.length; k++) {
-      const { mean, inverse } = mixture[k];
-      let squares = 0;
-      for (let i = 0; i < width; i++) {
-        centred[i] = values[row * width + i] - mean[i];
-        let z = 0;
-        for (let j = 0; j <= i; j++) z += inverse[i * width + j] * centred[j];
-        squares += z * z;
+      const part = mixture[k];
+      const { mean, logChances } = part;
+      let log = logWeights[k];
+      if (isPartial) {
+        conditional.set(part, values, at);
+        log += conditional.logDensity(part);
+      } else {
+        for (let i = 0; i < width; i++) centred[i] = values[at + i] - mean[i];
+        log += logGaussian(part, centred);
       }
-      shares[k] = offsets[k] - 0.5 * squares;
+      for (let j = 0; j < logChances.length; j++) {
+        const level = values[at + width + j];
+        if (level >= 0) log += logChances[j][level | 0];
+      }
+      shares[k] = log;
     }
     visit(row, softmaxInPlace(shares), shares);
   }
@@ -63,20 +76,36 @@ export function mixtureLogDensity(mixture: Mixture, rows: Rows): Float64Array {
   return result;
 }
 
+export function drawNoise([{ mean, chances }]: Mixture, key: Key, count: number): Noise {
+  const [choiceKey, numberKey, levelKey] = split(key, 3);
+  const rows = zeroRows(count, mean.length + chances.length);
+  const place = (values: Float32Array, first: number, width: number): void => {
+    for (let row = 0; row < count; row++) {
+      for (let i = 0; i < width; i++) rows.values[row * rows.width + first + i] = values[row * width + i];
+    }
+  };
+  place(normals(numberKey, count * mean.length), 0, mean.length);
+  place(uniforms(levelKey, count * chances.length), mean.length, chances.length);
+  return { choices: uniforms(choiceKey, count), rows };
+}
+
 export function drawMixture(mixture: Mixture, key: Key, count: number): Rows {
-  const width = mixture[0].mean.length;
-  const [choiceKey, noiseKey] = split(key);
-  const [choices, noise] = [uniforms(choiceKey, count), normals(noiseKey, count * width)];
+  const { choices, rows } = drawNoise(mixture, key, count);
+  const { values } = rows;
   const weights = Float64Array.from(mixture, ({ weight }) => weight);
   const total = sum(weights);
-  const rows = zeroRows(count, width);
   for (let row = 0; row < count; row++) {
-    const { mean, factor } = mixture[pickByWeight(weights, total, choices[row])];
-    for (let i = 0; i < width; i++) {
+    const { mean, factor, chances } = mixture[pickByWeight(weights, total, choices[row])];
+    const width = mean.length;
+    const at = row * rows.width;
+    // From the last to the first, each value replaces noise that no earlier one needs.
+    for (let i = width - 1; i >= 0; i--) {
       let x = mean[i];
-      for (let j = 0; j <= i; j++) x += factor[i * width + j] * noise[row * width + j];
-      rows.values[row * width + i] = x;
+      for (let j = 0; j <= i; j++) x += factor[i * width + j] * values[at + j];
+      values[at + i] = x;
     }
+    for (let j = 0; j < chances.length; j++)
+      values[at + width + j] = pickByWeight(chances[j], 1, values[at + width + j]);
   }
   return rows;
 }
@@ -84,5 +113,6 @@ export function drawMixture(mixture: Mixture, key: Key, count: number): Rows {
 /** The geometric mean of the components' deviations, by weight: the scale of q's detail. */
 export function typicalDeviation(mixture: Mixture): number {
   const width = mixture[0].mean.length;
-  return Math.exp(sum(mixture.map(({ weight, factor }) => weight * logDeterminant(factor, width))) / width);
+  const volume = sum(mixture.map(({ weight, factor }) => weight * logDeterminant(factor, width)));
+  return Math.exp(volume / Math.max(1, width));
 }

@@ -2,21 +2,20 @@ import type { Key } from '@thalweg/core';
 import { foldIn, split } from '@thalweg/tensor';
 import { pickRows, type Rows, range, sliceRows } from '../numeric/rows.js';
 import { mean } from '../numeric/statistics.js';
-import { applyFactor } from '../numeric/triangular.js';
+import { applyFactor, invertFactor } from '../numeric/triangular.js';
 import type { Pace } from '../pace.js';
 import { runEm } from './em.js';
-import { type Mixture, mixtureLogDensity } from './mixture.js';
-import { startMixture } from './start.js';
+import { type Mixture, mixtureLogDensity, type Space } from './mixture.js';
+import { fillNumbers, startMixture } from './start.js';
 import { withTails } from './tails.js';
 
 export interface SearchOptions {
   readonly key: Key;
   /** The number of components, if it is not to be chosen. */
   readonly size: number | undefined;
-  /** Added to every covariance. */
-  readonly floor: Float64Array;
-  /** A triangular matrix that takes rows to other axes, on which clusters may stand further apart. */
-  readonly view: Float64Array;
+  readonly space: Space;
+  /** How many of the rows, from the first, are kept for validation. They are the first fold. */
+  readonly heldOut: number;
   readonly pace: Pace;
   readonly onProgress: (done: number, total: number) => void;
 }
@@ -41,26 +40,28 @@ const ITERATIONS = 40;
 const TRIAL_ITERATIONS = 6;
 
 /** About what one component costs for one row, in multiplications. Effort is set by counts, never by the clock. */
-export function rowCost({ width }: Rows): number {
-  return width * width + 40;
+export function rowCost({ floor, frequencies }: Space): number {
+  return floor.length ** 2 + 4 * frequencies.length + 40;
 }
 
-/** How many of the rows, from the first, are kept for validation. They are the first fold. */
+/** How many rows validate, unless the settings say. */
 export function validationCount({ count }: Rows): number {
   return Math.min(Math.floor(count / FOLDS), 4000);
 }
 
-/** EM from the better of two starts, one on each set of axes. */
+/** EM from the better of two starts, one on the columns' own axes and one on whitened axes. */
 export async function fitMixture(
   rows: Rows,
   size: number,
   shrinkage: number,
-  { key, floor, view, pace }: SearchOptions,
+  { key, space, pace }: SearchOptions,
 ): Promise<Mixture> {
-  const prior = { shrinkage, floor };
+  const prior = { shrinkage, space };
   const trials = [];
-  for (const [i, seen] of [applyFactor(view, rows), rows].entries()) {
-    const start = startMixture(foldIn(key, i), rows, seen, size, prior);
+  const filled = fillNumbers(rows, space);
+  const whitened = applyFactor(invertFactor(space.correlation, space.floor.length), filled);
+  for (const [i, seen] of [filled, whitened].entries()) {
+    const start = startMixture(foldIn(key, i), filled, seen, size, prior);
     trials.push(await runEm(start, rows, prior, TRIAL_ITERATIONS, pace));
   }
   const [best] = trials.sort((a, b) => b.likelihood - a.likelihood);
@@ -68,10 +69,12 @@ export async function fitMixture(
 }
 
 /** Small tables are held out fold by fold. Large ones hold out the first fold, and learn from a part of the rest. */
-function makeFolds(rows: Rows): { train: Rows; test: Rows }[] {
-  const length = validationCount(rows);
-  const count = Math.max(1, Math.min(FOLDS, Math.floor(3e5 / (rows.count * rowCost(rows)))));
-  const most = Math.max(2000, Math.floor(1.2e6 / rowCost(rows)));
+function makeFolds(rows: Rows, { space, heldOut: length }: SearchOptions): { train: Rows; test: Rows }[] {
+  const count = Math.max(
+    1,
+    Math.min(FOLDS, Math.floor(rows.count / length), Math.floor(3e5 / (rows.count * rowCost(space)))),
+  );
+  const most = Math.max(2000, Math.floor(1.2e6 / rowCost(space)));
   return range(count).map((fold) => {
     const others = range(rows.count).filter((row) => Math.floor(row / length) !== fold);
     return {
@@ -83,10 +86,13 @@ function makeFolds(rows: Rows): { train: Rows; test: Rows }[] {
 
 /** Cross-validates mixtures of growing size, each with weak, middling and strong shrinkage. The rows are shuffled. */
 export async function searchMixtures(rows: Rows, options: SearchOptions): Promise<Candidate[]> {
-  const { key, floor, pace, onProgress } = options;
-  const folds = makeFolds(rows);
-  const sizes = options.size ? [options.size] : SIZES.filter((size) => 4 * size <= folds[0].train.count);
-  const shrinkages = [rows.width / 2, rows.width / 200, rows.width * 8];
+  const { key, space, pace, onProgress } = options;
+  const folds = makeFolds(rows, options);
+  const sizes = options.size
+    ? [options.size]
+    : SIZES.filter((size) => size === 1 || 4 * size <= folds[0].train.count);
+  const width = space.floor.length;
+  const shrinkages = width > 0 ? [width / 2, width / 200, width * 8] : [0];
   const candidates: Candidate[] = [];
   let [best, misses] = [Number.NEGATIVE_INFINITY, 0];
   for (const [index, size] of sizes.entries()) {
@@ -101,9 +107,9 @@ export async function searchMixtures(rows: Rows, options: SearchOptions): Promis
       const fits: Mixture[] = [];
       const logs: number[] = [];
       for (const [fold, { train, test }] of folds.entries()) {
-        const { mixture } = await runEm(starts[fold], train, { shrinkage, floor }, ITERATIONS / 2, pace);
+        const { mixture } = await runEm(starts[fold], train, { shrinkage, space }, ITERATIONS / 2, pace);
         fits.push(mixture);
-        logs.push(...mixtureLogDensity(withTails(mixture, train.count), test));
+        for (const log of mixtureLogDensity(withTails(mixture, train.count, space), test)) logs.push(log);
       }
       candidates.push({
         size,

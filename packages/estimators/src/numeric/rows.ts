@@ -26,3 +26,19 @@ export function pickRows({ width, values }: Rows, indices: ArrayLike<number>): R
 export function range(length: number): number[] {
   return Array.from({ length }, (_, i) => i);
 }
+
+/** A view of one row. */
+export function rowAt({ width, values }: Rows, row: number): Float64Array {
+  return values.subarray(row * width, (row + 1) * width);
+}
+
+export function hasGap({ width, values }: Rows, row: number): boolean {
+  for (let at = row * width; at < (row + 1) * width; at++) if (Number.isNaN(values[at])) return true;
+  return false;
+}
+
+/** At most `most` of the items, evenly spread. */
+export function spread<Item>(items: readonly Item[], most: number): Item[] {
+  const step = Math.max(1, items.length / most);
+  return range(Math.min(most, items.length)).map((i) => items[Math.floor(i * step)]);
+}

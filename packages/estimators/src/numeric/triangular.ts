@@ -1,5 +1,5 @@
 // Small lower-triangular matrices in float64, `width` × `width`, row by row. The inner loops of EM cannot afford tensors.
-import { type Rows, zeroRows } from './rows.js';
+import type { Rows } from './rows.js';
 
 export function diagonal(entries: readonly number[]): Float64Array {
   const matrix = new Float64Array(entries.length ** 2);
@@ -44,10 +44,12 @@ export function hasPositiveDiagonal(factor: ArrayLike<number>, width: number): b
   return true;
 }
 
-/** L x for each row x. */
-export function applyFactor(factor: Float64Array, { count, width, values }: Rows): Rows {
-  const result = zeroRows(count, width);
-  for (let at = 0; at < values.length; at += width) {
+/** L x for each row x. Entries past the width of L stay as they are. */
+export function applyFactor(factor: Float64Array, rows: Rows): Rows {
+  const { values } = rows;
+  const width = Math.sqrt(factor.length);
+  const result = { ...rows, values: values.slice() };
+  for (let at = 0; at < values.length; at += rows.width) {
     for (let i = 0; i < width; i++) {
       let total = 0;
       for (let j = 0; j <= i; j++) total += factor[i * width + j] * values[at + j];
@@ -55,6 +57,30 @@ export function applyFactor(factor: Float64Array, { count, width, values }: Rows
     }
   }
   return result;
+}
+
+/** A B. */
+export function multiplyFactors(a: Float64Array, b: Float64Array, width: number): Float64Array {
+  const product = new Float64Array(width * width);
+  for (let i = 0; i < width; i++) {
+    for (let k = 0; k <= i; k++) {
+      for (let j = 0; j <= k; j++) product[i * width + j] += a[i * width + k] * b[k * width + j];
+    }
+  }
+  return product;
+}
+
+/** Lᵀ L, in full. */
+export function gram(factor: Float64Array, width: number): Float64Array {
+  const product = new Float64Array(width * width);
+  for (let i = 0; i < width; i++) {
+    for (let j = 0; j <= i; j++) {
+      let total = 0;
+      for (let k = i; k < width; k++) total += factor[k * width + i] * factor[k * width + j];
+      product[i * width + j] = product[j * width + i] = total;
+    }
+  }
+  return product;
 }
 
 /** Adds weight · x xᵀ to the lower triangle of `matrix`. */

@@ -9,6 +9,8 @@ export const CELLS = 96;
 /** The deviation of the smoothing, in cells. */
 const SMOOTHING = 1.5;
 const REACH = 5;
+/** The multiples of these spread rounded values evenly over what they stand for, on each axis. */
+const DITHERS = [Math.SQRT2, Math.sqrt(3)];
 
 export function cellCentres({ range: [low, high] }: Axis): number[] {
   return range(CELLS).map((cell) => low + ((cell + 0.5) / CELLS) * (high - low));
@@ -32,9 +34,10 @@ function smoothedHistogram(axes: readonly Axis[]): Float64Array {
   const volume = axes.reduce((product, { range: [low, high] }) => (product * (high - low)) / CELLS, 1);
   const grid = new Float64Array(CELLS ** axes.length);
   for (let row = 0; row < count; row++) {
-    const cells = axes.map(({ generated, range: [low, high] }) =>
-      Math.floor(((generated[row] - low) / (high - low)) * CELLS),
-    );
+    const cells = axes.map(({ generated, step, range: [low, high] }, a) => {
+      const x = generated[row] + step * (((row * DITHERS[a]) % 1) - 0.5);
+      return Math.floor(((x - low) / (high - low)) * CELLS);
+    });
     if (cells.some((cell) => cell < 0 || cell >= CELLS)) continue;
     grid[sum(cells.map((cell, a) => cell * CELLS ** a))] += 1 / (count * volume);
   }
@@ -46,7 +49,7 @@ function smoothedHistogram(axes: readonly Axis[]): Float64Array {
  * the model's columns, and else a smoothed histogram of its samples.
  */
 export async function marginal(model: Model, axes: readonly Axis[]): Promise<Float64Array> {
-  if (axes.length < model.columns.length) return smoothedHistogram(axes);
+  if (axes.length < model.columns.length || axes.some(({ isDate }) => isDate)) return smoothedHistogram(axes);
   const columns = axes.map((axis, a) => {
     const centres = cellCentres(axis);
     const values = new Float64Array(CELLS ** axes.length).map(

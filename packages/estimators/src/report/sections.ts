@@ -7,22 +7,29 @@ import {
   scatterPlot,
 } from '@thalweg/plot';
 import type { HistoryRow, Model } from '../model.js';
-import { range } from '../numeric/rows.js';
+import { range, spread } from '../numeric/rows.js';
 import { mean, moments } from '../numeric/statistics.js';
-import { type Axis, thinned } from './axes.js';
+import { type Axis, finite, SOURCES } from './axes.js';
 import { CELLS, cellCentres, marginal } from './marginals.js';
 
-type Pair = readonly [Axis, Axis];
+export type Pair = readonly [Axis, Axis];
 
 const MOST_DOTS = 1000;
 const MOST_HISTOGRAMS = 12;
 
-function dots(label: string, [x, y]: Pair, source: 'real' | 'generated'): Series {
-  const count = Math.min(MOST_DOTS, x.real.length);
-  return { label, x: thinned(x[source], count), y: thinned(y[source], count) };
+/** The rows to draw as dots: those with both values, and as many generated as real ones. */
+export function dotRows([x, y]: Pair, source: 'real' | 'generated'): number[] {
+  const real = range(x.real.length).filter((row) => !Number.isNaN(x.real[row] + y.real[row]));
+  return spread(source === 'real' ? real : range(x.generated.length), Math.min(MOST_DOTS, real.length));
 }
 
-function frame([x, y]: Pair) {
+function dots(label: string, pair: Pair, source: 'real' | 'generated'): Series {
+  const rows = dotRows(pair, source);
+  const [x, y] = pair.map((axis) => rows.map((row) => axis[source][row]));
+  return { label, x, y };
+}
+
+export function frame([x, y]: Pair) {
   return {
     title: `${y.name} against ${x.name}`,
     xLabel: x.name,
@@ -32,7 +39,7 @@ function frame([x, y]: Pair) {
   };
 }
 
-function inRange({ range: [low, high] }: Axis, values: Float64Array): Float64Array {
+export function inRange({ range: [low, high] }: Axis, values: Float64Array): Float64Array {
   return values.filter((x) => x >= low && x <= high);
 }
 
@@ -79,10 +86,10 @@ export async function densitySection(
     const series = [{ label: 'real', values: inRange(axis, axis.real) }];
     figures.push(histogramPlot({ title: axis.name, xLabel: axis.name, series, curve }));
   }
-  const clipped = shown.filter((axis) => inRange(axis, axis.real).length < axis.real.length);
+  const clipped = shown.filter((axis) => inRange(axis, axis.real).length < finite(axis.real).length);
   const notes = [
     "The model's density, with the real rows.",
-    axes.length > 1 &&
+    model.columns.length > 1 &&
       `Where a figure leaves columns out, it is smoothed from ${axes[0].generated.length} generated rows.`,
     shown.length < axes.length && `Histograms show ${shown.length} of the ${axes.length} columns.`,
     clipped.length > 0 &&
@@ -92,17 +99,16 @@ export async function densitySection(
 }
 
 export function comparisonSection(axes: readonly Axis[], pairs: readonly Pair[]): ReportSection {
-  const sources = ['real', 'generated'] as const;
   const figures = pairs.map((pair) =>
-    scatterPlot({ ...frame(pair), series: sources.map((source) => dots(source, pair, source)) }),
+    scatterPlot({ ...frame(pair), series: SOURCES.map((source) => dots(source, pair, source)) }),
   );
   if (pairs.length === 0) {
     const [axis] = axes;
-    const series = sources.map((label) => ({ label, values: inRange(axis, axis[label]) }));
+    const series = SOURCES.map((label) => ({ label, values: inRange(axis, axis[label]) }));
     figures.push(histogramPlot({ title: axis.name, xLabel: axis.name, series }));
   }
   const rows = axes.map((axis) => {
-    const [real, generated] = sources.map((source) => moments(axis[source]));
+    const [real, generated] = SOURCES.map((source) => moments(finite(axis[source])));
     // A mean gets enough digits to show a hundredth of the deviation.
     const digits = 3 + Math.ceil(Math.log10(Math.abs(real.mean) / real.deviation || 1));
     const shown = (x: number, count: number): string =>

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
+import { tableFromRecords, tableToRecords } from '@thalweg/data';
 import { readTable } from '@thalweg/data/node';
 import { expect, test } from 'vitest';
 import { fit } from '../../src/index.js';
-import { completeRows, numberColumns, toRows, toTable } from '../../src/table/columns.js';
 import { mean } from '../support.js';
 
 const { tables } = JSON.parse(readFileSync(new URL('fixtures/baselines.json', import.meta.url), 'utf8'));
@@ -13,21 +13,11 @@ test.each(cases)(
   async (name, seed) => {
     const { columns: names, rows, gaussianMixture, kernelDensity } = tables[name];
     expect(process.env.THALWEG_DATA_DIR, 'THALWEG_DATA_DIR').toBeDefined();
-    const columns = numberColumns(
-      name,
-      await readTable(`${process.env.THALWEG_DATA_DIR}/tables/${name}.csv`),
-      names,
-    );
-    const { indices } = completeRows(columns);
-    expect(indices).toHaveLength(rows);
-    const part = (isHeld: boolean) =>
-      toTable(
-        names,
-        toRows(
-          columns,
-          indices.filter((_, i) => (i % 5 === 0) === isHeld),
-        ),
-      );
+    const records = tableToRecords(await readTable(`${process.env.THALWEG_DATA_DIR}/tables/${name}.csv`))
+      .map((record) => Object.fromEntries(names.map((column) => [column, record[column]])))
+      .filter((record) => !Object.values(record).includes(null));
+    expect(records).toHaveLength(rows);
+    const part = (isHeld: boolean) => tableFromRecords(records.filter((_, i) => (i % 5 === 0) === isHeld));
     const { model } = await fit(part(false), { seed });
     const reached = mean(await model.score(part(true)));
     console.log(`${name}, seed ${seed}: ${reached.toFixed(3)}; kept step ${model.summary.bestStep}`);
