@@ -10,6 +10,7 @@ import type { Batches } from './batches.js';
 import type { Callback, StepEvent } from './callbacks/callback.js';
 import type { Checkpoints } from './checkpoints/checkpoints.js';
 import type { StepReport, Trainer, TrainerSnapshot } from './trainer.js';
+import { takingTurns } from './turns.js';
 
 /** What a checkpoint of `fit` holds. */
 export interface FitSnapshot {
@@ -39,8 +40,6 @@ export interface FitResult {
   readonly stopReason: string | undefined;
 }
 
-/** How long training may keep the event loop from timers, input and signals. */
-const TURN_MILLISECONDS = 50;
 /** The most work that a kill can cost, however slow the steps. */
 const SAVE_MILLISECONDS = 30_000;
 
@@ -109,7 +108,7 @@ export async function fit<Batch>(trainer: Trainer<Batch>, options: FitOptions<Ba
     last = { step, time: performance.now() };
   };
 
-  let turnEnd = performance.now() + TURN_MILLISECONDS;
+  const giveWay = takingTurns();
   while (trainer.stepsDone < steps && stopReason === undefined) {
     let report: StepReport;
     try {
@@ -128,9 +127,7 @@ export async function fit<Batch>(trainer: Trainer<Batch>, options: FitOptions<Ba
     if (step % every === 0 || isOverdue || retained().includes(step)) await save();
     const { loss: _, ...metrics } = values;
     await onStep({ step, loss, metrics });
-    if (performance.now() < turnEnd) continue;
-    await new Promise((resume) => setTimeout(resume));
-    turnEnd = performance.now() + TURN_MILLISECONDS;
+    await giveWay();
   }
   await save();
   for (const callback of callbacks) callback.onEnd?.(trainer);

@@ -17,6 +17,7 @@ export { type ValidationOptions, validation } from './callbacks/validation.js';
 export { type Checkpoints, type CheckpointsOptions, createCheckpoints } from './checkpoints/checkpoints.js';
 export { type CheckpointStore, memoryStore } from './checkpoints/store.js';
 export { type FitOptions, type FitResult, type FitSnapshot, fit } from './fit.js';
+export { type LbfgsOptions, type LbfgsReport, type LbfgsResult, lbfgs } from './lbfgs/lbfgs.js';
 export type { LoggedValues, Logger, LoggerOptions } from './logs/logger.js';
 export { type MlflowLogger, type MlflowOptions, mlflowLogger } from './logs/mlflow.js';
 export type { MlflowFields } from './logs/mlflow-batches.js';

@@ -26,6 +26,7 @@ import {
 } from '@thalweg/tensor';
 import { mapNamed } from './optimizers/transform.js';
 import { assignWeights, fromHost, readWeights, requireWeightsOf, toHost, type Weights } from './snapshot.js';
+import { trainable } from './trainable.js';
 
 /** An objective that needs no state: a scalar to minimise. */
 export type Loss<Batch = tf.Tensor> = (key: Key, batch: Batch) => tf.Tensor;
@@ -85,19 +86,6 @@ function asObjective<Batch>(objective: TrainerOptions<Batch>['objective']): Obje
   return objective;
 }
 
-function trainable(parameters: Module['parameters']): Module['parameters'] {
-  const entries = Object.entries(parameters ?? {});
-  const stray = entries.find(([, value]) => !(value instanceof tf.Variable));
-  if (stray) {
-    throw new ThalwegError(
-      `createTrainer: parameter ${stray[0]} must be a tf.Variable, got ${describeValue(stray[1])}.`,
-    );
-  }
-  const chosen = entries.filter(([, variable]) => variable.trainable);
-  if (chosen.length === 0) throw new ThalwegError('createTrainer: there is no trainable parameter.');
-  return Object.fromEntries(chosen);
-}
-
 function requireScalar(name: string, value: tf.Tensor): tf.Tensor {
   if (value instanceof tf.Tensor && value.rank === 0) return value;
   throw new ThalwegError(
@@ -125,7 +113,7 @@ export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>)
   requireNoOtherOptions('createTrainer', rest);
   requireFunction('createTrainer', { 'optimizer.update': optimizer?.update });
   requireKey('createTrainer', key);
-  const parameters = trainable(given);
+  const parameters = trainable('createTrainer', given);
   const objective = asObjective(goal);
   const [startKey, stepsKey] = split(key);
 
