@@ -77,6 +77,9 @@ importers:
       '@thalweg/tensor':
         specifier: workspace:^
         version: link:../../packages/tensor
+      '@thalweg/train':
+        specifier: workspace:^
+        version: link:../../packages/train
       commander:
         specifier: ^14.0.0
         version: 14.0.3

@@ -1,5 +1,5 @@
 // From --config, --set and the other flags to the settings of a run.
-import type { Fields, field } from '@thalweg/config';
+import type { ConfigLayer, Fields, field } from '@thalweg/config';
 import { ThalwegError } from '@thalweg/core';
 import type { RunConfig } from '@thalweg/estimators';
 import { Command, InvalidArgumentError, type Option } from 'commander';
@@ -67,7 +67,11 @@ function parseReader(values: object): ReaderFlags {
 }
 
 /** Later ones win: the kind's defaults, each --config, each --set, and then flags such as --seed. */
-export async function resolveFitConfig(flags: ConfigFlags, onWarning = notice): Promise<FitConfig> {
+export async function resolveFitConfig(
+  flags: ConfigFlags,
+  onWarning = notice,
+  base: readonly ConfigLayer[] = [],
+): Promise<FitConfig> {
   const { field, parseOverrides, toYaml } = await import('@thalweg/config');
   const { readConfig } = await import('@thalweg/config/node');
   const overrides = parseOverrides(flags.set ?? []);
@@ -81,8 +85,20 @@ export async function resolveFitConfig(flags: ConfigFlags, onWarning = notice): 
   const reader = given.length > 0 ? Object.fromEntries(given) : undefined;
   const { resolveRunConfig } = await import('@thalweg/estimators');
   const { options, extra, record } = resolveRunConfig(
-    [...files, ...overrides, { kind, target, columns, seed, reader }],
+    [...base, ...files, ...overrides, { kind, target, columns, seed, reader }],
     { extra: readerFields(field), env: process.env, onWarning, name: 'fit' },
   );
   return { options, reader: parseReader((extra.reader as object | undefined) ?? {}), yaml: toYaml(record) };
+}
+
+/** The flags over a run's own settings, so that these need not be repeated. */
+export async function resolveResumedConfig(flags: ConfigFlags, savedYaml: string): Promise<FitConfig> {
+  const { parseConfig } = await import('@thalweg/config');
+  try {
+    return await resolveFitConfig(flags, notice, [parseConfig(savedYaml, { name: "the run's settings" })]);
+  } catch (error) {
+    // Flags that are sound by themselves ask for another kind of model, which the fit then refuses by name.
+    if (error instanceof ThalwegError && flags.model !== undefined) return resolveFitConfig(flags);
+    throw error;
+  }
 }

@@ -24,6 +24,8 @@ const FLAG_WORDS: readonly [RegExp, string][] = [
   [/Leave the header option out/g, 'Leave --no-header out'],
   [/\b[Tt]he (delimiter|decimal|encoding|format|columns|target) option/g, '--$1'],
   [/\b[Tt]he dateOrder option/g, '--date-order'],
+  [/you can resume from there/g, 'you can go on from there with --resume'],
+  [/start afresh with an empty checkpoint store/g, 'start afresh with --force'],
   [/Use backend: 'wasm'/g, 'Use --backend wasm'],
 ];
 

@@ -1,4 +1,4 @@
-import { access, constants, mkdir, mkdtemp, rename, rm, rmdir } from 'node:fs/promises';
+import { access, constants, mkdir, mkdtemp, readdir, rename, rm, rmdir } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { ThalwegError } from '@thalweg/core';
 import { readBytes, writeFileAtomic } from '@thalweg/data/node';
@@ -15,6 +15,18 @@ const STAGING_PREFIX = '.unfinished-';
 
 async function nearestExisting(path: string): Promise<string> {
   return path === dirname(path) || (await lookAt(path)) ? path : nearestExisting(dirname(path));
+}
+
+export async function isFinished(folder: string): Promise<boolean> {
+  return (await lookAt(join(folder, MODEL_FILE))) !== undefined;
+}
+
+/** Clears away what a fit that was killed in its last writes left aside. Only the folder's one writer may call it. */
+export function removeStaging(folder: string): Promise<void> {
+  return writing(folder, async () => {
+    for (const name of await readdir(folder))
+      if (name.startsWith(STAGING_PREFIX)) await rm(join(folder, name), { recursive: true, force: true });
+  });
 }
 
 /** Refuses a folder that cannot take a run, or where one would destroy something. It leaves nothing behind. */

@@ -69,7 +69,7 @@ export async function fit(table: Table, options: FitOptions = {}): Promise<Fitte
   const { seen, unseen } = splitTestRows(table, foldIn(key(seed), TEST_ROWS_KEY), settings);
   const context = { key: key(seed), settings, columns, target, onProgress, onNotice, signal };
   const { estimator, history } = await inSession(
-    { table: seen, kind, seed, schema: kinds[kind].schema },
+    { table, kind, seed, schema: kinds[kind].schema },
     context,
     { checkpoints, memo, loggers },
     (session) => kinds[kind].fit(seen, session),

@@ -1,17 +1,19 @@
 import { basename, join } from 'node:path';
-import { type Command, InvalidArgumentError } from 'commander';
-import { addConfigFlags, type ConfigFlags, resolveFitConfig } from '../config.js';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { addConfigFlags, type ConfigFlags, resolveFitConfig, resolveResumedConfig } from '../config.js';
 import { addEngineFlags, describeEngine, type EngineFlags, startEngine } from '../engine.js';
 import { notice, seedOption } from '../flags.js';
 import { progressDisplay } from '../progress.js';
 import { addReaderFlags, readData } from '../reader.js';
-import { checkRunFolder, writeRun } from '../run-folder.js';
+import { writeRun } from '../run-folder.js';
 import { say } from '../terminal.js';
 import { writeTestResults } from '../test-results.js';
+import { checkRun, inRunFolder, savedConfig } from '../training-run.js';
 
 interface FitFlags extends ConfigFlags, EngineFlags {
   out: string;
   force?: boolean;
+  resume?: boolean;
 }
 
 /** Names between commas. As in CSV, one that has a comma of its own goes in double quotes. */
@@ -24,31 +26,39 @@ function addColumns(text: string, earlier: string[] = []): string[] {
 }
 
 async function runFit(data: string, flags: FitFlags): Promise<void> {
-  const { out, force = false } = flags;
-  const { options, reader, yaml } = await resolveFitConfig(flags);
-  await checkRunFolder(out, { data, force });
+  const { out, force = false, resume = false } = flags;
+  const saved = resume ? await savedConfig(out) : undefined;
+  const { options, reader, yaml } = await (saved
+    ? resolveResumedConfig(flags, saved)
+    : resolveFitConfig(flags));
+  const request = { folder: out, data, force, resume, training: options.settings.training };
+  await checkRun(request);
   const table = await readData(data, reader);
   const engine = describeEngine(await startEngine(flags));
   const { fit, report } = await import('@thalweg/estimators');
 
-  const start = performance.now();
-  const fitted = await fit(table, {
-    ...options,
-    onProgress: progressDisplay(),
-    onNotice: notice,
-  });
-  using model = fitted.model;
-  say(`Fitted ${model.kind} in ${((performance.now() - start) / 1000).toFixed(1)} s on ${engine}.`);
+  await inRunFolder(request, async (recording) => {
+    const start = performance.now();
+    const fitted = await fit(table, {
+      ...options,
+      ...recording,
+      memo: yaml,
+      onProgress: progressDisplay(),
+      onNotice: notice,
+    });
+    using model = fitted.model;
+    say(`Fitted ${model.kind} in ${((performance.now() - start) / 1000).toFixed(1)} s on ${engine}.`);
 
-  const title = data === '-' ? 'Standard input' : basename(data);
-  const contents = {
-    'config.yaml': yaml,
-    'metrics.jsonl': fitted.history.map((row) => `${JSON.stringify(row)}\n`).join(''),
-    'report.html': await report(fitted, table, { title, facts: [['Ran on', engine]] }),
-    'model.safetensors': model.save(),
-  };
-  await writeRun(out, contents, { force });
-  await writeTestResults(fitted, options.settings, { run: out, data });
+    const title = data === '-' ? 'Standard input' : basename(data);
+    const contents = {
+      'config.yaml': yaml,
+      'metrics.jsonl': fitted.history.map((row) => `${JSON.stringify(row)}\n`).join(''),
+      'report.html': await report(fitted, table, { title, facts: [['Ran on', engine]] }),
+      'model.safetensors': model.save(),
+    };
+    await writeRun(out, contents, { force: force || resume });
+    await writeTestResults(fitted, options.settings, { run: out, data });
+  });
   say(`Wrote the run to ${out}. Its report is ${join(out, 'report.html')}.`);
 }
 
@@ -62,7 +72,10 @@ export function addFit(program: Command): void {
     .option('--target <COLUMN>', 'the column to predict from the others')
     .option('--columns <A,B>', 'the columns to learn (default: all that can be used)', addColumns)
     .addOption(seedOption().default(undefined))
-    .option('--force', 'replace the run in RUN, once the new one is complete')
+    .addOption(
+      new Option('--resume', "go on from RUN's newest checkpoint, with its settings").conflicts('force'),
+    )
+    .option('--force', 'start afresh in RUN; its model stays until the new one is complete')
     .action(runFit);
   addConfigFlags(command);
   addReaderFlags(command);

@@ -72,15 +72,19 @@ export function reviewChoices(
   defaults: Choices,
   free: readonly string[],
 ): string[] {
+  // A section that was null is one entry, and its fields are then absent but not new.
+  const isNew = (name: string): boolean => !Object.keys(then).some((known) => name.startsWith(`${known}.`));
   const changes = Object.keys({ ...then, ...now }).flatMap((name) => {
-    const [before, after] = [then[name] ?? defaults[name] ?? 'null', now[name] ?? defaults[name] ?? 'null'];
+    const before = then[name] ?? (isNew(name) ? defaults[name] : undefined) ?? 'null';
+    const after = now[name] ?? 'null';
     const [was, is] = [before, after].map((text) => (text === 'null' ? 'not set' : text));
     return before === after ? [] : [{ name, words: `${name} was ${was}, and is now ${is}` }];
   });
   const refused = changes.filter(({ name }) => !free.includes(name));
   if (refused.length === 0) return changes.map(({ words }) => words);
-  // With another kind, most of the settings differ too.
-  const causes = refused[0].name === 'kind' ? refused.slice(0, 1) : refused;
+  // Another kind or optimiser brings other fields with it, which need no mention.
+  const shared = refused.filter(({ name }) => name in then && name in now);
+  const causes = refused[0].name === 'kind' ? [refused[0]] : shared.length > 0 ? shared : refused;
   throw new ThalwegError(
     `Cannot resume with other settings: ${causes.map(({ words }) => words).join('; ')}. Give the run's own, ${WAY_OUT}.`,
   );
