@@ -1,11 +1,11 @@
-import type { ParseTableOptions, Table } from '@thalweg/data';
+import { fileFormats, type ReadTableOptions, type Table } from '@thalweg/data';
 import { readTable } from '@thalweg/data/node';
 import { type Command, Option } from 'commander';
 import { notice } from './flags.js';
 
 export type ReaderFlags = Pick<
-  ParseTableOptions,
-  'format' | 'delimiter' | 'decimal' | 'dateOrder' | 'encoding' | 'header'
+  ReadTableOptions,
+  'format' | 'delimiter' | 'decimal' | 'dateOrder' | 'encoding' | 'header' | 'sheet' | 'arrays'
 >;
 
 /** A tab is hard to type in a shell. */
@@ -16,9 +16,7 @@ function delimiterOf(text: string): string {
 export function addReaderFlags(command: Command): void {
   command
     .optionsGroup('Reading DATA (told from the file if left out):')
-    .addOption(
-      new Option('--format <FORMAT>', 'csv includes TSV, and json JSON Lines').choices(['csv', 'json']),
-    )
+    .addOption(new Option('--format <FORMAT>', 'csv includes TSV, and json JSON Lines').choices(fileFormats))
     .option('--delimiter <CHARACTER>', 'what separates the values, or "tab"', delimiterOf)
     .addOption(new Option('--decimal <MARK>', 'the decimal mark').choices(['.', ',']))
     .addOption(
@@ -28,6 +26,8 @@ export function addReaderFlags(command: Command): void {
       ]),
     )
     .option('--encoding <NAME>', 'such as windows-1251')
+    .option('--sheet <SHEET>', 'the name or number of a sheet in a workbook')
+    .option('--arrays <A,B>', 'the arrays to take from an NPZ archive', (names) => names.split(','))
     .option('--header', 'the first row holds the column names')
     .option('--no-header', 'the first row is data');
 }
@@ -39,8 +39,10 @@ export function readerOptions({
   dateOrder,
   encoding,
   header,
-}: ReaderFlags): ParseTableOptions {
-  return { format, delimiter, decimal, dateOrder, encoding, header, onNotice: notice };
+  sheet,
+  arrays,
+}: ReaderFlags): ReadTableOptions {
+  return { format, delimiter, decimal, dateOrder, encoding, header, sheet, arrays, onNotice: notice };
 }
 
 export function readData(path: string, flags: ReaderFlags): Promise<Table> {

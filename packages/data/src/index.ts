@@ -1,5 +1,8 @@
 export { formatCsv } from './csv/format.js';
+export { decodeTable } from './decode-table.js';
 export { findColumn } from './find-column.js';
+export { formatLimits } from './formats/limits.js';
+export { type FileFormat, fileFormats, type ReadTableOptions } from './formats/options.js';
 export type { DateOrder } from './infer/dates.js';
 export type { DecimalMark } from './infer/spelling.js';
 export { tableLimits } from './limits.js';

@@ -12,8 +12,8 @@ type Reader = (text: string, options: ParseTableOptions, source: Source) => Grid
 
 const readers: Readonly<Record<TableFormat, Reader>> = { csv: csvGrid, json: jsonGrid };
 
-const jsonName = /\.(?:json|jsonl|ndjson)$/i;
-const delimitedName = /\.[ct]sv$/i;
+const jsonName = /\.(?:json|jsonl|ndjson)(?:\.gz)?$/i;
+const delimitedName = /\.[ct]sv(?:\.gz)?$/i;
 const jsonObjects = /^\s*(?:\[\s*)?\{\s*["'}]/;
 const jsonArrays = /^\s*\[\s*(?:[[\]{"\d-]|null\b)/;
 const markup = /^\s*<(?:!doctype|html|\?xml)/i;

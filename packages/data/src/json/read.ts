@@ -1,3 +1,4 @@
+import { isVectorName, vectorSpreader } from '../formats/vectors.js';
 import { type Cell, type Grid, type Row, trim } from '../infer/grid.js';
 import { positionalGrid } from '../infer/positional-grid.js';
 import { type KeyedRow, recordGrid } from '../infer/record-grid.js';
@@ -20,9 +21,11 @@ function toCell(value: Json): Cell {
 
 function fromRecords(items: () => Iterable<Located>, unit: Grid['unit'], source: Source): Grid {
   function* keyedRows(): Iterable<KeyedRow> {
+    const spread = vectorSpreader<Json>(source);
     for (const { value, line } of items()) {
       if (!isObject(value)) throw source.error('expected an object, like the first row.', `${unit} ${line}`);
-      yield { entries: Array.from(value, ([name, inner]) => [name, toCell(inner)] as const), position: line };
+      const entries = spread(value, () => `${unit} ${line}`);
+      yield { entries: entries.map(([name, inner]) => [name, toCell(inner)] as const), position: line };
     }
   }
   return recordGrid(keyedRows, unit);
@@ -56,6 +59,12 @@ function fromColumns(columns: ReadonlyArray<readonly [string, readonly Json[]]>,
       );
     }
   }
+  if (columns.some(([name, values]) => isVectorName(name) && values.some(Array.isArray))) {
+    const records = columns[0][1].map(
+      (_, row) => new Map(columns.map(([name, values]) => [name, values[row]])),
+    );
+    return fromRecords(numbered(records), 'row', source);
+  }
   return {
     unit: 'row',
     impliesPoint: true,
@@ -78,7 +87,7 @@ function fromObject(root: JsonObject, source: Source): Grid {
     if (root.size > 1) source.notice(`read the rows under ${quote(name)}, and skipped what is beside them.`);
     return fromRecords(numbered(records), 'row', source);
   }
-  if (tables.length > 1 || lists.some(([, values]) => Array.isArray(values[0]))) {
+  if (tables.length > 1 || lists.some(([name, values]) => Array.isArray(values[0]) && !isVectorName(name))) {
     throw source.error('it is not one table. Save the rows alone, as an array with one object each.');
   }
   if (lists.length > 0 && lists.length === root.size) return fromColumns(lists, source);
@@ -98,6 +107,25 @@ function fromObject(root: JsonObject, source: Source): Grid {
     }
   }
   return recordGrid(keyedRows, 'row');
+}
+
+/** A grid over the rows of another format, which are records, arrays or single values as they are in JSON. */
+export function sequenceGrid(
+  items: () => Iterable<Located>,
+  header: boolean | undefined,
+  source: Source,
+): Grid {
+  const [first] = items();
+  if (!isObject(first?.value)) return { ...fromArrays(items, header, source), unit: 'row' };
+  if (header === false) throw source.error('its records name their columns. Leave the header option out.');
+  return fromRecords(items, 'row', source);
+}
+
+/** A grid over a value of another format, in any shape that a JSON file may have. */
+export function valueGrid(root: Json[] | JsonObject, header: boolean | undefined, source: Source): Grid {
+  if (Array.isArray(root)) return sequenceGrid(numbered(root), header, source);
+  if (header === false) throw source.error('its keys name its columns. Leave the header option out.');
+  return fromObject(root, source);
 }
 
 /** Whether the text is a single array, rather than the first of several lines of them. */

@@ -1,8 +1,9 @@
-import { open } from 'node:fs/promises';
+import { open, stat } from 'node:fs/promises';
 import { requireCount, requireNoOtherOptions } from '@thalweg/core';
+import { decodeTable } from '../decode-table.js';
+import { catalog, checkOptionsApply } from '../formats/catalog.js';
+import { checkReadOptions, type ReadTableOptions } from '../formats/options.js';
 import { tableLimits, tooLarge } from '../limits.js';
-import { checkParseOptions, type ParseTableOptions } from '../parse-options.js';
-import { parseTable } from '../parse-table.js';
 import { namedSource } from '../source.js';
 import type { Table } from '../table.js';
 import { explainFileError } from './file-error.js';
@@ -62,9 +63,19 @@ export async function readBytes(
   return bytes;
 }
 
-/** Reads a table from a file, as `parseTable` does. `-` is standard input. */
-export async function readTable(path: string, options: ParseTableOptions = {}): Promise<Table> {
-  checkParseOptions(options);
+export async function isFolder(path: string): Promise<boolean> {
+  return !isStandardInput(path) && (await stat(path).catch(() => undefined))?.isDirectory() === true;
+}
+
+/** Reads a table from a file, as `decodeTable` does, or from a folder of images. `-` is standard input. */
+export async function readTable(path: string, options: ReadTableOptions = {}): Promise<Table> {
+  checkReadOptions(options);
+  if ((options.format ?? 'images') === 'images' && (await isFolder(path))) {
+    const source = namedSource(options.name ?? path, options.onNotice);
+    checkOptionsApply({ ...catalog.images, kind: 'a folder of images' }, options, source);
+    const { readImageFolder } = await import('./image-folder.js');
+    return readImageFolder(path, source);
+  }
   const bytes = await readBytes(path, { maxBytes: tableLimits.bytes });
-  return parseTable(bytes, { ...options, name: options.name ?? nameOf(path) });
+  return decodeTable(bytes, { ...options, name: options.name ?? nameOf(path) });
 }

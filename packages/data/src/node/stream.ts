@@ -1,9 +1,9 @@
 import { requireCount } from '@thalweg/core';
-import type { ParseTableOptions } from '../parse-options.js';
+import type { ReadTableOptions } from '../formats/options.js';
 import type { Column, Table } from '../table.js';
 import { readTable } from './read.js';
 
-export interface StreamTableOptions extends ParseTableOptions {
+export interface StreamTableOptions extends ReadTableOptions {
   /** The most cells in a chunk, which still has at least one row. Default 100,000. */
   chunkCells?: number;
 }

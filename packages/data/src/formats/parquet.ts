@@ -1,0 +1,102 @@
+import { type FileMetaData, parquetMetadata, parquetRead, parquetSchema } from 'hyparquet';
+import { getSchemaPath } from 'hyparquet/src/schema.js';
+import type { Grid } from '../infer/grid.js';
+import type { Source } from '../source.js';
+import { ByteReader, latin1 } from './bytes.js';
+import { type Block, blockGrid, cellOf } from './cells.js';
+import { byteBudget, checkNesting, checkShape, valueBudget } from './limits.js';
+import type { FormatInput } from './options.js';
+import { checkPages, compressors } from './parquet-pages.js';
+import { checkThrift } from './thrift.js';
+import { isVectorName, unevenVector, vectorNames } from './vectors.js';
+
+/** The column in which pandas keeps row labels that have no name. */
+const pandasIndex = /^__index_level_\d+__$/;
+
+function checkFooter(bytes: Uint8Array, source: Source): void {
+  const reader = new ByteReader(bytes);
+  reader.skip(Math.max(0, bytes.length - 8));
+  const length = reader.unsigned(4);
+  const magic = latin1(reader.take(4));
+  if (magic === 'PARE') throw source.error('it is encrypted. Save it without encryption.');
+  if (magic !== 'PAR1' || length > bytes.length - 8) throw new Error('its end is missing');
+  checkThrift(bytes.subarray(-8 - length, -8), source);
+}
+
+/** Holds all that the file declares to the limits, and its pages to what it declares. */
+function checkContents(
+  bytes: Uint8Array,
+  { schema, row_groups: groups }: FileMetaData,
+  source: Source,
+): void {
+  const chunks = groups.flatMap(({ columns, num_rows: rowCount }) =>
+    columns.map(({ meta_data: column }) => {
+      if (!column || !(rowCount >= 0 && column.num_values >= rowCount))
+        throw new Error('a column is missing');
+      return column;
+    }),
+  );
+  const values = valueBudget(bytes.length, source);
+  for (const column of chunks) values.spend(Number(column.num_values));
+  const budget = byteBudget(bytes.length, source);
+  const paths = new Map<string, ReturnType<typeof getSchemaPath>>();
+  for (const column of chunks) {
+    checkNesting(column.path_in_schema.length, source);
+    if (Number(column.num_values) === 0) continue;
+    const reader = new ByteReader(bytes);
+    reader.skip(Number(column.dictionary_page_offset || column.data_page_offset));
+    const key = JSON.stringify(column.path_in_schema);
+    const path = paths.get(key) ?? getSchemaPath(schema, column.path_in_schema);
+    paths.set(key, path);
+    checkPages(reader.take(Number(column.total_compressed_size)), column, path, budget, source);
+  }
+}
+
+function columnBlock(name: string, values: readonly unknown[], source: Source): Block {
+  const first = values.find((value) => Array.isArray(value) && value.length > 0);
+  if (!isVectorName(name) || !Array.isArray(first))
+    return { names: [name], cell: (row) => cellOf(values[row]) };
+  for (const [row, value] of values.entries()) {
+    if (Array.isArray(value) && value.length > 0 && value.length !== first.length) {
+      throw unevenVector(name, value.length, first.length, `row ${row + 1}`, source);
+    }
+  }
+  checkShape(values.length, first.length, source);
+  const lists = values as readonly (unknown[] | null)[];
+  return { names: vectorNames(name, first.length), cell: (row, column) => cellOf(lists[row]?.[column]) };
+}
+
+export async function read({ bytes, source }: FormatInput): Promise<Grid> {
+  checkFooter(bytes, source);
+  const file = new Uint8Array(bytes).buffer;
+  const metadata = parquetMetadata(file);
+  const rowCount = metadata.row_groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
+  if (rowCount !== Number(metadata.num_rows)) throw new Error('its counts of rows disagree');
+  const allNames = parquetSchema(metadata).children.map(({ element }) => element.name);
+  const names = allNames.filter((name) => !pandasIndex.test(name));
+  if (names.length < allNames.length) source.notice('skipped the row labels that pandas saved.');
+  checkShape(rowCount, names.length, source);
+  valueBudget(bytes.length, source).spend(rowCount * names.length);
+  checkContents(bytes, metadata, source);
+
+  const pieces = new Map(names.map((name) => [name, [] as { start: number; data: ArrayLike<unknown> }[]]));
+  if (pieces.size < names.length) throw source.error('two of its columns have the same name. Rename one.');
+  await parquetRead({
+    file,
+    metadata,
+    columns: names,
+    compressors,
+    onChunk: ({ columnName, columnData, rowStart }) =>
+      pieces.get(columnName)?.push({ start: rowStart, data: columnData }),
+  });
+  const blocks = names.map((name) => {
+    const values: unknown[] = [];
+    for (const { data } of pieces.get(name)?.sort((a, b) => a.start - b.start) ?? []) {
+      for (let at = 0; at < data.length; at++) values.push(data[at]);
+    }
+    pieces.delete(name);
+    if (values.length !== rowCount) throw new Error('its columns differ in length');
+    return columnBlock(name, values, source);
+  });
+  return blockGrid(blocks, rowCount, source);
+}

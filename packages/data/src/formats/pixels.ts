@@ -1,0 +1,20 @@
+import { tableLimits } from '../limits.js';
+import type { Source } from '../source.js';
+
+/** Rows of pixels from the top, each pixel grey or red, green and blue, from 0 to 255. */
+export interface Image {
+  readonly height: number;
+  readonly width: number;
+  readonly channels: 1 | 3;
+  readonly values: Uint8Array;
+}
+
+/** Each value of an image is a column, so the limit on columns bounds it before it is decoded. */
+export function checkImageSize(width: number, height: number, channels: number, source: Source): void {
+  if (width * height === 0) throw new Error('it has no pixels');
+  if (width * height * channels > tableLimits.columns) {
+    throw source.error(
+      `at ${width} × ${height} pixels, it makes more than the limit of ${tableLimits.columns} columns. Scale it down.`,
+    );
+  }
+}
