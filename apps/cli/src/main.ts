@@ -9,6 +9,7 @@ import { addPredict } from './commands/predict.js';
 import { addSample } from './commands/sample.js';
 import { addSchema } from './commands/schema.js';
 import { addScore } from './commands/score.js';
+import { addSweep } from './commands/sweep.js';
 import { inTermsOfFlags } from './flags.js';
 import { Interruption } from './interrupt.js';
 import { printableLines, say, showStatus } from './terminal.js';
@@ -22,6 +23,7 @@ const COMMANDS = [
   addImpute,
   addPredict,
   addEvaluate,
+  addSweep,
   addInspect,
   addSchema,
   addDoctor,
@@ -29,7 +31,7 @@ const COMMANDS = [
 
 function createProgram(): Command {
   const program = new Command('thalweg')
-    .description('Learn a density from a table, then sample and score it.')
+    .description('Learn from a table, then sample, score, impute or predict.')
     .version(version)
     .exitOverride()
     .configureOutput({ outputError: (text, write) => write(printableLines(text)) })

@@ -33,6 +33,10 @@ async function inspect(store: CheckpointStore): Promise<{ step: number; memo?: s
   return (await import('@thalweg/estimators')).inspectCheckpoints(store);
 }
 
+export async function hasCheckpoints(place: Pick<RunRequest, 'folder' | 'training'>): Promise<boolean> {
+  return (await (await openStore(checkpointFolder(place))).list()).length > 0;
+}
+
 /** The config.yaml of the run whose checkpoints are in the usual place. */
 export async function savedConfig(folder: string): Promise<string | undefined> {
   // What is wrong with the folder is told by `checkRun`.
