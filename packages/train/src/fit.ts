@@ -121,7 +121,7 @@ export async function fit<Batch>(trainer: Trainer<Batch>, options: FitOptions<Ba
     }
     const { step, loss } = report;
     const values = { loss, ...report.metrics };
-    const event: StepEvent = { trainer, step, isLast: step === steps, values, isValidated: false, stop };
+    const event: StepEvent = { trainer, step, isLast: step === steps, values, stop };
     for (const callback of callbacks) await callback.onStep(event);
     const isOverdue = performance.now() - last.time > SAVE_MILLISECONDS;
     if (step % every === 0 || isOverdue || retained().includes(step)) await save();

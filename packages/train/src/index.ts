@@ -9,7 +9,7 @@ export {
   bestCheckpoints,
   bestWeights,
 } from './callbacks/best.js';
-export type { Callback, StepEvent, TrainerControls } from './callbacks/callback.js';
+export type { Callback, Measures, StepEvent, TrainerControls } from './callbacks/callback.js';
 export { type EarlyStoppingOptions, earlyStopping } from './callbacks/early-stopping.js';
 export { type ReduceOnPlateauOptions, reduceOnPlateau } from './callbacks/plateau.js';
 export { type ResetOptimizerOptions, resetOptimizer } from './callbacks/reset.js';

@@ -19,8 +19,8 @@ export function recordHistory(
   let rows: HistoryRow[] = [];
   return {
     name: 'history',
-    onStep({ step, values, isValidated, isLast }) {
-      if (!isValidated && !isLast && step % every !== 0) return;
+    onStep({ step, values, measures, isLast }) {
+      if (!measures && !isLast && step % every !== 0) return;
       rows.push({ step, loss: values.loss, ...values });
       for (const logger of loggers) logger.log(step, { ...values });
     },

@@ -127,11 +127,18 @@ export async function openRun(store: CheckpointStore, options: RunOptions): Prom
   };
   // A failure is not lost: each stage of training waits on this one.
   const begin = (): void => void (writing ?? write({}).catch(() => {}));
-  const settle = async (): Promise<boolean> =>
+  const isWritten = async (): Promise<boolean> =>
     (await writing?.then(
       () => true,
       () => false,
     )) ?? false;
+
+  const settle = async (): Promise<boolean> => {
+    // The server may have made its run only after the last checkpoint.
+    if (mlflow?.runId !== undefined && mlflow.runId !== state.mlflowRunId && state.stages.length > 0)
+      write({});
+    return isWritten();
+  };
 
   let stageCount = 0;
   const nextStage = (): Checkpoints<FitSnapshot> => {

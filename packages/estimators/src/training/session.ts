@@ -96,12 +96,11 @@ export async function inSession<Result>(
       run,
       loggers: mlflow ? [...loggers, mlflow] : loggers,
     });
-    await run?.settle();
     await mlflow?.close();
+    await run?.settle();
     return result;
   } catch (error) {
-    const explained = run ? await run.fail(error) : error;
     await mlflow?.close(signal?.aborted ? 'killed' : 'failed');
-    throw explained;
+    throw run ? await run.fail(error) : error;
   }
 }

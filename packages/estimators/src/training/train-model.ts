@@ -148,6 +148,6 @@ export async function trainModel<Batch, Measures extends Validation = Validation
   const best = keeper?.best;
   return {
     history: history.rows(),
-    best: { step: best?.step ?? trainer.stepsDone, measures: best?.values as Measures | undefined },
+    best: { step: best?.step ?? trainer.stepsDone, measures: best?.measures as Measures | undefined },
   };
 }

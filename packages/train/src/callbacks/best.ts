@@ -1,7 +1,7 @@
 import { requirePositiveCount } from '@thalweg/core';
 import { assignWeights, readWeights, type Weights } from '../snapshot.js';
 import type { WeightAverage } from './average.js';
-import type { Callback, TrainerControls } from './callback.js';
+import type { Callback, Measures, TrainerControls } from './callback.js';
 import { costOf, type MonitorOptions } from './monitor.js';
 
 export interface BestCheckpointsOptions extends MonitorOptions {
@@ -27,8 +27,8 @@ export function bestCheckpoints({ count = 1, ...rest }: BestCheckpointsOptions =
   return {
     name: 'bestCheckpoints',
     after: 'validation',
-    onStep({ isValidated, step, values }) {
-      if (!isValidated) return;
+    onStep({ measures, step, values }) {
+      if (!measures) return;
       ranking = [...ranking, { step, cost: cost(values) }]
         .filter((entry) => entry.cost < Number.POSITIVE_INFINITY)
         .sort((a, b) => a.cost - b.cost)
@@ -44,14 +44,16 @@ export function bestCheckpoints({ count = 1, ...rest }: BestCheckpointsOptions =
 
 export interface BestWeightsOptions extends MonitorOptions {
   /** The measures of the untrained weights, which are then kept unless training beats them. */
-  baseline?: Readonly<Record<string, number>>;
+  baseline?: Measures;
   /** If it is the average that is validated, it is the average that is kept. */
   average?: WeightAverage;
 }
 
 export interface BestStep {
   readonly step: number;
-  readonly values: Readonly<Record<string, number>>;
+  /** The watched value, negated if it should rise. */
+  readonly cost: number;
+  readonly measures: Measures;
   readonly weights: Weights;
 }
 
@@ -64,10 +66,10 @@ export interface BestWeights extends Callback<BestStep | undefined> {
 export function bestWeights({ baseline, average, ...rest }: BestWeightsOptions = {}): BestWeights {
   const cost = costOf('bestWeights', rest);
   let best: BestStep | undefined;
-  const consider = (trainer: TrainerControls, values: BestStep['values']): void => {
-    if (!(cost(values) < (best ? cost(best.values) : Number.POSITIVE_INFINITY))) return;
+  const consider = (trainer: TrainerControls, values: Measures, measures: Measures): void => {
+    if (!(cost(values) < (best?.cost ?? Number.POSITIVE_INFINITY))) return;
     const read = (): Weights => readWeights(trainer.parameters);
-    best = { step: trainer.stepsDone, values: { ...values }, weights: average?.apply(read) ?? read() };
+    best = { step: trainer.stepsDone, cost: cost(values), measures, weights: average?.apply(read) ?? read() };
   };
   return {
     name: 'bestWeights',
@@ -76,10 +78,10 @@ export function bestWeights({ baseline, average, ...rest }: BestWeightsOptions =
       return best;
     },
     onStart(trainer) {
-      if (baseline) consider(trainer, baseline);
+      if (baseline) consider(trainer, baseline, baseline);
     },
-    onStep({ isValidated, trainer, values }) {
-      if (isValidated) consider(trainer, values);
+    onStep({ measures, trainer, values }) {
+      if (measures) consider(trainer, values, measures);
     },
     onEnd({ parameters }) {
       if (best) assignWeights(parameters, best.weights);

@@ -3,6 +3,8 @@ import type { Trainer } from '../trainer.js';
 /** What a callback may do with the trainer: all but take steps. */
 export type TrainerControls = Omit<Trainer, 'step' | keyof Disposable | 'dispose'>;
 
+export type Measures = Readonly<Record<string, number>>;
+
 export interface StepEvent {
   readonly trainer: TrainerControls;
   /** How many steps are done, this one included. */
@@ -11,8 +13,8 @@ export interface StepEvent {
   readonly isLast: boolean;
   /** The loss and the step's metrics. A callback may add to them, for the callbacks after it. */
   readonly values: Record<string, number>;
-  /** Whether `values` has a validation's measures. */
-  isValidated: boolean;
+  /** What validation added to `values`, if this step was validated. */
+  measures?: Measures;
   /** Ends the fit after this step. */
   stop(reason: string): void;
 }

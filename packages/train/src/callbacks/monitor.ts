@@ -51,8 +51,8 @@ export function createPatience(caller: string, options: PatienceOptions): Patien
   const cost = costOf(caller, rest);
   let [best, waited] = [Number.POSITIVE_INFINITY, 0];
   return {
-    runsOut({ isValidated, values }) {
-      if (!isValidated) return false;
+    runsOut({ measures, values }) {
+      if (!measures) return false;
       const value = cost(values);
       if (value < best - minDelta) [best, waited] = [value, 0];
       else waited++;

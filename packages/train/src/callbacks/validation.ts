@@ -1,8 +1,6 @@
 import { requireFunction, requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
 import { isRecord } from '../snapshot.js';
-import type { Callback } from './callback.js';
-
-type Measures = Readonly<Record<string, number>>;
+import type { Callback, Measures } from './callback.js';
 
 export interface ValidationOptions {
   /** Steps between validations. The last step is validated too. */
@@ -27,7 +25,7 @@ export function validation({ every, evaluate, ...rest }: ValidationOptions): Cal
         );
       }
       Object.assign(event.values, measures);
-      event.isValidated = true;
+      event.measures = { ...event.measures, ...measures };
     },
   };
 }
