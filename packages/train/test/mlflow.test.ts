@@ -4,6 +4,8 @@ import { text } from 'node:stream/consumers';
 import { ThalwegError } from '@thalweg/core';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { mlflowLogger } from '../src/index.js';
+import { exchange as inBrowser } from '../src/logs/http.js';
+import { exchange as inNode } from '../src/node/http.js';
 
 const ANSWER = JSON.stringify({ experiment: { experiment_id: '1' }, run: { info: { run_id: 'abc' } } });
 const healthy = (response) => response.end(ANSWER);
@@ -79,10 +81,10 @@ test('a batch that is refused does not hold back the next', async () => {
 });
 
 test.each([
-  ['is down', undefined, 'ECONNREFUSED'],
+  ['is down', undefined, 'connect ECONNREFUSED'],
   ['never answers', () => {}, 'no answer in 50 ms'],
   ['stops in the middle of an answer', (response) => response.write('{'), 'no answer in 50 ms'],
-  ['drops the connection', (response) => response.destroy(), 'UND_ERR_SOCKET'],
+  ['drops the connection', (response) => response.destroy(), 'socket hang up'],
   ['refuses the password', failing(401), 'HTTP 401'],
   ['redirects', (response) => response.writeHead(307, { location: '/elsewhere' }).end(), 'HTTP 307'],
   ['is not MLflow', (response) => response.end('<html>'), "the answer was not MLflow's"],
@@ -102,16 +104,28 @@ test.each([
   logger.log(1, { loss: 1 });
   await logger.close();
   expect(onNotice.mock.calls).toEqual([
-    [expect.stringContaining(`could not log to ${server.url} (${cause})`)],
+    [expect.stringContaining(`could not log to ${server.url} (${cause}`)],
   ]);
   for (const { headers } of server.requests) expect(headers.authorization).toBe(`Basic ${btoa('me:p@ss')}`);
+});
+
+test.each([inBrowser, inNode])('a request is the same in a browser and in Node (%#)', async (exchange) => {
+  const server = await standIn((response, { word }) => response.writeHead(307, { location: '/a' }).end(word));
+  const request = {
+    method: 'POST',
+    headers: {},
+    body: '{"word":"größe"}',
+    signal: new AbortController().signal,
+  };
+  expect(await exchange(server.url, request)).toEqual({ status: 307, text: 'größe' });
+  expect(server.requests).toHaveLength(1);
 });
 
 test('closing does not wait for a request that hangs', async () => {
   const server = await standIn(() => {});
   const onNotice = vi.fn();
   await mlflowLogger({ url: server.url, timeoutMs: 1e9, closeTimeoutMs: 20, onNotice }).close();
-  expect(onNotice.mock.calls).toEqual([[expect.stringContaining('not done at the end')]]);
+  expect(onNotice.mock.calls).toEqual([[expect.stringContaining('no answer by the end')]]);
 });
 
 test('keeps only the newest values when too many wait', async () => {

@@ -1,4 +1,5 @@
 import { ThalwegError } from '@thalweg/core';
+import { exchange } from '#http';
 
 /** The server understood a request and refused it, so asking again would not help. */
 export class Refusal extends Error {
@@ -91,15 +92,14 @@ export function mlflowClient({ url, token, timeoutMs, signal }: Connection): Mlf
     const timer = setTimeout(() => controller.abort(new Error(`no answer in ${timeoutMs} ms`)), timeoutMs);
     signal.addEventListener('abort', abort);
     try {
-      const response = await fetch(`${address}/api/2.0/mlflow/${endpoint}`, {
+      const { status, text } = await exchange(`${address}/api/2.0/mlflow/${endpoint}`, {
         method: body ? 'POST' : 'GET',
         headers,
         body: JSON.stringify(body),
-        redirect: 'manual',
         signal: controller.signal,
       });
-      const { ok, status } = response;
-      const answer = parseAnswer(await response.text());
+      const ok = status >= 200 && status < 300;
+      const answer = parseAnswer(text);
       if (ok && answer) return answer;
       if (ok) throw new Refusal("the answer was not MLflow's");
       const detail =
@@ -108,6 +108,8 @@ export function mlflowClient({ url, token, timeoutMs, signal }: Connection): Mlf
       throw status >= 500 || TRY_LATER.includes(status)
         ? new Error(message)
         : new Refusal(message, answer?.error_code);
+    } catch (error) {
+      throw controller.signal.aborted ? controller.signal.reason : error;
     } finally {
       clearTimeout(timer);
       signal.removeEventListener('abort', abort);

@@ -113,9 +113,9 @@ export function mlflowLogger(options: MlflowOptions): MlflowLogger {
   let closing: Promise<void> | undefined;
 
   const report = (error: unknown): void => {
-    const { message, cause } = error as Error & { cause?: { code?: string; message?: string } };
+    const { message, code } = error as Error & { code?: string };
     notify(
-      `mlflowLogger: could not log to ${client.address} (${cause?.code ?? cause?.message ?? message}). ` +
+      `mlflowLogger: could not log to ${client.address} (${message || code}). ` +
         'Training is not affected, but MLflow may miss values. Check the address, and that the server is running.',
     );
   };
@@ -166,7 +166,7 @@ export function mlflowLogger(options: MlflowOptions): MlflowLogger {
 
   const finish = async (status: string): Promise<void> => {
     clearTimeout(timer);
-    const giveUp = (): void => ending.abort(new Error('it was still not done at the end'));
+    const giveUp = (): void => ending.abort(new Error('no answer by the end of the fit'));
     const deadlines = [
       setTimeout(giveUp, closeTimeoutMs),
       setTimeout(() => failures > 0 && giveUp(), LAST_CHANCE_MS),
