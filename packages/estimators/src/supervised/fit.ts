@@ -24,6 +24,9 @@ interface Batch {
 const VALIDATION_SHARE = 0.1;
 const MOST_VALIDATION_ROWS = 10_000;
 
+/** On a small table a network can pass its best within the first few dozen steps. */
+const VALIDATIONS = 80;
+
 /** Sets a share of each group aside, rounded so that every group keeps a row to train on. */
 function holdOut(
   key: Key,
@@ -95,7 +98,13 @@ export async function fitSupervised<S extends SupervisedSettings>(
       rowCount: train.length,
       key: trainKey,
       validate: validation.length > 0 ? validate : undefined,
+      validations: VALIDATIONS,
     });
+    const seen = (history.at(-1)?.step ?? 0) * settings.training.batchSize;
+    if (seen < train.length)
+      onNotice?.(
+        `Training saw only ${seen} of the ${train.length} rows. Raise training.steps to learn from all.`,
+      );
     const summary = {
       rows: rows.length,
       validationRows: validation.length,

@@ -40,6 +40,8 @@ export interface TrainingTask<Batch, Measures extends Validation>
   key: Key;
   /** It must depend on the parameters alone, so that a resumed run repeats it. */
   validate?: () => Measures;
+  /** How many times a run validates, unless `validationFrequency` is set. Default 16. */
+  validations?: number;
   /** The measures of the untrained weights, if these are to be kept unless training beats them. */
   baseline?: Measures;
 }
@@ -81,14 +83,18 @@ function requireUsable(training: Training, steps: number, isValidated: boolean):
 function callbacksOf(
   training: Training,
   steps: number,
-  { validate, baseline }: Pick<TrainingTask<unknown, Validation>, 'validate' | 'baseline'>,
+  {
+    validate,
+    validations = VALIDATIONS,
+    baseline,
+  }: Pick<TrainingTask<unknown, Validation>, 'validate' | 'validations' | 'baseline'>,
 ): { callbacks: Callback[]; keeper?: BestWeights } {
   const average = training.weightAveraging ? averageWeights(training.weightAveraging) : undefined;
   const callbacks: Callback[] = average ? [average] : [];
   const keeper = validate && bestWeights({ baseline, average });
   if (validate && keeper) {
     const every =
-      training.validationFrequency ?? Math.min(Math.ceil(steps / VALIDATIONS), MOST_STEPS_UNVALIDATED);
+      training.validationFrequency ?? Math.min(Math.ceil(steps / validations), MOST_STEPS_UNVALIDATED);
     callbacks.push(validation({ every, evaluate: () => average?.apply(validate) ?? validate() }), keeper);
     // It is always listed, so that a resumed run may change the count.
     const ranking = bestCheckpoints({ count: Math.max(1, training.bestCheckpoints) });
