@@ -23,7 +23,9 @@ afterAll(() => rmSync(cwd, { recursive: true }));
 const read = (path) => readFileSync(join(cwd, path));
 const contentsOf = (folder) =>
   Object.fromEntries(
-    readdirSync(join(cwd, folder)).map((name) => [name, read(join(folder, name)).toString('latin1')]),
+    readdirSync(join(cwd, folder))
+      .filter((name) => name !== 'checkpoints')
+      .map((name) => [name, read(join(folder, name)).toString('latin1')]),
   );
 const start = (line, nodeFlags = []) =>
   spawn(
@@ -150,7 +152,7 @@ test.concurrent('help does not load tfjs', async () => {
 
 test.concurrent.each([
   ['fit data.csv', "required option '--out <RUN>'"],
-  ['fit data.csv --out new --resume', "unknown option '--resume'"],
+  ['fit data.csv --out new --resume --force', "cannot be used with option '--force'"],
   ['fit absent\x1b.csv --out new', 'absent\\u001b.csv: there is no such file'],
   ['fit empty.csv --out new', 'empty'],
   ['fit data.csv --out runs/a', 'already holds a finished run'],
