@@ -9,11 +9,13 @@ import type { Inputs } from './inputs.js';
 
 /** Draws of its gaps that a row gets in each batch. */
 const VERSIONS = 4;
+/** If no more than this share of the rows has gaps, they get one draw: it barely pulls f towards 0, and saves work. */
+const FEW_ROWS = 0.05;
 const MOST_REMEMBERED_ROWS = 50_000;
 
 /**
- * Batches of inputs, `[rows, versions, width]`. If any row has gaps, each row comes in several versions, with its gaps
- * drawn afresh from q given the rest. A batch depends on its step alone.
+ * Batches of inputs, `[rows, versions, width]`. In each version of a row, its gaps are drawn afresh from q given the
+ * rest. A batch depends on its step alone.
  */
 export function completedBatches(
   key: Key,
@@ -27,7 +29,7 @@ export function completedBatches(
   const indicesAt = scoped(() =>
     minibatches<tf.Tensor>(tf.tensor1d(all, 'int32'), { key: orderKey, batchSize }),
   );
-  const versions = all.some((row) => hasGap(rows, row)) ? VERSIONS : 1;
+  const versions = all.filter((row) => hasGap(rows, row)).length > FEW_ROWS * rows.count ? VERSIONS : 1;
   const { sharesOf, draw } = completer(mixture);
   const remembered = new Map<number, Float64Array>();
   const sharesAt = (row: number): Float64Array => {

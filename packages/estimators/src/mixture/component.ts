@@ -16,7 +16,6 @@ export interface Component {
   readonly logPeak: number;
   /** θⱼ, for each column of categories. */
   readonly chances: readonly Float64Array[];
-  readonly logChances: readonly Float64Array[];
 }
 
 export const HALF_LOG_TAU = 0.5 * Math.log(2 * Math.PI);
@@ -30,8 +29,7 @@ export function component(
   const width = mean.length;
   const inverse = invertFactor(factor, width);
   const logPeak = -logDeterminant(factor, width) - width * HALF_LOG_TAU;
-  const logChances = chances.map((column) => column.map(Math.log));
-  return { weight, mean, factor, inverse, precision: gram(inverse, width), logPeak, chances, logChances };
+  return { weight, mean, factor, inverse, precision: gram(inverse, width), logPeak, chances };
 }
 
 /** log N(x; μ, Σ), from x − μ. */

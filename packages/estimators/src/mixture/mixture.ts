@@ -4,7 +4,7 @@ import { normals, pickByWeight, uniforms } from '../numeric/random.js';
 import { hasGap, type Rows, zeroRows } from '../numeric/rows.js';
 import { softmaxInPlace, sum } from '../numeric/statistics.js';
 import { logDeterminant } from '../numeric/triangular.js';
-import { type Component, logGaussian } from './component.js';
+import type { Component } from './component.js';
 import { Conditional } from './conditional.js';
 
 /** q(x, c) = Σₖ wₖ N(x; μₖ, Σₖ) Πⱼ θₖⱼ(cⱼ). */
@@ -32,6 +32,64 @@ export function scaleWeights(mixture: Mixture, share: number): Mixture {
   return mixture.map((part) => ({ ...part, weight: part.weight * share }));
 }
 
+/** A mixture's numbers side by side, for the loop over rows. */
+interface Packed {
+  readonly logWeights: Float64Array;
+  /** For each component, its log peak, and then for each i μᵢ and the start of row i of L⁻¹. */
+  readonly gaussians: Float64Array;
+  /** For each column of categories, `[level, component]`. */
+  readonly logChances: readonly Float64Array[];
+}
+
+const packs = new WeakMap<Mixture, Packed>();
+
+function pack(mixture: Mixture): Packed {
+  const [size, width] = [mixture.length, mixture[0].mean.length];
+  const gaussians = new Float64Array(size * (1 + (width * (width + 3)) / 2));
+  const logChances = mixture[0].chances.map(({ length }) => new Float64Array(length * size));
+  for (let k = 0, at = 0; k < size; k++) {
+    const { logPeak, mean, inverse, chances } = mixture[k];
+    gaussians[at++] = logPeak;
+    for (let i = 0; i < width; i++) {
+      gaussians[at++] = mean[i];
+      for (let j = 0; j <= i; j++) gaussians[at++] = inverse[i * width + j];
+    }
+    for (let j = 0; j < chances.length; j++) {
+      for (let level = 0; level < chances[j].length; level++)
+        logChances[j][level * size + k] = Math.log(chances[j][level]);
+    }
+  }
+  const packed = {
+    logWeights: Float64Array.from(mixture, ({ weight }) => Math.log(weight)),
+    gaussians,
+    logChances,
+  };
+  packs.set(mixture, packed);
+  return packed;
+}
+
+/** Sets `logs` to log wₖ N(x; μₖ, Σₖ), for the numbers x from `first` on. `centred` is scratch. */
+function logGaussians(
+  { logWeights, gaussians }: Packed,
+  values: Float64Array,
+  first: number,
+  centred: Float64Array,
+  logs: Float64Array,
+): void {
+  const width = centred.length;
+  for (let k = 0, at = 0; k < logs.length; k++) {
+    const logPeak = gaussians[at++];
+    let squares = 0;
+    for (let i = 0; i < width; i++) {
+      centred[i] = values[first + i] - gaussians[at++];
+      let z = 0;
+      for (let j = 0; j <= i; j++) z += gaussians[at++] * centred[j];
+      squares += z * z;
+    }
+    logs[k] = logWeights[k] + logPeak - 0.5 * squares;
+  }
+}
+
 /** Calls `visit` for each row with log q of the values that it has, and the share that each component has in it. */
 export function forEachRow(
   mixture: Mixture,
@@ -39,30 +97,24 @@ export function forEachRow(
   visit: (row: number, logDensity: number, shares: Float64Array) => void,
 ): void {
   const { count, values } = rows;
-  const width = mixture[0].mean.length;
-  const logWeights = Float64Array.from(mixture, ({ weight }) => Math.log(weight));
-  const shares = new Float64Array(mixture.length);
+  const [size, width] = [mixture.length, mixture[0].mean.length];
+  const packed = packs.get(mixture) ?? pack(mixture);
+  const shares = new Float64Array(size);
   const centred = new Float64Array(width);
   const conditional = new Conditional(width);
   for (let row = 0; row < count; row++) {
     const at = row * rows.width;
-    const isPartial = hasGap(rows, row);
-    for (let k = 0; k < shares.length; k++) {
-      const part = mixture[k];
-      const { mean, logChances } = part;
-      let log = logWeights[k];
-      if (isPartial) {
-        conditional.set(part, values, at);
-        log += conditional.logDensity(part);
-      } else {
-        for (let i = 0; i < width; i++) centred[i] = values[at + i] - mean[i];
-        log += logGaussian(part, centred);
+    if (hasGap(rows, row, width)) {
+      for (let k = 0; k < size; k++) {
+        conditional.set(mixture[k], values, at);
+        shares[k] = packed.logWeights[k] + conditional.logDensity(mixture[k]);
       }
-      for (let j = 0; j < logChances.length; j++) {
-        const level = values[at + width + j];
-        if (level >= 0) log += logChances[j][level | 0];
-      }
-      shares[k] = log;
+    } else logGaussians(packed, values, at, centred, shares);
+    for (let j = 0; j < packed.logChances.length; j++) {
+      const level = values[at + width + j];
+      if (Number.isNaN(level)) continue;
+      const logs = packed.logChances[j];
+      for (let k = 0, first = (level | 0) * size; k < size; k++) shares[k] += logs[first + k];
     }
     visit(row, softmaxInPlace(shares), shares);
   }

@@ -64,7 +64,9 @@ function categoryBlock(mixture: Mixture): Block {
       ),
     );
   const held = {
-    logChances: tf.tensor2d(slots.map(({ j, level }) => mixture.map((part) => part.logChances[j][level]))),
+    logChances: tf.tensor2d(
+      slots.map(({ j, level }) => mixture.map((part) => Math.log(part.chances[j][level]))),
+    ),
     slotsOfColumns: tf.tensor2d(columns.map((_, column) => slots.map(({ j }) => Number(j === column)))),
     starts: edges(0),
     ends: edges(1),

@@ -32,8 +32,9 @@ export function rowAt({ width, values }: Rows, row: number): Float64Array {
   return values.subarray(row * width, (row + 1) * width);
 }
 
-export function hasGap({ width, values }: Rows, row: number): boolean {
-  for (let at = row * width; at < (row + 1) * width; at++) if (Number.isNaN(values[at])) return true;
+/** Whether any of a row's first `length` values is NaN. */
+export function hasGap({ width, values }: Rows, row: number, length: number = width): boolean {
+  for (let at = row * width; at < row * width + length; at++) if (Number.isNaN(values[at])) return true;
   return false;
 }
 
