@@ -55,7 +55,7 @@ async function readAs(format: LoadedFormat, input: FormatInput): Promise<Table> 
   const { read } = await catalog[format].load();
   try {
     const result = await read(input);
-    return 'rowCount' in result ? result : buildTable(result, options.decimal, source, options.dateOrder);
+    return 'rowCount' in result ? result : buildTable(result, options, source);
   } catch (error) {
     throw explainDamage(error, catalog[format].kind, source);
   }

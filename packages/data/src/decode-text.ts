@@ -1,4 +1,5 @@
-import { lineAt, quote, type Source } from './source.js';
+import { countLineEnds, quote, type Source } from './source.js';
+import { type Bytes, excerpt, inWholeLines, type Text, withoutByteOrderMark } from './text/blocks.js';
 
 const byteOrderMarks: ReadonlyArray<readonly [mark: string, encoding: string]> = [
   ['\xef\xbb\xbf', 'utf-8'],
@@ -22,40 +23,72 @@ const saveAsText = 'Save the table as CSV or JSON, in UTF-8.';
 const nameTheEncoding =
   'Set the encoding option to the one it was saved in, such as windows-1252, windows-1251, gbk, shift_jis or euc-kr.';
 
-function decoderFor(encoding: string, source: Source): TextDecoder {
+function standardName(encoding: string, source: Source): string {
   try {
-    return new TextDecoder(encoding, { fatal: true });
+    return new TextDecoder(encoding).encoding;
   } catch {
     throw source.error(`there is no encoding ${quote(encoding)}. ${nameTheEncoding}`);
   }
 }
 
-function decodeWith(decoder: TextDecoder, bytes: Uint8Array): string {
-  // Unless it is streaming, Node 20 takes windows-1252 for Latin-1 and loses € and curly quotes.
-  return decoder.encoding === 'windows-1252'
-    ? decoder.decode(bytes, { stream: true })
-    : decoder.decode(bytes);
+/** Where the last character of `bytes` starts, if it may be cut short. */
+function endOfWholeUtf8(bytes: Uint8Array): number {
+  for (let at = bytes.length - 1; at >= Math.max(0, bytes.length - 3) && bytes[at] >= 0x80; at--) {
+    if (bytes[at] >= 0xc0) return at;
+  }
+  return bytes.length;
 }
 
-function tryDecode(decoder: TextDecoder, bytes: Uint8Array): string | undefined {
+function* decodePieces(bytes: Bytes, encoding: string, fatal: boolean): Iterable<string> {
+  const decoder = new TextDecoder(encoding, { fatal, ignoreBOM: true });
+  // Node 20 is several times quicker on UTF-8 when not streaming, but then takes windows-1252 for Latin-1.
+  const stream = decoder.encoding !== 'utf-8';
+  let held = new Uint8Array(0);
+  for (let piece of bytes()) {
+    if (held.length > 0) {
+      const joined = new Uint8Array(held.length + piece.length);
+      joined.set(held);
+      joined.set(piece, held.length);
+      piece = joined;
+    }
+    const end = stream ? piece.length : endOfWholeUtf8(piece);
+    held = Uint8Array.from(piece.subarray(end));
+    yield decoder.decode(piece.subarray(0, end), { stream });
+  }
+  yield decoder.decode(held);
+}
+
+function isValid(bytes: Bytes, encoding: string): boolean {
   try {
-    return decodeWith(decoder, bytes);
-  } catch {
-    return undefined;
+    for (const _piece of decodePieces(bytes, encoding, true));
+    return true;
+  } catch (error) {
+    if (error instanceof TypeError) return false;
+    throw error;
   }
 }
 
-function firstUnreadableLine(lossy: string): string {
-  return `line ${lineAt(lossy, lossy.indexOf('\ufffd'))}`;
+/** What cannot be decoded becomes U+FFFD. */
+function textOf(bytes: Bytes, encoding: string, source: Source): Text {
+  return withoutByteOrderMark(() => inWholeLines(decodePieces(bytes, encoding, false), source));
 }
 
-function decodeKnown(bytes: Uint8Array, decoder: TextDecoder, source: Source): string {
-  const text = tryDecode(decoder, bytes);
-  if (text !== undefined) return text;
-  const where = firstUnreadableLine(new TextDecoder(decoder.encoding).decode(bytes));
+function firstUnreadableLine(lossy: Text): string {
+  let line = 1;
+  for (const block of lossy()) {
+    const at = block.indexOf('\ufffd');
+    line += countLineEnds(block, 0, at < 0 ? block.length : at);
+    if (at >= 0) break;
+  }
+  return `line ${line}`;
+}
+
+function decodeKnown(bytes: Bytes, encoding: string, source: Source): Text {
+  const text = textOf(bytes, encoding, source);
+  if (isValid(bytes, encoding)) return text;
   throw source.error(
-    `this is not valid ${decoder.encoding}. Check the encoding option, or mend the line.`,
-    where,
+    `this is not valid ${encoding}. Check the encoding option, or mend the line.`,
+    firstUnreadableLine(text),
   );
 }
 
@@ -69,17 +102,16 @@ function unmarkedUtf16(head: Uint8Array): string | undefined {
 }
 
 /** Western text has its accents among plain letters, where other scripts have whole words of high bytes. */
-function looksWestern(text: string): boolean {
-  const start = text.search(/\P{ASCII}/u);
-  const runs = text.slice(start, start + 16 * sniffedBytes).match(/\P{ASCII}+/gu) ?? [];
+function looksWestern(text: Text): boolean {
+  const runs = excerpt(text, /\P{ASCII}/u, 16 * sniffedBytes).match(/\P{ASCII}+/gu) ?? [];
   return runs.filter((run) => run.length > 2).length < runs.length / 4;
 }
 
-function decodeLegacy(bytes: Uint8Array, source: Source): string {
-  const lossy = new TextDecoder().decode(bytes);
+function decodeLegacy(bytes: Bytes, source: Source): Text {
+  const lossy = textOf(bytes, 'utf-8', source);
   const where = firstUnreadableLine(lossy);
-  const text = decodeWith(new TextDecoder('windows-1252'), bytes);
-  const isPartlyUtf8 = /[^\p{ASCII}\ufffd]/u.test(lossy);
+  const text = textOf(bytes, 'windows-1252', source);
+  const isPartlyUtf8 = excerpt(lossy, /[^\p{ASCII}\ufffd]/u, 1) !== '';
   if (isPartlyUtf8 || !looksWestern(text)) {
     throw source.error(`this is not valid UTF-8, and the encoding cannot be told. ${nameTheEncoding}`, where);
   }
@@ -89,36 +121,50 @@ function decodeLegacy(bytes: Uint8Array, source: Source): string {
   return text;
 }
 
-function refuseBinary(head: string, source: Source): void {
+function isBinary(head: string): boolean {
   const controls =
     head.match(/[^\P{Cc}\s]/gu)?.filter((control) => control < ' ' && control !== '\x1b') ?? [];
-  if (controls.length > 2 + head.length / 16) throw source.error(`it is binary, not text. ${saveAsText}`);
+  return controls.length > 2 + head.length / 16;
+}
+
+function refuseBinary(head: string, source: Source): void {
+  if (isBinary(head)) throw source.error(`it is binary, not text. ${saveAsText}`);
+}
+
+/** Whether a file that starts with `start` could be text in some encoding. */
+export function looksLikeText(start: Uint8Array): boolean {
+  const bytes = start.subarray(0, sniffedBytes);
+  const head = String.fromCharCode(...bytes);
+  return (
+    !isBinary(head) ||
+    byteOrderMarks.some(([mark]) => head.startsWith(mark)) ||
+    unmarkedUtf16(bytes) !== undefined
+  );
 }
 
 /** Decodes by the byte-order mark, else by `encoding`, else by what the bytes show. */
-export function decodeText(bytes: Uint8Array, encoding: string | undefined, source: Source): string {
-  const headBytes = bytes.subarray(0, sniffedBytes);
+export function decodeText(bytes: Bytes, encoding: string | undefined, source: Source): Text {
+  const [firstPiece = new Uint8Array(0)] = bytes();
+  const headBytes = firstPiece.subarray(0, sniffedBytes);
   const head = String.fromCharCode(...headBytes);
   const other = otherFormats.find(([signature]) => head.startsWith(signature));
   if (other) throw source.error(`it is ${other[1]}, which cannot be read as a table. ${saveAsText}`);
 
-  const given = encoding === undefined ? undefined : decoderFor(encoding, source);
+  const given = encoding === undefined ? undefined : standardName(encoding, source);
   const marked = byteOrderMarks.find(([mark]) => head.startsWith(mark))?.[1];
-  if (marked && given && given.encoding !== marked) {
+  if (marked && given && given !== marked) {
     source.notice(`its byte-order mark says ${marked}, which was used in place of ${encoding}.`);
   }
-  if (marked) return decodeKnown(bytes, decoderFor(marked, source), source);
+  if (marked) return decodeKnown(bytes, marked, source);
   if (given) return decodeKnown(bytes, given, source);
 
-  const utf16 = bytes.length > 0 ? unmarkedUtf16(headBytes) : undefined;
-  if (utf16) {
-    const text = tryDecode(decoderFor(utf16, source), bytes);
-    refuseBinary(text?.slice(0, sniffedBytes) ?? head, source);
-    if (text !== undefined) {
-      source.notice(`it has no byte-order mark, and was read as ${utf16}.`);
-      return text;
-    }
+  const utf16 = head ? unmarkedUtf16(headBytes) : undefined;
+  if (utf16 && isValid(bytes, utf16)) {
+    const text = textOf(bytes, utf16, source);
+    refuseBinary(excerpt(text, /^/, sniffedBytes), source);
+    source.notice(`it has no byte-order mark, and was read as ${utf16}.`);
+    return text;
   }
   refuseBinary(head, source);
-  return tryDecode(decoderFor('utf-8', source), bytes) ?? decodeLegacy(bytes, source);
+  return isValid(bytes, 'utf-8') ? textOf(bytes, 'utf-8', source) : decodeLegacy(bytes, source);
 }

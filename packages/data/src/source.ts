@@ -27,11 +27,6 @@ export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-/** The line, counted from 1, that holds `text[offset]`. */
-export function lineAt(text: string, offset: number): number {
-  return 1 + countLineEnds(text, 0, offset);
-}
-
 /** How many of LF, CR LF and CR end within `text[start..end)`. */
 export function countLineEnds(text: string, start: number, end: number): number {
   let count = 0;

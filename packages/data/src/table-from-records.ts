@@ -32,5 +32,5 @@ export function tableFromRecords(records: readonly object[]): Table {
     }
   }
 
-  return buildTable(recordGrid(keyedRows, 'row'), undefined, source);
+  return buildTable(recordGrid(keyedRows, 'row'), {}, source);
 }

@@ -3,6 +3,7 @@ import type { Row } from '../infer/grid.js';
 import { isComment, isNumeric, sampleSize, usualWidth } from '../infer/header.js';
 import type { DecimalMark } from '../infer/spelling.js';
 import type { Source } from '../source.js';
+import type { Text } from '../text/blocks.js';
 import { scanCsv } from './scan.js';
 
 /** The comma is last, because it is the likeliest to turn up inside values. */
@@ -19,7 +20,7 @@ interface Trial {
   readonly numeric: number;
 }
 
-function tryDelimiter(text: string, delimiter: string, source: Source): Trial {
+function tryDelimiter(text: Text, delimiter: string, source: Source): Trial {
   const sample: Row[] = [];
   let faults = 0;
   try {
@@ -65,7 +66,7 @@ function isOneNumberPerLine(best: Trial, unsplit: Trial, decimal: DecimalMark | 
 }
 
 /** The delimiter that splits the first rows most evenly and, among equals, leaves the fewest quotes and the most numbers. */
-export function guessDelimiter(text: string, decimal: DecimalMark | undefined, source: Source): string {
+export function guessDelimiter(text: Text, decimal: DecimalMark | undefined, source: Source): string {
   const trials = candidates.map((delimiter) => tryDelimiter(text, delimiter, source));
   let [best] = trials.toSorted(
     (a, b) => b.agreement - a.agreement || a.quotes - b.quotes || b.numeric - a.numeric,

@@ -1,104 +1,95 @@
+// Types are decided from every value, in a first walk over the grid. A second fills whatever the first did not keep.
+// So a table read in chunks is the same as the table read whole. These generators yield nothing to pause.
+import { tableLimits } from '../limits.js';
 import type { Source } from '../source.js';
 import type { Column, Table } from '../table.js';
-import { columnNames, listNames } from './column-names.js';
+import { type ColumnBuilder, columnBuilder, setRow } from './column-builders.js';
+import { columnNames } from './column-names.js';
 import { type ColumnType, type Conventions, columnTypes } from './column-types.js';
-import { readDate } from './dates.js';
-import { type Cell, type Grid, isEmpty } from './grid.js';
-import { type DecimalMark, isMissingText, readNumber } from './spelling.js';
-import { survey } from './survey.js';
+import { Draft } from './draft.js';
+import type { Grid } from './grid.js';
+import { cellsPerPause, survey } from './survey.js';
 
-interface ColumnBuilder {
-  set(row: number, cell: Cell): void;
-  finish(name: string): Column;
+export interface Plan {
+  readonly rowCount: number;
+  readonly names: readonly string[];
+  readonly types: readonly ColumnType[];
 }
 
-function numberBuilder(rowCount: number, decimal: DecimalMark): ColumnBuilder {
-  const values = new Float64Array(rowCount);
-  return {
-    set(row, cell) {
-      values[row] = readNumber(cell, decimal);
-    },
-    finish: (name) => ({ name, type: 'number', values }),
-  };
-}
-
-function dateBuilder(rowCount: number, { order, hasTime }: ColumnType & { type: 'date' }): ColumnBuilder {
-  const values = new Float64Array(rowCount);
-  return {
-    set(row, cell) {
-      values[row] = typeof cell === 'string' ? readDate(cell, order) : Number.NaN;
-    },
-    finish: (name) => ({ name, type: 'date', values, ...(hasTime && { hasTime }) }),
-  };
-}
-
-/** How many distinct values of a column share their strings. Past that it is free text, and sharing saves nothing. */
-const mostSharedLabels = 1 << 16;
-
-function categoryBuilder(type: ColumnType & { type: 'category' }): ColumnBuilder {
-  const labels = new Map<string, string>();
-  const values: (string | null)[] = [];
-
-  function labelFor(text: string): string {
-    let label = labels.get(text);
-    if (label === undefined) {
-      label = text.normalize();
-      if (labels.size < mostSharedLabels) labels.set(text, label);
-    }
-    return label;
-  }
-
-  return {
-    set(row, cell) {
-      values[row] = isEmpty(cell) || Number.isNaN(cell) ? null : labelFor(String(cell));
-    },
-    finish(name) {
-      // Among two-letter codes, NA is Namibia or North America.
-      const codes = [...labels.keys()].filter((label) => !isMissingText(label));
-      const keepsNa = codes.length > 0 && codes.every((label) => /^[A-Z]{2}$/.test(label));
-      for (const [row, value] of values.entries()) {
-        if (value !== null && isMissingText(value) && !(keepsNa && value === 'NA')) values[row] = null;
-      }
-      return { name, ...type, values };
-    },
-  };
-}
-
-/** Types and fills the columns of `grid`. It walks the rows twice, so that it holds only the final values. */
-export function buildTable(
+/** Names and types the columns of `grid`. */
+export function* planTable(
   grid: Grid,
-  decimal: DecimalMark | undefined,
+  conventions: Conventions,
+  mostCells: number,
   source: Source,
-  dateOrder?: Conventions['dateOrder'],
-): Table {
-  const { rowCount, columns } = survey(grid, source);
+  draft?: Draft,
+): Generator<undefined, Plan> {
+  const { rowCount, columns } = yield* survey(grid, mostCells, source, draft);
   if (rowCount === 0) {
     throw source.error(
       grid.names.length > 0 ? 'it has column names, but no rows of data.' : 'it has no rows.',
     );
   }
   // A separator at the end of every line makes a last column with neither a name nor values.
-  const width = columns.findLastIndex((column, index) => column.size > 0 || grid.names[index]) + 1;
+  const width = columns.findLastIndex((column, index) => !column.isEmpty || grid.names[index]) + 1;
   if (width === 0) throw source.error('its rows hold no values.');
-
   const names = columnNames(grid.names, width, source);
-  const types = columnTypes(columns.slice(0, width), { decimal, dateOrder }, grid, source);
-  const withComma = names.filter(
-    (_, index) => types[index].type === 'number' && types[index].decimal === ',',
-  );
-  if (!decimal && withComma.length > 0) source.notice(`read ${listNames(withComma)} with a decimal comma.`);
+  return { rowCount, names, types: columnTypes(columns.slice(0, width), names, conventions, grid, source) };
+}
 
-  const builders = types.map((type) =>
-    type.type === 'number'
-      ? numberBuilder(rowCount, type.decimal)
-      : type.type === 'date'
-        ? dateBuilder(rowCount, type)
-        : categoryBuilder(type),
-  );
-  let row = 0;
-  for (const { cells } of grid.rows()) {
-    for (let index = 0; index < width; index++) builders[index].set(row, cells[index]);
-    row++;
+/** Walks the rows again, in chunks of `chunkRows`, for the columns that are not among `kept`. */
+export function* fillTables(
+  grid: Grid,
+  { rowCount, names, types }: Plan,
+  chunkRows: number,
+  source: Source,
+  kept: readonly (Column | undefined)[] = [],
+): Generator<Table | undefined> {
+  const rowsPerPause = Math.ceil(cellsPerPause / names.length);
+  let builders: (ColumnBuilder | undefined)[] = [];
+  let seen = 0;
+  for (const row of grid.rows()) {
+    const index = seen % chunkRows;
+    if (seen++ === rowCount) break;
+    if (index === 0) {
+      const length = Math.min(chunkRows, rowCount - seen + 1);
+      builders = types.map((type, at) =>
+        kept[at] ? undefined : columnBuilder(names[at], type, () => new Float64Array(length)),
+      );
+    }
+    setRow(builders, index, row);
+    if (index + 1 === chunkRows || seen === rowCount) {
+      yield {
+        rowCount: index + 1,
+        columns: builders.flatMap((builder, at) => builder?.column ?? kept[at] ?? []),
+      };
+    } else if (seen % rowsPerPause === 0) {
+      yield;
+    }
   }
-  return { rowCount, columns: builders.map((builder, index) => builder.finish(names[index])) };
+  if (seen !== rowCount)
+    throw source.error('it changed while it was being read. Try again when it is complete.');
+}
+
+/** Yields the whole of `grid` as one table, after any pauses. */
+export function* wholeTable(
+  grid: Grid,
+  conventions: Conventions,
+  source: Source,
+): Generator<Table | undefined> {
+  const bounds = grid.bounds?.();
+  const draft =
+    bounds && bounds.rows * bounds.columns <= tableLimits.cells
+      ? new Draft(bounds.rows, bounds.columns)
+      : undefined;
+  const plan = yield* planTable(grid, conventions, tableLimits.cells, source, draft);
+  const { rowCount, names, types } = plan;
+  const kept = types.map((type, index) => draft?.finish(index, names[index], type));
+  if (kept.every((column) => column !== undefined)) yield { rowCount, columns: kept };
+  else yield* fillTables(grid, plan, rowCount, source, kept);
+}
+
+/** Types and fills the columns of `grid`. */
+export function buildTable(grid: Grid, conventions: Conventions, source: Source): Table {
+  return [...wholeTable(grid, conventions, source)].filter((step) => step !== undefined)[0];
 }

@@ -1,14 +1,15 @@
-import { quote, type Source } from '../source.js';
+import { plural, quote, type Source } from '../source.js';
 import type { Stray } from '../table.js';
+import { listNames } from './column-names.js';
 import { type DateOrder, type DateSpelling, formatDate, readDate } from './dates.js';
 import type { Grid } from './grid.js';
 import { type DecimalMark, readNumber, type Spelling } from './spelling.js';
-import { type ColumnSurvey, combine } from './survey.js';
+import type { ColumnSurvey } from './survey.js';
 
 export type ColumnType =
   | { readonly type: 'number'; readonly decimal: DecimalMark }
   | { readonly type: 'date'; readonly order: DateOrder; readonly hasTime: boolean }
-  | { readonly type: 'category'; readonly stray?: Stray };
+  | { readonly type: 'category'; readonly keepsNa?: boolean; readonly stray?: Stray };
 
 /** How the user says that values are spelled. */
 export interface Conventions {
@@ -19,22 +20,23 @@ export interface Conventions {
 const dates: readonly DateSpelling[] = ['date', 'dmy', 'mdy', 'dayOrMonth'];
 
 const ambiguous: readonly Spelling[] = ['pointOrGroup', 'commaOrGroup'];
+const notDates: readonly Spelling[] = ['word', 'code', 'plain', 'point', 'comma', ...ambiguous];
 const spellingWith: Readonly<Record<DecimalMark, Spelling>> = { '.': 'point', ',': 'comma' };
 
 /** The decimal mark that a column's own values show, by majority. */
 function shownMark(column: ColumnSurvey): DecimalMark | undefined {
-  const points = column.get('point')?.count ?? 0;
-  const commas = column.get('comma')?.count ?? 0;
+  const points = column.tallies.get('point')?.count ?? 0;
+  const commas = column.tallies.get('comma')?.count ?? 0;
   if (points + commas === 0) return undefined;
   return commas > points ? ',' : '.';
 }
 
 /** Nothing if every value is a number under `decimal`. */
 function asCategory(column: ColumnSurvey, decimal: DecimalMark, grid: Grid): ColumnType | undefined {
-  const others = combine(column, ['word', 'code', ...dates, spellingWith[decimal === '.' ? ',' : '.']]);
+  const others = column.combine(['word', 'code', ...dates, spellingWith[decimal === '.' ? ',' : '.']]);
   if (!others) return undefined;
-  const numbers = combine(column, ['plain', spellingWith[decimal], ...ambiguous])?.count ?? 0;
-  if (numbers < others.count) return { type: 'category' };
+  const numbers = column.combine(['plain', spellingWith[decimal], ...ambiguous])?.count ?? 0;
+  if (numbers < others.count) return { type: 'category', keepsNa: column.onlyCodes };
   return {
     type: 'category',
     stray: { where: `${grid.unit} ${others.position}`, value: others.text, count: others.count },
@@ -48,8 +50,8 @@ function assumedMark(
   grid: Grid,
   source: Source,
 ): DecimalMark {
-  const doubt = combine(column, ambiguous);
-  if (!doubt || (grid.impliesPoint && elsewhere !== ',' && !column.has('commaOrGroup'))) return '.';
+  const doubt = column.combine(ambiguous);
+  if (!doubt || (grid.impliesPoint && elsewhere !== ',' && !column.tallies.has('commaOrGroup'))) return '.';
   if (elsewhere) return elsewhere;
   const { text, position } = doubt;
   throw source.error(
@@ -60,8 +62,17 @@ function assumedMark(
 }
 
 function isAllDates(column: ColumnSurvey): boolean {
-  const notDates = combine(column, ['word', 'code', 'plain', 'point', 'comma', ...ambiguous]);
-  return !notDates && combine(column, dates) !== undefined;
+  return column.combine(dates) !== undefined && !column.combine(notDates);
+}
+
+function noteStrayAmongDates(column: ColumnSurvey, name: string, grid: Grid, source: Source): void {
+  const dated = column.combine(dates);
+  const stray = dated && column.combine(notDates);
+  if (!stray || stray.count > dated.count) return;
+  source.notice(
+    `read ${quote(name)} as text: it holds dates, but also ${plural(stray.count, 'other value')}, ` +
+      `such as ${quote(stray.text)} at ${grid.unit} ${stray.position}.`,
+  );
 }
 
 /** The order of day and month in a column of dates, where `elsewhere` is the one that other columns agree on. */
@@ -72,8 +83,12 @@ function dateOrderOf(
   grid: Grid,
   source: Source,
 ): DateOrder {
-  const [dayFirst, monthFirst, doubt] = [column.get('dmy'), column.get('mdy'), column.get('dayOrMonth')];
-  const contrary = given && column.get(given === 'dmy' ? 'mdy' : 'dmy');
+  const [dayFirst, monthFirst, doubt] = [
+    column.tallies.get('dmy'),
+    column.tallies.get('mdy'),
+    column.tallies.get('dayOrMonth'),
+  ];
+  const contrary = given && column.tallies.get(given === 'dmy' ? 'mdy' : 'dmy');
   if (contrary) {
     throw source.error(
       `${quote(contrary.text)} is not a date in the order ${given}. Mend it, or change the dateOrder option.`,
@@ -104,6 +119,7 @@ function dateOrderOf(
  */
 export function columnTypes(
   columns: readonly ColumnSurvey[],
+  names: readonly string[],
   { decimal: given, dateOrder }: Conventions,
   grid: Grid,
   source: Source,
@@ -113,11 +129,14 @@ export function columnTypes(
   const inUse = new Set(marks.filter((mark, index) => mark && !categories[index]));
   const agreed = inUse.size === 1 ? [...inUse][0] : undefined;
   const dated = columns.filter(isAllDates);
-  const orders = (['dmy', 'mdy'] as const).filter((order) => dated.some((column) => column.has(order)));
-  return columns.map((column, index) => {
+  const orders = (['dmy', 'mdy'] as const).filter((order) =>
+    dated.some((column) => column.tallies.has(order)),
+  );
+  const types = columns.map((column, index): ColumnType => {
+    noteStrayAmongDates(column, names[index], grid, source);
     if (isAllDates(column)) {
       const order = dateOrderOf(column, dateOrder, orders.length === 1 ? orders[0] : undefined, grid, source);
-      return { type: 'date', order, hasTime: column.has('time') };
+      return { type: 'date', order, hasTime: column.hasTime };
     }
     return (
       categories[index] ?? {
@@ -126,4 +145,9 @@ export function columnTypes(
       }
     );
   });
+  const withComma = names.filter(
+    (_, index) => types[index].type === 'number' && types[index].decimal === ',',
+  );
+  if (!given && withComma.length > 0) source.notice(`read ${listNames(withComma)} with a decimal comma.`);
+  return types;
 }

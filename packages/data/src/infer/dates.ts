@@ -73,8 +73,26 @@ function instantOf(fields: Fields, order: DateOrder): number {
   return date.getUTCMonth() === month - 1 ? midnight + timeOfDay(fields) : Number.NaN;
 }
 
+const shortestMonths = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+const plainIso = /^\d{4}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\dZ?)?$/;
+
+function pairAt(text: string, at: number): number {
+  return 10 * (text.charCodeAt(at) - 0x30) + text.charCodeAt(at + 1) - 0x30;
+}
+
+/** A short cut for the commonest form. It leaves leap days, and all else, to `forms`. */
+export function isoInstant(text: string): number | undefined {
+  if (!plainIso.test(text)) return undefined;
+  const [century, month, day] = [pairAt(text, 0), pairAt(text, 5), pairAt(text, 8)];
+  if (century === 0 || month < 1 || month > 12 || day < 1 || day > shortestMonths[month - 1])
+    return undefined;
+  const seconds = text.length > 10 ? 3600 * pairAt(text, 11) + 60 * pairAt(text, 14) + pairAt(text, 17) : 0;
+  return Date.UTC(100 * century + pairAt(text, 2), month - 1, day) + 1000 * seconds;
+}
+
 /** Nothing if `text` is no date, or names a day that does not exist. */
 export function dateSpellingOf(text: string): DateSpelling | undefined {
+  if (isoInstant(text) !== undefined) return 'date';
   const fields = fieldsOf(text);
   if (!fields) return undefined;
   const dayFirst = instantOf(fields, 'dmy');
@@ -86,6 +104,8 @@ export function dateSpellingOf(text: string): DateSpelling | undefined {
 
 /** Milliseconds since 1970, or NaN if `text` is no date under `order`. A time with no zone is taken as UTC. */
 export function readDate(text: string, order: DateOrder): number {
+  const instant = isoInstant(text);
+  if (instant !== undefined) return instant;
   const fields = fieldsOf(text);
   return fields ? instantOf(fields, order) : Number.NaN;
 }

@@ -1,12 +1,22 @@
 /** Text whose meaning is still to be inferred, a value known to be a number, or nothing. */
 export type Cell = string | number | null | undefined;
 
+/** The cells of a row that were read as numbers where they stood, with no string made. Good until the next row. */
+export interface Numerals {
+  /** By column, an index in `numeralSpellings`. Where it is not 0, the row's cell is only a placeholder. */
+  readonly spellings: Uint8Array;
+  /** With whatever mark a numeral has taken for the decimal mark. */
+  readonly values: Float64Array;
+  text(column: number): string;
+}
+
 export interface Row {
   readonly cells: readonly Cell[];
   /** Its line or row number, counted from 1. */
   readonly position: number;
   /** How many empty rows were skipped just above it. */
   readonly emptyAbove?: number;
+  readonly numerals?: Numerals;
 }
 
 /** What a reader of any format hands over to be typed: rows of cells that can be walked more than once. */
@@ -18,6 +28,8 @@ export interface Grid {
   /** The names as written, empty where there is none. Complete once the rows have been walked. */
   readonly names: readonly string[];
   rows(): Iterable<Row>;
+  /** A size that the rows will not exceed, if one can be told much more quickly than they can be walked. */
+  bounds?(): { readonly rows: number; readonly columns: number } | undefined;
 }
 
 const padding = /[\s\0\u200b]/;

@@ -1,4 +1,5 @@
 import { plural, quote, type Source } from '../source.js';
+import { dateSpellingOf } from './dates.js';
 import { type Cell, countFilled, extent, isEmpty, type Row } from './grid.js';
 import { spellingOf } from './spelling.js';
 
@@ -21,6 +22,10 @@ function isWord(cell: Cell): boolean {
 export function isNumeric(cell: Cell): boolean {
   const spelling = spellingOf(cell);
   return spelling !== 'word' && spelling !== 'missing';
+}
+
+function isDate(cell: Cell): boolean {
+  return typeof cell === 'string' && dateSpellingOf(cell) !== undefined;
 }
 
 export function isComment({ cells }: Row): boolean {
@@ -92,7 +97,13 @@ function guessLayout(sample: readonly Row[]): Omit<Layout, 'firstData'> {
       !labelsNumbers(row) &&
       numeric.some((at) => isNumeric(row.cells[at])),
   );
-  if (firstData < 0) return { start: Math.max(0, sample.findIndex(spansTable)), hasHeader: true };
+  if (firstData < 0) {
+    const start = Math.max(0, sample.findIndex(spansTable));
+    const startsDates = sample[start].cells.some(
+      (cell, at) => isDate(cell) && isDate(sample[start + 1]?.cells[at]),
+    );
+    return { start, hasHeader: !startsDates };
+  }
 
   const above = sample.slice(0, firstData);
   const header = bestHeader(above.filter((row) => spansTable(row) && labelsNumbers(row)));

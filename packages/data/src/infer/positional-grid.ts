@@ -3,7 +3,10 @@ import { extent, type Grid, type Row } from './grid.js';
 import { findLayout, sampleSize } from './header.js';
 
 export interface PositionalRows {
-  rows(): Iterable<Row>;
+  /** The numbers in the first `numeralColumns` columns may come as numerals. */
+  rows(numeralColumns?: number): Iterable<Row>;
+  /** How many lines and characters the rows are written in. */
+  measure?(): { readonly lines: number; readonly characters: number };
   readonly impliesPoint: boolean;
   /** The way out when a row has the wrong number of cells. */
   readonly raggedAdvice: string;
@@ -44,9 +47,15 @@ export function positionalGrid(input: PositionalRows, header: boolean | undefine
     unit: 'line',
     impliesPoint: input.impliesPoint,
     names: hasHeader ? first.cells.map((cell) => String(cell ?? '')) : [],
+    bounds() {
+      const { lines = 0, characters = 0 } = input.measure?.() ?? {};
+      const rows = lines - (sample[firstData]?.position ?? Infinity) + 1;
+      // Every cell takes a character, so more cells than that means that most lines are not rows.
+      return rows > 0 && rows * most <= characters ? { rows, columns: most } : undefined;
+    },
     *rows() {
       let toSkip = firstData;
-      for (const row of input.rows()) if (toSkip-- <= 0) yield fit(row);
+      for (const row of input.rows(most)) if (toSkip-- <= 0) yield fit(row);
     },
   };
 }

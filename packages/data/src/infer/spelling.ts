@@ -12,6 +12,16 @@ export type DecimalMark = '.' | ',';
 export type Spelling =
   'missing' | 'plain' | 'point' | 'comma' | 'pointOrGroup' | 'commaOrGroup' | 'code' | 'word';
 
+/** Spellings by number, for loops that cannot afford strings. */
+export const numeralSpellings = [
+  undefined,
+  'plain',
+  'point',
+  'pointOrGroup',
+  'comma',
+  'commaOrGroup',
+] as const;
+
 /** These mean "missing" in any column. */
 const gaps = new Set([
   'NA',
@@ -41,7 +51,7 @@ const withComma = /^[+-]?(?:(?:\d+|[1-9]\d{0,2}(?:[. '’]\d{3}){1,6})(?:,\d+)?|
 const groupMarks: Readonly<Record<DecimalMark, RegExp>> = { '.': /[, '’]/g, ',': /[. '’]/g };
 
 /** The most decimal digits that a float64 always keeps. */
-const exactDigits = 15;
+export const exactDigits = 15;
 
 /** Whether the digits of an integer come back unchanged from a float64. */
 export function survivesAsNumber(digits: string): boolean {

@@ -1,8 +1,11 @@
 import { tableLimits } from '../limits.js';
 import { plural, type Source } from '../source.js';
 import { type DateSpelling, dateSpellingOf } from './dates.js';
-import type { Grid } from './grid.js';
-import { type Spelling, spellingOf } from './spelling.js';
+import type { Draft } from './draft.js';
+import { type Cell, type Grid, isEmpty, type Row } from './grid.js';
+import { isMissingText, type Spelling, spellingOf } from './spelling.js';
+
+export type AnySpelling = Spelling | DateSpelling;
 
 /** How often a spelling occurs in a column, and its first instance. */
 export interface Tally {
@@ -11,58 +14,123 @@ export interface Tally {
   readonly text: string;
 }
 
-export type ColumnSurvey = Map<Spelling | DateSpelling | 'time', Tally>;
+/** How many distinct texts of a column are remembered, so that a label is not examined each time it recurs. */
+const mostRemembered = 256;
+
+/** How the values of one column are spelled. */
+export class ColumnSurvey {
+  readonly tallies = new Map<AnySpelling, Tally>();
+  /** Whether a date came with a time of day. */
+  hasTime = false;
+  /** Whether every value is two capital letters. Among such codes, NA is Namibia or North America. */
+  onlyCodes: boolean | undefined;
+  /** The same tallies, by index in `numeralSpellings`. */
+  readonly numeralTallies: (Tally | undefined)[] = [];
+  private readonly remembered = new Map<string, Tally>();
+  private isDated = false;
+
+  /** Counts a cell, and gives the tally that it went to. */
+  add(cell: Cell, position: number): Tally | undefined {
+    if (isEmpty(cell)) return undefined;
+    // Dates seldom recur.
+    const mayRecur = typeof cell === 'string' && !this.isDated;
+    let tally = mayRecur ? this.remembered.get(cell) : undefined;
+    if (!tally) {
+      tally = this.examine(cell, position);
+      if (mayRecur && this.remembered.size < mostRemembered) this.remembered.set(cell, tally);
+    }
+    tally.count++;
+    return tally;
+  }
+
+  /** The tallies of those `spellings` that occur, merged into one. */
+  combine(spellings: readonly AnySpelling[]): Tally | undefined {
+    const tallies = spellings.flatMap((spelling) => this.tallies.get(spelling) ?? []);
+    if (tallies.length === 0) return undefined;
+    const first = tallies.reduce((a, b) => (b.position < a.position ? b : a));
+    return { ...first, count: tallies.reduce((sum, { count }) => sum + count, 0) };
+  }
+
+  get isEmpty(): boolean {
+    return [...this.tallies.keys()].every((spelling) => spelling === 'missing');
+  }
+
+  private examine(cell: string | number, position: number): Tally {
+    const spelling = this.spellingOf(cell);
+    if (this.onlyCodes !== false && !isMissingText(String(cell)))
+      this.onlyCodes = /^[A-Z]{2}$/.test(String(cell));
+    let tally = this.tallies.get(spelling);
+    if (!tally) {
+      tally = { count: 0, position, text: String(cell) };
+      this.tallies.set(spelling, tally);
+    }
+    return tally;
+  }
+
+  /** No text is both a number and a date, so whichever is likelier is tried first. */
+  private spellingOf(cell: string | number): AnySpelling {
+    if (typeof cell === 'number') return spellingOf(cell);
+    const spelling = this.isDated ? 'word' : spellingOf(cell);
+    const date = spelling === 'word' ? dateSpellingOf(cell) : undefined;
+    if (!date) return this.isDated ? spellingOf(cell) : spelling;
+    this.isDated = true;
+    this.hasTime ||= cell.includes(':');
+    return date;
+  }
+}
 
 export interface Survey {
   readonly rowCount: number;
   readonly columns: readonly ColumnSurvey[];
 }
 
-function checkSize(rowCount: number, columnCount: number, source: Source): void {
-  if (columnCount > tableLimits.columns) {
-    throw source.error(
-      `it has more than the limit of ${tableLimits.columns} columns. Keep only those you need.`,
-    );
-  }
-  if (rowCount * columnCount > tableLimits.cells) {
-    throw source.error(
-      `it has more than the limit of ${tableLimits.cells} cells. Use fewer rows or columns.`,
-    );
+/** How many cells a walk handles before it pauses, by yielding nothing, to let an asynchronous caller breathe. */
+export const cellsPerPause = 1 << 18;
+
+function addRow(columns: readonly ColumnSurvey[], { cells, position, numerals }: Row): void {
+  for (let index = 0; index < cells.length; index++) {
+    const column = columns[index];
+    const spelling = numerals?.spellings[index];
+    if (!spelling) {
+      column.add(cells[index], position);
+      continue;
+    }
+    const tally = column.numeralTallies[spelling];
+    if (tally) tally.count++;
+    else column.numeralTallies[spelling] = column.add(numerals.text(index), position);
   }
 }
 
 /** Walks the grid once, keeping no values, to learn its size and how each column is spelled. */
-export function survey(grid: Grid, source: Source): Survey {
+export function* survey(
+  grid: Grid,
+  mostCells: number,
+  source: Source,
+  draft?: Draft,
+): Generator<undefined, Survey> {
   const columns: ColumnSurvey[] = [];
   let rowCount = 0;
   let emptyRows = 0;
-  for (const { cells, position, emptyAbove = 0 } of grid.rows()) {
-    const width = Math.max(cells.length, grid.names.length);
-    checkSize(++rowCount, width, source);
-    emptyRows += emptyAbove;
-    while (columns.length < width) columns.push(new Map());
-    for (let index = 0; index < cells.length; index++) {
-      const spelling = spellingOf(cells[index]);
-      if (spelling === 'missing') continue;
-      const text = String(cells[index]);
-      const date = spelling === 'word' ? dateSpellingOf(text) : undefined;
-      if (date && text.includes(':')) columns[index].set('time', { count: 1, position, text });
-      const tally = columns[index].get(date ?? spelling);
-      if (tally) tally.count++;
-      else columns[index].set(date ?? spelling, { count: 1, position, text });
+  let sincePause = 0;
+  for (const row of grid.rows()) {
+    const width = Math.max(row.cells.length, grid.names.length);
+    if (width > tableLimits.columns) {
+      throw source.error(
+        `it has more than the limit of ${tableLimits.columns} columns. Keep only those you need.`,
+      );
     }
+    if (++rowCount * width > mostCells) {
+      throw source.error(`it has more than the limit of ${mostCells} cells. Use fewer rows or columns.`);
+    }
+    emptyRows += row.emptyAbove ?? 0;
+    while (columns.length < width) columns.push(new ColumnSurvey());
+    addRow(columns, row);
+    draft?.add(row);
+    sincePause += width;
+    if (sincePause < cellsPerPause) continue;
+    sincePause = 0;
+    yield;
   }
   if (emptyRows > 0) source.notice(`skipped ${plural(emptyRows, 'empty row')}.`);
   return { rowCount, columns };
-}
-
-/** The tallies of those `spellings` that occur in `column`, merged into one. */
-export function combine(
-  column: ColumnSurvey,
-  spellings: readonly (Spelling | DateSpelling)[],
-): Tally | undefined {
-  const tallies = spellings.flatMap((spelling) => column.get(spelling) ?? []);
-  if (tallies.length === 0) return undefined;
-  const first = tallies.reduce((a, b) => (b.position < a.position ? b : a));
-  return { ...first, count: tallies.reduce((sum, { count }) => sum + count, 0) };
 }

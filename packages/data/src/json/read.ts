@@ -4,6 +4,7 @@ import { positionalGrid } from '../infer/positional-grid.js';
 import { type KeyedRow, recordGrid } from '../infer/record-grid.js';
 import type { ParseTableOptions } from '../parse-options.js';
 import { plural, quote, type Source } from '../source.js';
+import type { Text } from '../text/blocks.js';
 import { type Json, JsonScanner, type Located } from './scan.js';
 
 type JsonObject = Map<string, Json>;
@@ -136,7 +137,7 @@ function isOneArray(scanner: JsonScanner): boolean {
 }
 
 /** Reads JSON or JSON Lines. Rows in an array or on lines are read one at a time, and never all held. */
-export function jsonGrid(text: string, { delimiter, header }: ParseTableOptions, source: Source): Grid {
+export function jsonGrid(text: Text, { delimiter, header }: ParseTableOptions, source: Source): Grid {
   if (delimiter !== undefined) throw source.error('JSON has no delimiter. Leave the delimiter option out.');
   const scanner = (): JsonScanner => new JsonScanner(text, source);
   const inArray = isOneArray(scanner());

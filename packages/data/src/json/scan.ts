@@ -1,6 +1,7 @@
 import { survivesAsNumber } from '../infer/spelling.js';
 import { tableLimits } from '../limits.js';
 import { countLineEnds, quote, type Source } from '../source.js';
+import type { Text } from '../text/blocks.js';
 
 export type Json = null | boolean | number | string | Json[] | Map<string, Json>;
 
@@ -26,21 +27,23 @@ const keywords: ReadonlyArray<readonly [string, Json]> = [
  * and gives an integer that a float64 would round as its digits. It lets comments and trailing commas pass.
  */
 export class JsonScanner {
-  private readonly text: string;
+  private readonly blocks: Iterator<string>;
   private readonly source: Source;
+  /** Whole lines, so that only a comment can run past its end. */
+  private text = '';
   private at = 0;
   private line = 1;
 
-  constructor(text: string, source: Source) {
-    this.text = text;
+  constructor(text: Text, source: Source) {
+    this.blocks = text()[Symbol.iterator]();
     this.source = source;
   }
 
   /** The next character that matters, or `undefined` at the end. */
   peek(): string | undefined {
-    const { text } = this;
     for (;;) {
-      const next = text[this.at];
+      while (this.at >= this.text.length) if (!this.nextBlock()) return undefined;
+      const next = this.text[this.at];
       if (next === ' ' || next === '\t') this.at++;
       else if (next === '\n' || next === '\r' || next === '\ufeff') this.advanceTo(this.at + 1);
       else if (next !== '/' || !this.skipComment()) return next;
@@ -98,7 +101,7 @@ export class JsonScanner {
       }
       if (text[close] === '\\') {
         isEscaped = true;
-        close++;
+        if (text[close + 1] === '"' || text[close + 1] === '\\') close++;
       }
     }
     this.at = close + 1;
@@ -146,9 +149,23 @@ export class JsonScanner {
       while (this.at < text.length && text[this.at] !== '\n' && text[this.at] !== '\r') this.at++;
       return true;
     }
-    const close = text.startsWith('/*', this.at) ? text.indexOf('*/', this.at + 2) : -1;
-    if (close >= 0) this.advanceTo(close + 2);
-    return close >= 0;
+    if (!text.startsWith('/*', this.at)) return false;
+    const where = `line ${this.line}`;
+    let close = text.indexOf('*/', this.at + 2);
+    for (; close < 0; close = this.text.indexOf('*/')) {
+      this.advanceTo(this.text.length);
+      if (!this.nextBlock())
+        throw this.source.error('this is not valid JSON: a comment opens here and never closes.', where);
+    }
+    this.advanceTo(close + 2);
+    return true;
+  }
+
+  private nextBlock(): boolean {
+    const { done, value } = this.blocks.next();
+    this.text = done ? '' : value;
+    this.at = 0;
+    return !done;
   }
 
   private advanceTo(end: number): void {

@@ -1,23 +1,26 @@
 import { open, stat } from 'node:fs/promises';
+import { setImmediate } from 'node:timers/promises';
 import { requireCount, requireNoOtherOptions } from '@thalweg/core';
 import { decodeTable } from '../decode-table.js';
 import { catalog, checkOptionsApply } from '../formats/catalog.js';
 import { checkReadOptions, type ReadTableOptions } from '../formats/options.js';
+import { wholeTable } from '../infer/build-table.js';
 import { tableLimits, tooLarge } from '../limits.js';
 import { namedSource } from '../source.js';
 import type { Table } from '../table.js';
 import { explainFileError } from './file-error.js';
+import { gridOf, openTextFile } from './text-file.js';
 
 export interface ReadBytesOptions {
   /** A longer input is refused. Default 2,000,000,000. */
   maxBytes?: number;
 }
 
-function isStandardInput(path: string): boolean {
+export function isStandardInput(path: string): boolean {
   return path === '-' || path === '/dev/stdin';
 }
 
-function nameOf(path: string): string {
+export function nameOf(path: string): string {
   return isStandardInput(path) ? 'standard input' : path;
 }
 
@@ -67,6 +70,24 @@ export async function isFolder(path: string): Promise<boolean> {
   return !isStandardInput(path) && (await stat(path).catch(() => undefined))?.isDirectory() === true;
 }
 
+/** Reads an ordinary file of text in pieces, so that only its values are held. Nothing for any other input. */
+async function readTextFile(
+  path: string,
+  options: ReadTableOptions & { name: string },
+): Promise<Table | undefined> {
+  const text = isStandardInput(path) ? undefined : await openTextFile(path, options);
+  if (!text) return undefined;
+  try {
+    const source = namedSource(options.name, options.onNotice);
+    if (text.size > tableLimits.textFileBytes) throw source.error(tooLarge(tableLimits.textFileBytes));
+    let table: Table | undefined;
+    for (table of wholeTable(gridOf(text, options, source), options, source)) await setImmediate();
+    return table;
+  } finally {
+    await text.file.close();
+  }
+}
+
 /** Reads a table from a file, as `decodeTable` does, or from a folder of images. `-` is standard input. */
 export async function readTable(path: string, options: ReadTableOptions = {}): Promise<Table> {
   checkReadOptions(options);
@@ -76,6 +97,9 @@ export async function readTable(path: string, options: ReadTableOptions = {}): P
     const { readImageFolder } = await import('./image-folder.js');
     return readImageFolder(path, source);
   }
-  const bytes = await readBytes(path, { maxBytes: tableLimits.bytes });
-  return decodeTable(bytes, { ...options, name: options.name ?? nameOf(path) });
+  const named = { ...options, name: options.name ?? nameOf(path) };
+  return (
+    (await readTextFile(path, named)) ??
+    decodeTable(await readBytes(path, { maxBytes: tableLimits.bytes }), named)
+  );
 }
