@@ -28,7 +28,7 @@ export interface FitContext<S> extends ScoreOptions {
   readonly columns: readonly string[] | undefined;
   /** Given exactly when the kind is supervised. */
   readonly target: string | undefined;
-  /** These two are for `trainModel`. */
+  /** The fit's checkpoints, if it keeps any. `trainModel` sees to these and to the loggers. */
   readonly run?: Run;
   readonly loggers?: readonly Logger[];
 }

@@ -46,7 +46,8 @@ export async function fitEbm(table: Table, context: FitContext<EbmSettings>): Re
     pace: pacer(signal),
     onProgress: (done, total) => onProgress?.({ phase: 'mixture', done, total }),
   };
-  const members = await fitEnsemble(rows, search);
+  const findMembers = () => fitEnsemble(rows, search);
+  const members = await (context.run?.prepare('mixture', findMembers) ?? findMembers());
 
   const correction = createCorrection(networkKey, inputsOf(layout, correlation), settings.model);
   try {

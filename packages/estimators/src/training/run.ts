@@ -1,4 +1,4 @@
-// A fit's checkpoints. A fit is repeatable, so a resumed one redoes all but its training, which it takes from them.
+// A fit's checkpoints. A fit is repeatable, so a resumed one simply redoes whatever they do not hold.
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
@@ -25,10 +25,13 @@ interface RunState {
   readonly memo: string | undefined;
   readonly mlflowRunId: string | undefined;
   readonly hasDiverged: boolean;
+  readonly prepared: Readonly<Record<string, unknown>>;
   readonly stages: readonly Stage[];
 }
 
 export interface Run {
+  /** The plain data that `compute` gives, kept in the checkpoints. It must not depend on the length of the run. */
+  prepare<Result>(name: string, compute: () => Promise<Result>): Promise<Result>;
   /** The checkpoints of the next stage of training. */
   nextStage(): Checkpoints<FitSnapshot>;
   /** Says that the input was accepted and work has begun. Until then the store is left as it was. */
@@ -108,6 +111,7 @@ export async function openRun(store: CheckpointStore, options: RunOptions): Prom
     memo,
     mlflowRunId: saved?.mlflowRunId,
     hasDiverged: false,
+    prepared: saved?.prepared ?? {},
     stages: saved?.stages ?? [],
   };
   if (saved) review(saved, state, options);
@@ -138,6 +142,11 @@ export async function openRun(store: CheckpointStore, options: RunOptions): Prom
     if (mlflow?.runId !== undefined && mlflow.runId !== state.mlflowRunId && state.stages.length > 0)
       write({});
     return isWritten();
+  };
+
+  const prepare = async <Result>(name: string, compute: () => Promise<Result>): Promise<Result> => {
+    if (!(name in state.prepared)) await write({ prepared: { ...state.prepared, [name]: await compute() } });
+    return state.prepared[name] as Result;
   };
 
   let stageCount = 0;
@@ -172,5 +181,5 @@ export async function openRun(store: CheckpointStore, options: RunOptions): Prom
   const follow = (logger: MlflowLogger): void => {
     mlflow = logger;
   };
-  return { nextStage, begin, mlflowRunId: state.mlflowRunId, follow, settle, fail };
+  return { prepare, nextStage, begin, mlflowRunId: state.mlflowRunId, follow, settle, fail };
 }
