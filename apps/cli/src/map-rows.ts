@@ -1,32 +1,56 @@
 import { type Column, type Table, tableFromColumns } from '@thalweg/data';
 import { streamTable } from '@thalweg/data/node';
+import { type Chunk, chunkNotices } from './chunk-notices.js';
 import { notice } from './flags.js';
 import { writeTable } from './output.js';
+import { progressBar } from './progress.js';
 import { type ReaderFlags, readerOptions } from './reader.js';
 
-export interface Chunk {
-  /** Takes the notices about this chunk. They are shown once, at the end. */
-  onNotice(message: string): void;
-  /** How many rows came before this chunk. */
-  readonly firstRow: number;
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** Holds back a signal until `write` has removed its unfinished file, and then lets it end the process. */
+async function tidyingOnSignal(controller: AbortController, write: () => Promise<void>): Promise<void> {
+  const stop = (signal: NodeJS.Signals): void => controller.abort(signal);
+  for (const signal of STOP_SIGNALS) process.once(signal, stop);
+  try {
+    await write();
+  } finally {
+    for (const signal of STOP_SIGNALS) process.off(signal, stop);
+    if (controller.signal.aborted) process.kill(process.pid, controller.signal.reason);
+  }
 }
 
-/** Reads `data` in chunks, and writes what `transform` makes of each to `--out` as one CSV. */
+/**
+ * Reads `data` in chunks, and writes what `transform` makes of each to `--out` as one CSV. A chunk is read only when
+ * the last has been written, so memory is constant however slowly the output is taken.
+ */
 export async function mapRows(
   data: string,
   flags: ReaderFlags & { out: string },
   transform: (table: Table, chunk: Chunk) => Promise<Table>,
 ): Promise<void> {
-  const notices = new Set<string>();
+  const notices = chunkNotices();
+  const controller = new AbortController();
+  // Rows that go to the terminal would be mixed up with a bar.
+  const bar = flags.out === '-' && process.stdout.isTTY ? undefined : progressBar();
+  const chunks = streamTable(data, {
+    ...readerOptions(flags),
+    signal: controller.signal,
+    onProgress: (progress) => bar?.({ phase: 'rows', ...progress }),
+  });
+  // Whatever is wrong with the input shows by the first chunk, before the output is touched.
+  let next = await chunks.next();
   async function* results(): AsyncGenerator<Table> {
-    let firstRow = 0;
-    for await (const table of streamTable(data, readerOptions(flags))) {
-      yield await transform(table, { onNotice: (message) => notices.add(message), firstRow });
-      firstRow += table.rowCount;
-    }
+    for (; !next.done; next = await chunks.next())
+      yield await transform(next.value, notices.next(next.value.rowCount));
   }
-  await writeTable(flags.out, results());
-  for (const message of notices) notice(message);
+  const write = (): Promise<void> => writeTable(flags.out, results());
+  try {
+    await (flags.out === '-' ? write() : tidyingOnSignal(controller, write));
+  } finally {
+    await chunks.return(undefined);
+  }
+  for (const message of notices.summary()) notice(message);
 }
 
 /** Adds last columns. A name that is taken is numbered, so that the results of two models can stand side by side. */

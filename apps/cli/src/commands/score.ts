@@ -11,8 +11,9 @@ interface ScoreFlags extends ReaderFlags, EngineFlags {
 
 async function runScore(run: string, data: string, flags: ScoreFlags): Promise<void> {
   using model = await loadModel(run, data, flags);
-  await mapRows(data, flags, async (table, { onNotice }) => {
+  await mapRows(data, flags, async (table, { onNotice, countRows }) => {
     const values = await model.score(table, { onNotice });
+    countRows('no score', (row) => Number.isNaN(values[row]));
     return withColumns(table, [{ name: 'log_density', type: 'number', values }], onNotice);
   });
 }
@@ -22,7 +23,7 @@ export function addScore(program: Command): void {
     .command('score')
     .description("write a table's rows as CSV, each with its log_density in nats")
     .argument('<RUN>', 'a run folder, or its model file')
-    .argument('<DATA>', 'a CSV or JSON table, or - for standard input')
+    .argument('<DATA>', 'a table, or - for standard input')
     .addOption(outOption())
     .action(runScore);
   addReaderFlags(command);
