@@ -159,6 +159,9 @@ importers:
       '@thalweg/core':
         specifier: workspace:^
         version: link:../packages/core
+      '@thalweg/data':
+        specifier: workspace:^
+        version: link:../packages/data
       '@thalweg/energy':
         specifier: workspace:^
         version: link:../packages/energy

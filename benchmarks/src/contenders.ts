@@ -22,6 +22,7 @@ export const PEERS = {
     modes: ['threefry2x32', 'rbg', 'threefry2x32-predrawn', 'rbg-predrawn'],
   },
   numpy: { driver: 'peers/numpy_driver.py', modes: ['blas'] },
+  pandas: { driver: 'peers/pandas_driver.py', modes: ['c'] },
   'tfjs-wasm': {
     driver: 'dist/workers/tfjs-wasm.js',
     modes: ['simd'],

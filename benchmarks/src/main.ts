@@ -8,8 +8,17 @@ import { measure, type Row } from './measure.js';
 import { type MemoryResult, measureMemory } from './memory.js';
 import { type Options, parseOptions } from './options.js';
 import { pinnedPython } from './python.js';
-import { formatMemory, formatRatios, formatRows, type Ratio, ratiosOf } from './report.js';
-import { loadWorkload } from './workload.js';
+import {
+  type Bound,
+  boundsOf,
+  formatBounds,
+  formatMemory,
+  formatRatios,
+  formatRows,
+  type Ratio,
+  ratiosOf,
+} from './report.js';
+import { loadWorkload, type Settings } from './workload.js';
 
 async function runnable(contenders: readonly string[]): Promise<readonly string[]> {
   const { backend, fallbackReason } = await init({ threads: 1 });
@@ -35,12 +44,22 @@ async function main(options: Options): Promise<void> {
 
   const rows: Row[] = [];
   const ratios: Ratio[] = [];
+  const bounds: Bound[] = [];
   const memory: MemoryResult[] = [];
   const path = packagePath('results/latest.json');
   // Saved after each workload, so that a late failure loses nothing.
   const save = (): void => {
     mkdirSync(packagePath('results'), { recursive: true });
-    const results = { machine, date: new Date().toISOString(), threads, rounds, rows, ratios, memory };
+    const results = {
+      machine,
+      date: new Date().toISOString(),
+      threads,
+      rounds,
+      rows,
+      ratios,
+      bounds,
+      memory,
+    };
     writeFileSync(path, `${JSON.stringify(results, null, 2)}\n`);
   };
 
@@ -49,15 +68,22 @@ async function main(options: Options): Promise<void> {
     const contenders = chosen.filter((contender) => contender in OURS || contender in workload.peers);
     if (contenders.length === 0) continue;
     const python = options.python ?? (contenders.some(needsPython) ? pinnedPython() : undefined);
-    const measured = await measure(name, workload, {
-      contenders,
-      threads,
-      rounds,
-      python,
-      onProgress: console.error,
-    });
+    const how = { contenders, threads, rounds, python, onProgress: console.error };
+    const measured = await measure(name, workload, how);
     console.log(`${name}: ${workload.work}\n${formatRows(measured)}\n`);
-    rows.push(...measured);
+    let smaller: Row[] = [];
+    if (workload.scaling) {
+      const settings = { ...workload.settings, ...workload.scaling.settings } as Settings;
+      smaller = (await measure(name, { ...workload, settings }, how)).map((row) => ({
+        ...row,
+        workload: `${name}-small`,
+      }));
+      console.log(
+        `${name}-small: the same with ${JSON.stringify(workload.scaling.settings)}\n${formatRows(smaller)}\n`,
+      );
+    }
+    rows.push(...measured, ...smaller);
+    bounds.push(...boundsOf(workload, measured, smaller));
     ratios.push(...ratiosOf(workload, measured));
     save();
   }
@@ -73,6 +99,7 @@ async function main(options: Options): Promise<void> {
     );
   }
   if (ratios.length > 0) console.log(`The peer's time divided by ours\n${formatRatios(ratios)}\n`);
+  if (bounds.length > 0) console.log(`Memory and scaling\n${formatBounds(bounds)}\n`);
   console.log(`Wrote ${path}`);
 }
 

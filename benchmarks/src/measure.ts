@@ -120,6 +120,7 @@ export async function measure(name: string, workload: Workload, options: Measure
 
   try {
     writeArrays(join(scratch, 'inputs'), inputs);
+    workload.writeFiles?.(join(scratch, 'inputs'), workload.settings);
     const drivers = await check('timed', { settings: {}, agree: workload.agree });
     if (entries.length === 1) onProgress?.(`${name}: ${contenders[0]} runs alone, so nothing is compared`);
     else

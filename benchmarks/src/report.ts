@@ -23,6 +23,41 @@ export function ratiosOf({ peers }: Pick<Workload, 'peers'>, rows: readonly Row[
   );
 }
 
+/** A figure of ours that must not pass `most`. */
+export interface Bound {
+  readonly workload: string;
+  readonly contender: string;
+  readonly measure: string;
+  readonly value: number;
+  readonly most: number;
+}
+
+/** Our peak memory over each peer's, and our time over that of the `smaller` run. */
+export function boundsOf(
+  { peers, mostMemory, scaling }: Pick<Workload, 'peers' | 'mostMemory' | 'scaling'>,
+  rows: readonly Row[],
+  smaller: readonly Row[],
+): Bound[] {
+  const bounds: Bound[] = [];
+  for (const { workload, contender, peakMb, medianMs } of rows.filter((row) => !(row.contender in peers))) {
+    for (const peer of rows.filter((row) => row.contender in peers)) {
+      const measure = `peak memory over ${peer.contender}`;
+      if (mostMemory)
+        bounds.push({ workload, contender, measure, value: peakMb / peer.peakMb, most: mostMemory });
+    }
+    const small = smaller.find((row) => row.contender === contender);
+    if (!scaling || !small) continue;
+    bounds.push({
+      workload,
+      contender,
+      measure: `time over ${small.workload}`,
+      value: medianMs / small.medianMs,
+      most: scaling.mostTime,
+    });
+  }
+  return bounds;
+}
+
 /** The first `textColumns` columns are aligned left, and the rest right. */
 function table(lines: readonly string[][], textColumns: number): string {
   const widths = lines[0].map((_, i) => Math.max(...lines.map((line) => line[i].length)));
@@ -63,9 +98,21 @@ export function formatRatios(ratios: readonly Ratio[]): string {
     contender,
     peer,
     `${speedUp.toFixed(2)}×`,
-    ...(target === null ? ['', ''] : [`${target}×`, speedUp >= target ? 'met' : 'MISSED']),
+    ...(target === null ? ['', ''] : [`${Number(target.toFixed(2))}×`, speedUp >= target ? 'met' : 'MISSED']),
   ]);
   return table([['workload', 'ours', 'peer', 'speed-up', 'target', ''], ...lines], 3);
+}
+
+export function formatBounds(bounds: readonly Bound[]): string {
+  const lines = bounds.map(({ workload, contender, measure, value, most }) => [
+    workload,
+    contender,
+    measure,
+    `${value.toFixed(2)}×`,
+    `${most}×`,
+    value <= most ? 'met' : 'MISSED',
+  ]);
+  return table([['workload', 'ours', 'measure', 'ratio', 'at most', ''], ...lines], 3);
 }
 
 export function formatMemory({ contender, samples, flat }: MemoryResult): string {

@@ -10,8 +10,8 @@ export type Settings = Readonly<Record<string, number>>;
 export type Outputs = Readonly<Record<string, ArrayLike<number>>>;
 
 export interface Trial {
-  /** The call that is timed. It runs inside `tf.tidy`. */
-  run(): Outputs;
+  /** The call that is timed. It runs inside `tf.tidy`, up to its first `await`. */
+  run(): Outputs | Promise<Outputs>;
   /** More to check, which is not timed, such as how the weights have changed. */
   inspect?(): Outputs;
 }
@@ -32,9 +32,17 @@ export interface Workload<S extends Settings = Settings> {
   readonly work: string;
   /** The peers that run it, each with the speed-up that we must reach, or null if there is no target. */
   readonly peers: Readonly<Partial<Record<PeerName, number | null>>>;
+  /** The most that our peak memory may be, as a multiple of a peer's. */
+  readonly mostMemory?: number;
   readonly settings: S;
+  /** A smaller run, which is timed too, and the most that the full one may take as a multiple of it. */
+  readonly scaling?: { readonly settings: Partial<S>; readonly mostTime: number };
+  /** For `pnpm test`, if the full settings would take too long. */
+  readonly testSettings?: Partial<S>;
   inputs(): Arrays;
-  prepare(inputs: Tensors, settings: S): Trial;
+  /** Writes the inputs that are not arrays, once, into the folder that `prepare` and the peers are given. */
+  writeFiles?(folder: string, settings: S): void;
+  prepare(inputs: Tensors, settings: S, folder: string): Trial;
   /** Applies to the first call of the very process that is timed. */
   readonly agree: Agreement;
   readonly variants?: Readonly<Record<string, Variant<S>>>;

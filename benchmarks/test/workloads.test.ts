@@ -1,18 +1,27 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import * as tf from '@tensorflow/tfjs-core';
 import { init } from '@thalweg/tensor';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { mapValues } from '../src/arrays.js';
 import { loadWorkload, workloadNames } from '../src/workload.js';
 
 beforeAll(() => init({ threads: 1 }));
 
 test.each(workloadNames())('%s runs, and gives every output that is checked', async (name) => {
-  const { inputs, prepare, settings, agree, variants = {} } = await loadWorkload(name);
+  const workload = await loadWorkload(name);
+  const { inputs, prepare, agree, variants = {} } = workload;
+  const settings = { ...workload.settings, ...workload.testSettings };
+  const folder = mkdtempSync(join(tmpdir(), 'thalweg-workload-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  workload.writeFiles?.(folder, settings);
   const trial = prepare(
     mapValues(inputs(), ({ values, shape }) => tf.tensor(values, shape)),
     settings,
+    folder,
   );
-  const outputs = { ...trial.run(), ...trial.inspect?.() };
+  const outputs = { ...(await trial.run()), ...trial.inspect?.() };
   const checked = [agree, ...Object.values(variants).map((variant) => variant.agree)].flatMap(Object.keys);
   expect(new Set(Object.keys(outputs))).toEqual(new Set(checked));
   for (const values of Object.values(outputs)) {

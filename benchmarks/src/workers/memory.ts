@@ -1,4 +1,5 @@
 // Trains a small network, and prints what the process holds at intervals. Needs --expose-gc.
+import { tmpdir } from 'node:os';
 import * as tf from '@tensorflow/tfjs-core';
 import { type BackendName, init } from '@thalweg/tensor';
 import { mapValues, normalArray } from '../arrays.js';
@@ -12,6 +13,7 @@ const arrays = { batch: normalArray(1, [32, 2]), ...mlpWeights([2, 16, 16, 1]) }
 const trial = cdStep.prepare(
   mapValues(arrays, ({ values, shape }) => tf.tensor(values, shape)),
   cdStep.settings,
+  tmpdir(),
 );
 
 const samples: MemorySample[] = [];

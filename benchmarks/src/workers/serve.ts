@@ -4,7 +4,7 @@ import { createInterface } from 'node:readline';
 import * as tf from '@tensorflow/tfjs-core';
 import { mapValues, readArrays, writeArrays } from '../arrays.js';
 import type { Job, Ready, Round } from '../protocol.js';
-import type { Outputs, Workload } from '../workload.js';
+import type { Trial, Workload } from '../workload.js';
 
 export const job: Job = JSON.parse(process.argv[2]);
 
@@ -13,21 +13,22 @@ function reply(message: Ready | Round): void {
 }
 
 /** Disposes the tensors that `f` makes. The outputs go around `tidy`, which would visit each of their numbers. */
-function tidied(f: () => Outputs): Outputs {
-  let outputs: Outputs = {};
+function tidied<Result>(f: () => Result): Result {
+  let outputs!: Result;
   tf.tidy(() => {
     outputs = f();
   });
   return outputs;
 }
 
-function timeRound(run: () => Outputs, durationMs: number): Round {
-  run(); // Wakes the threads and refills the caches after the pause.
+async function timeRound(run: Trial['run'], durationMs: number): Promise<Round> {
+  await run(); // Wakes the threads and refills the caches after the pause.
   const timesMs: number[] = [];
   const [cpu, end] = [process.cpuUsage(), performance.now() + durationMs];
   do {
     const start = performance.now();
-    run();
+    const outputs = run();
+    if (outputs instanceof Promise) await outputs;
     timesMs.push(performance.now() - start);
   } while (performance.now() < end);
   const { user, system } = process.cpuUsage(cpu);
@@ -36,13 +37,13 @@ function timeRound(run: () => Outputs, durationMs: number): Round {
 
 export async function serve(prepare: Workload['prepare'], versions: Ready['versions']): Promise<void> {
   const inputs = mapValues(readArrays(job.inputs), ({ values, shape }) => tf.tensor(values, shape));
-  const trial = prepare(inputs, job.settings);
-  const run = (): Outputs => tidied(() => trial.run());
+  const trial = prepare(inputs, job.settings, job.inputs);
+  const run = (): ReturnType<Trial['run']> => tidied(() => trial.run());
 
   const start = performance.now();
-  const calls = [run()];
+  const calls = [await run()];
   const firstCallMs = performance.now() - start;
-  while (calls.length < job.calls) calls.push(run());
+  while (calls.length < job.calls) calls.push(await run());
   const joined = mapValues(calls[0], ({ length }, name) => {
     const values = new Float32Array(length * calls.length);
     for (const [i, call] of calls.entries()) values.set(call[name], i * length);
@@ -58,5 +59,6 @@ export async function serve(prepare: Workload['prepare'], versions: Ready['versi
   );
   reply({ firstCallMs, versions });
 
-  for await (const line of createInterface({ input: process.stdin })) reply(timeRound(run, Number(line)));
+  for await (const line of createInterface({ input: process.stdin }))
+    reply(await timeRound(run, Number(line)));
 }
