@@ -2,7 +2,7 @@ import type { Json } from '../json/scan.js';
 import { quote, type Source } from '../source.js';
 import { type ByteReader, textOf } from './bytes.js';
 import { dateCell, dayMilliseconds, integerCell } from './cells.js';
-import { checkNesting } from './limits.js';
+import { checkNesting, textCost } from './limits.js';
 
 /** Reads one value, at `depth` levels below its row. */
 export type Decoder = (reader: ByteReader, depth: number) => Json;
@@ -122,11 +122,18 @@ export function compileSchema(root: unknown, spend: (count: number) => void, sou
       const bytes = type === 'bytes' ? readBytes : (reader: ByteReader): Uint8Array => reader.take(size);
       return (reader) => (logicalType === 'decimal' ? decimal(bytes(reader), scale) : textOf(bytes(reader)));
     }
-    if (type === 'enum') return (reader) => String(pick(symbols, reader));
+    if (type === 'enum') {
+      return (reader) => {
+        const symbol = String(pick(symbols, reader));
+        spend(textCost(symbol));
+        return symbol;
+      };
+    }
     if (type === 'record' || type === 'error') {
       const members = fields.map((field) => [String(field.name), inner(field.type)] as const);
+      const cost = members.reduce((sum, [name]) => sum + 1 + textCost(name), 0);
       return (reader, depth) => {
-        spend(members.length);
+        spend(cost);
         const record = new Map<string, Json>();
         for (const [name, decode] of members) record.set(name, decode(reader, depth));
         return record;

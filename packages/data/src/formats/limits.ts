@@ -81,3 +81,28 @@ export function checkShape(rowCount: number, columnCount: number, source: Source
     );
   }
 }
+
+/** Text counts as one more value for each so many characters. */
+const charactersPerValue = 16;
+
+/** What text costs beyond its one value. A format may store it once, and refer to it from any number of cells. */
+export function textCost(text: string): number {
+  return Math.floor(text.length / charactersPerValue);
+}
+
+/** Spends the size of `value` with every reference to a shared part written out. A list that holds itself is too deep. */
+export function measure(value: unknown, budget: Budget, source: Source, depth = 1): void {
+  budget.spend(typeof value === 'string' ? 1 + textCost(value) : 1);
+  if (typeof value !== 'object' || value === null || value instanceof Date) return;
+  checkNesting(depth, source);
+  if (ArrayBuffer.isView(value)) {
+    budget.spend(value.byteLength / charactersPerValue);
+  } else if (Array.isArray(value)) {
+    for (const item of value) measure(item, budget, source, depth + 1);
+  } else {
+    for (const [key, item] of value instanceof Map ? value : Object.entries(value)) {
+      budget.spend(textCost(key));
+      measure(item, budget, source, depth + 1);
+    }
+  }
+}

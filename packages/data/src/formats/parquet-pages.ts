@@ -3,11 +3,12 @@ import type { ColumnMetaData, Compressors, SchemaTree } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { decompressPage } from 'hyparquet/src/datapage.js';
 import { getMaxDefinitionLevel, getMaxRepetitionLevel } from 'hyparquet/src/schema.js';
-import { decompressBrotli, decompressLz4, decompressLz4Raw } from 'hyparquet-compressors';
+import { decompressBrotli } from 'hyparquet-compressors';
 import type { Source } from '../source.js';
 import { ByteReader, checkCrc } from './bytes.js';
 import { inflateTo } from './inflate.js';
 import type { Budget } from './limits.js';
+import { unlz4, unlz4Hadoop } from './lz4.js';
 import { checkThrift } from './thrift.js';
 
 /** Snappy is built into hyparquet. */
@@ -15,8 +16,8 @@ export const compressors: Compressors = {
   GZIP: (packed, size) => inflateTo(size, packed, 'gzip'),
   ZSTD: (packed, size) => decompressZstd(packed, new Uint8Array(size)),
   BROTLI: decompressBrotli,
-  LZ4: decompressLz4,
-  LZ4_RAW: decompressLz4Raw,
+  LZ4: unlz4Hadoop,
+  LZ4_RAW: unlz4,
 };
 
 /** Some writers fill their last run up to a whole block. */

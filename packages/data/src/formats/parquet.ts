@@ -1,14 +1,15 @@
 import { type FileMetaData, parquetMetadata, parquetRead, parquetSchema } from 'hyparquet';
-import { getSchemaPath } from 'hyparquet/src/schema.js';
+import { getTreePath } from 'hyparquet/src/schema.js';
 import type { Grid } from '../infer/grid.js';
+import { tableLimits } from '../limits.js';
 import type { Source } from '../source.js';
 import { ByteReader, latin1 } from './bytes.js';
 import { type Block, blockGrid, cellOf } from './cells.js';
-import { byteBudget, checkNesting, checkShape, valueBudget } from './limits.js';
+import { byteBudget, checkNesting, checkShape, measure, valueBudget } from './limits.js';
 import type { FormatInput } from './options.js';
 import { checkPages, compressors } from './parquet-pages.js';
 import { checkThrift } from './thrift.js';
-import { isVectorName, unevenVector, vectorNames } from './vectors.js';
+import { isFeatureList, isVectorName, unevenVector, vectorNames } from './vectors.js';
 
 /** The column in which pandas keeps row labels that have no name. */
 const pandasIndex = /^__index_level_\d+__$/;
@@ -39,23 +40,24 @@ function checkContents(
   const values = valueBudget(bytes.length, source);
   for (const column of chunks) values.spend(Number(column.num_values));
   const budget = byteBudget(bytes.length, source);
-  const paths = new Map<string, ReturnType<typeof getSchemaPath>>();
+  const tree = parquetSchema({ schema });
   for (const column of chunks) {
     checkNesting(column.path_in_schema.length, source);
     if (Number(column.num_values) === 0) continue;
     const reader = new ByteReader(bytes);
     reader.skip(Number(column.dictionary_page_offset || column.data_page_offset));
-    const key = JSON.stringify(column.path_in_schema);
-    const path = paths.get(key) ?? getSchemaPath(schema, column.path_in_schema);
-    paths.set(key, path);
+    const path = getTreePath(tree, column.path_in_schema);
     checkPages(reader.take(Number(column.total_compressed_size)), column, path, budget, source);
   }
 }
 
-function columnBlock(name: string, values: readonly unknown[], source: Source): Block {
+function scalarBlock(name: string, values: readonly unknown[]): Block {
+  return { names: [name], cell: (row) => cellOf(values[row]) };
+}
+
+function vectorBlock(name: string, values: readonly unknown[], source: Source): Block {
   const first = values.find((value) => Array.isArray(value) && value.length > 0);
-  if (!isVectorName(name) || !Array.isArray(first))
-    return { names: [name], cell: (row) => cellOf(values[row]) };
+  if (!Array.isArray(first)) return scalarBlock(name, values);
   for (const [row, value] of values.entries()) {
     if (Array.isArray(value) && value.length > 0 && value.length !== first.length) {
       throw unevenVector(name, value.length, first.length, `row ${row + 1}`, source);
@@ -89,14 +91,20 @@ export async function read({ bytes, source }: FormatInput): Promise<Grid> {
     onChunk: ({ columnName, columnData, rowStart }) =>
       pieces.get(columnName)?.push({ start: rowStart, data: columnData }),
   });
-  const blocks = names.map((name) => {
+  const budget = valueBudget(bytes.length, source, 2 * tableLimits.cells);
+  const columns = names.map((name) => {
     const values: unknown[] = [];
     for (const { data } of pieces.get(name)?.sort((a, b) => a.start - b.start) ?? []) {
       for (let at = 0; at < data.length; at++) values.push(data[at]);
     }
     pieces.delete(name);
     if (values.length !== rowCount) throw new Error('its columns differ in length');
-    return columnBlock(name, values, source);
+    measure(values, budget, source);
+    return { name, values };
   });
+  const hasFeatures = columns.some(({ name, values }) => name === 'features' && values.some(isFeatureList));
+  const blocks = columns.map(({ name, values }) =>
+    hasFeatures && isVectorName(name) ? vectorBlock(name, values, source) : scalarBlock(name, values),
+  );
   return blockGrid(blocks, rowCount, source);
 }

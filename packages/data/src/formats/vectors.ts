@@ -1,8 +1,14 @@
+// Records for machine learning, such as fekan's, hold a list of numbers under `features`, and one label or a list of
+// them. Each element of such a list is a column.
 import { plural, quote, type Source } from '../source.js';
 
-/** Records for machine learning, such as fekan's, hold a list under these names. Each element of it is a column. */
 export function isVectorName(name: string): boolean {
   return name === 'features' || name === 'labels' || name === 'label';
+}
+
+/** Whether `value` is a list of numbers, and not of tags or of objects. */
+export function isFeatureList(value: unknown): boolean {
+  return Array.isArray(value) && value.some((item) => ['number', 'bigint', 'boolean'].includes(typeof item));
 }
 
 /** `x_1`, `x_2` and so on, or `x` alone. With no stem, the columns have no names. */
@@ -29,9 +35,14 @@ type Entry<Value> = readonly [name: string, value: Value];
 /** Makes a function that spreads the vectors in each of a table's records over their columns. */
 export function vectorSpreader<Value>(
   source: Source,
-): (record: Iterable<Entry<Value>>, where: () => string) => Entry<Value>[] {
+): (record: ReadonlyMap<string, Value>, where: () => string) => Entry<Value>[] {
   const columns = new Map<string, string[]>();
   return (record, where) => {
+    const features = record.get('features');
+    const areGaps =
+      features === null ||
+      (Array.isArray(features) && features.length > 0 && features.every((item) => item === null));
+    if (!columns.has('features') && !areGaps && !isFeatureList(features)) return [...record];
     const entries: Entry<Value>[] = [];
     for (const entry of record) {
       const [name, value] = entry;

@@ -6,7 +6,7 @@ import { countFilled, type Grid, type Row } from '../infer/grid.js';
 import { positionalGrid } from '../infer/positional-grid.js';
 import { quote, type Source } from '../source.js';
 import { cellOf, dateCell, type Scalar } from './cells.js';
-import { formatLimits, valueBudget } from './limits.js';
+import { formatLimits, measure, valueBudget } from './limits.js';
 import type { FormatInput } from './options.js';
 import { unzip } from './unzip.js';
 import { zipDirectory } from './zip-directory.js';
@@ -112,7 +112,9 @@ export async function read({ bytes, options, source }: FormatInput): Promise<Gri
   const { sheet: wanted } = options;
   const visible = sheets.filter(({ isHidden }) => !isHidden);
   for (const sheet of wanted === undefined ? visible : [findSheet(sheets, wanted, source)]) {
-    const rows = filledRows(await readSheet(checked, sheets.indexOf(sheet) + 1));
+    const data = await readSheet(checked, sheets.indexOf(sheet) + 1);
+    measure(data, valueBudget(bytes.length, source), source);
+    const rows = filledRows(data);
     if (rows.length === 0) continue;
     const others = visible.filter((other) => other !== sheet).map(({ name }) => name);
     if (wanted === undefined && others.length > 0) {
