@@ -92,7 +92,7 @@ describe.concurrent('fit', () => {
   test('with --force keeps the old run if the new one diverges', async () => {
     const before = contentsOf('runs/a');
     const { code, stderr } = await thalweg(
-      `fit data.csv --out runs/a --force ${SHORT} --set optimizer.learning_rate=1e300`,
+      `fit data.csv --out runs/a --force ${SHORT} --set training.optimizer.learning_rate=1e300`,
     );
     expect([code, stderr]).toEqual([2, expect.stringContaining('diverged')]);
     expect(contentsOf('runs/a')).toEqual(before);

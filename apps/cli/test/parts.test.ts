@@ -6,7 +6,6 @@ import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { writeTable } from '../src/output.js';
 import { progressDisplay } from '../src/progress.js';
 import { writeRun } from '../src/run-folder.js';
-import { parseSettings } from '../src/settings.js';
 import { say } from '../src/terminal.js';
 
 afterEach(() => {
@@ -28,13 +27,6 @@ function capture(stream, isTTY) {
   });
   return written;
 }
-
-test('settings nest, take YAML values and snake_case keys, and the last one wins', () => {
-  const settings = parseSettings(['a.b=1', 'a.learning_rate=1e-3', 'c=[64,64]', 'd=silu', 'a.b=2']);
-  expect(settings).toEqual({ a: { b: 2, learningRate: 0.001 }, c: [64, 64], d: 'silu' });
-  for (const bad of ['a=', '=1', 'a..b=1', 'a=[1', '__proto__.a=1'])
-    expect(() => parseSettings([bad])).toThrow('--set');
-});
 
 test('a terminal gets a bar, which the next line takes away', () => {
   vi.stubEnv('TERM', 'xterm');

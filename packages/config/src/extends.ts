@@ -1,6 +1,6 @@
 import { requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
 import { type Environment, interpolate } from './environment.js';
-import { ConfigLayer } from './layer.js';
+import type { ConfigLayer } from './layer.js';
 import { configLimits } from './limits.js';
 import { parseConfig } from './parse.js';
 import { show } from './tree.js';
@@ -31,9 +31,9 @@ export async function loadConfig(
 
   const visit = async (file: ConfigFile, children: readonly ConfigFile[]): Promise<ConfigLayer[]> => {
     const chain = [...children, file];
-    const { values, locate } = parseConfig(file.text, { name: file.name });
-    const { extends: parents = null, ...settings } = values;
-    const where = locate(['extends']);
+    const layer = parseConfig(file.text, { name: file.name });
+    const { extends: parents = null, ...settings } = layer.values;
+    const where = layer.locate(['extends']);
     const layers: ConfigLayer[] = [];
     for (const parent of parents === null ? [] : [parents].flat()) {
       if (typeof parent !== 'string' || parent === '') {
@@ -58,7 +58,7 @@ export async function loadConfig(
       }
       layers.push(...(await visit(found, chain)));
     }
-    return [...layers, new ConfigLayer(settings, locate)];
+    return [...layers, layer.with(settings)];
   };
   return visit(await read(name), []);
 }

@@ -2,7 +2,7 @@ export { type ComponentRegistry, createComponentRegistry } from './components.js
 export type { Environment } from './environment.js';
 export { type ConfigFile, type LoadOptions, loadConfig } from './extends.js';
 export { type Fields, field, type SectionOptions } from './field.js';
-export { type JsonSchemaOptions, toJsonSchema } from './json-schema.js';
+export { type SchemaVariant, toJsonSchema } from './json-schema.js';
 export { ConfigLayer, type ConfigSource } from './layer.js';
 export { configLimits } from './limits.js';
 export type { FieldRole } from './notes.js';

@@ -1,13 +1,18 @@
-import { requireNoOtherOptions } from '@thalweg/core';
 import * as z from 'zod';
 import { fieldsOf, noteOf } from './notes.js';
 import { choicesOf, snakeCase } from './spelling.js';
 import { own, type Tree } from './tree.js';
 
-export interface JsonSchemaOptions {
+/** One of the forms that a file may take. */
+export interface SchemaVariant {
+  readonly schema: z.ZodType;
+  readonly title?: string;
   /** Shown in place of the schema's own defaults. */
-  defaults?: object;
+  readonly defaults?: object;
 }
+
+/** Stores a field's schema once, however many spellings and variants share it, and gives a reference to it. */
+type Define = (name: string, schema: Tree) => Tree;
 
 const REFERENCE = { type: 'string', pattern: '\\$\\{(oc\\.)?env:' };
 
@@ -36,25 +41,31 @@ function valueSchema(field: z.ZodType): Tree {
   return orReference(schema);
 }
 
-function sectionSchema(section: z.ZodType, defaults: unknown): Tree {
+function sectionSchema(section: z.ZodType, defaults: unknown, define: Define): Tree {
   const fields = fieldsOf(section) ?? {};
   const { aliases = {}, spread } = noteOf(section);
   const properties = Object.entries(fields).flatMap(([key, field]) => {
     if (key === spread) return [[key, { type: 'object' }]];
     if (noteOf(field).isRefused) return [];
     const names = [key, ...Object.keys(aliases).filter((alias) => aliases[alias] === key)];
-    const schema = fieldSchema(field, own(defaults, key));
+    const schema = define(key, fieldSchema(field, own(defaults, key), define));
     return names.flatMap(spellings).map((name) => [name, schema]);
   });
   return { type: 'object', properties: Object.fromEntries(properties), additionalProperties: false };
 }
 
-function fieldSchema(field: z.ZodType, defaults: unknown): Tree {
+function fieldSchema(field: z.ZodType, defaults: unknown, define: Define): Tree {
   const { role, reason, usedBy, selector } = noteOf(field);
   const fields = fieldsOf(field);
   if (fields) {
     const word = selector === undefined ? [] : [valueSchema(fields[selector])];
-    return { anyOf: [sectionSchema(field, defaults), { type: 'null' }, ...word] };
+    return {
+      anyOf: [
+        sectionSchema(field, defaults, define),
+        { enum: field.safeParse(null).success ? [null, true, false] : [null] },
+        ...word,
+      ],
+    };
   }
   const words = [
     descriptionOf(field),
@@ -73,17 +84,28 @@ function fieldSchema(field: z.ZodType, defaults: unknown): Tree {
  * A JSON Schema (draft 7) of one file, for editors. It takes both spellings of each key, `extends` and `${env:…}`.
  * No key is required, since another file may give it.
  */
-export function toJsonSchema(schema: z.ZodType, { defaults, ...rest }: JsonSchemaOptions = {}): Tree {
-  requireNoOtherOptions('toJsonSchema', rest);
-  const { properties, ...section } = sectionSchema(schema, defaults);
+export function toJsonSchema(...variants: readonly (z.ZodType | SchemaVariant)[]): Tree {
+  const names = new Map<string, string>();
+  const definitions: Record<string, Tree> = {};
+  const define: Define = (key, schema) => {
+    const text = JSON.stringify(schema);
+    const name = names.get(text) ?? `${key}-${names.size}`;
+    names.set(text, name);
+    definitions[name] = schema;
+    return { $ref: `#/definitions/${name}` };
+  };
   const file = { type: 'string' };
   const parents = {
     description: 'Files whose settings lie under these.',
     anyOf: [file, { type: 'array', items: file }],
   };
-  return {
-    $schema: 'http://json-schema.org/draft-07/schema#',
-    ...section,
-    properties: { $schema: file, extends: parents, ...(properties as Tree) },
-  };
+  const forms = variants.map((variant) => {
+    const { schema, title, defaults }: SchemaVariant =
+      variant instanceof z.ZodType ? { schema: variant } : variant;
+    const { properties, ...section } = sectionSchema(schema, defaults, define);
+    const all = { $schema: file, extends: parents, ...(properties as Tree) };
+    return { ...(title && { title }), ...section, properties: all };
+  });
+  const body = forms.length === 1 ? forms[0] : { anyOf: forms };
+  return { $schema: 'http://json-schema.org/draft-07/schema#', ...body, definitions };
 }

@@ -5,10 +5,22 @@ export class ConfigLayer {
   readonly values: Tree;
   /** Where the key at a path was written, such as `run.yaml:12`. */
   readonly locate: (path: Path) => string;
+  /** How the number at a path was written, since `007` and `1.10` mean more as text than as numbers. */
+  readonly numeralAt: (path: Path) => string | undefined;
 
-  constructor(values: Tree, locate: (path: Path) => string) {
+  constructor(
+    values: Tree,
+    locate: ConfigLayer['locate'],
+    numeralAt: ConfigLayer['numeralAt'] = () => undefined,
+  ) {
     this.values = values;
     this.locate = locate;
+    this.numeralAt = numeralAt;
+  }
+
+  /** Other values, from the same place. */
+  with(values: Tree): ConfigLayer {
+    return new ConfigLayer(values, this.locate, this.numeralAt);
   }
 }
 

@@ -1,9 +1,9 @@
 // One layer's keys in the schema's own spelling, so that layers merge however each was written.
 import { ThalwegError } from '@thalweg/core';
-import type * as z from 'zod';
+import * as z from 'zod';
 import { Reference } from './environment.js';
 import { ConfigLayer } from './layer.js';
-import { fieldsOf, noteOf } from './notes.js';
+import { bare, fieldsOf, noteOf } from './notes.js';
 import { choiceOf, nearest, snakeCase, spelledBy } from './spelling.js';
 import { clip, dotted, isTree, own, type Path, requireShallow, show, type Tree } from './tree.js';
 
@@ -68,6 +68,16 @@ export function normalize(schema: z.ZodType, source: unknown, caller: string, or
     return Object.fromEntries(entries.map(([key, item]) => [key, copy(item, [...written, key])]));
   };
 
+  /** Where text is needed, a number stands for its own digits. */
+  const asWritten = (field: z.ZodType, value: unknown, written: Path): unknown => {
+    const core = bare(field);
+    if (core instanceof z.ZodArray && Array.isArray(value)) {
+      return value.map((item, at) => asWritten(core.element as z.ZodType, item, [...written, at]));
+    }
+    if (!isLayer || !(core instanceof z.ZodString) || typeof value !== 'number') return value;
+    return source.numeralAt(written) ?? String(value);
+  };
+
   const entriesOf = (section: z.ZodType, tree: Tree, written: Path): [string, unknown, Path][] =>
     Object.entries(tree).flatMap(([key, value]) =>
       key === noteOf(section).spread && isTree(value)
@@ -80,8 +90,10 @@ export function normalize(schema: z.ZodType, source: unknown, caller: string, or
     const fields = fieldsOf(field);
     // A heading with nothing under it, as when its lines are commented out.
     if (fields && given === null && !field.safeParse(null).success) return {};
+    // A section that may be left out is switched on, with its defaults, by true.
+    if (fields && typeof given === 'boolean' && field.safeParse(null).success) return given ? {} : null;
     const tree = withVariant(field, given);
-    if (!fields || !isTree(tree)) return copy(tree, written);
+    if (!fields || !isTree(tree)) return copy(asWritten(field, tree, written), written);
 
     const result = new Map<string, unknown>();
     for (const [spelling, value, place] of entriesOf(field, tree, written)) {

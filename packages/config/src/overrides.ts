@@ -1,14 +1,14 @@
 import { ThalwegError } from '@thalweg/core';
 import { ConfigLayer } from './layer.js';
-import { parseYaml } from './parse.js';
+import { type Parsed, parseYaml } from './parse.js';
 import { requireShallow, show, type Tree } from './tree.js';
 
 const KEY = /^[\p{L}_][\p{L}\d_-]*$/u;
 
 /** A list, a mapping or quoted text is YAML, and must be well formed. Other text is a number, a word, or itself. */
-function readValue(text: string, where: string): unknown {
-  if (/^[[{'"]/.test(text)) return parseYaml(text, where).value;
-  return /^[\w.+~-]+$/.test(text) && !/^(-+|\.\.\.)$/.test(text) ? parseYaml(text, where).value : text;
+function readValue(text: string, where: string): Pick<Parsed, 'value' | 'numerals'> {
+  const isYaml = /^[[{'"]/.test(text) || (/^[\w.+~-]+$/.test(text) && !/^(-+|\.\.\.)$/.test(text));
+  return isYaml ? parseYaml(text, where) : { value: text, numerals: new Map() };
 }
 
 /** A layer for each of `KEY=VALUE`, such as `training.steps=500` or `model.hidden_dims=[64,64]`. */
@@ -26,10 +26,11 @@ export function parseOverrides(assignments: readonly string[]): ConfigLayer[] {
       );
     }
     requireShallow('--set', path.length);
-    const value = readValue(text, `--set ${path.join('.')}`);
+    const { value, numerals } = readValue(text, `--set ${path.join('.')}`);
     return new ConfigLayer(
       path.reduceRight((inner, name) => ({ [name]: inner }), value) as Tree,
       () => '--set',
+      (place) => numerals.get(JSON.stringify(place.slice(path.length))),
     );
   });
 }

@@ -2,7 +2,7 @@ import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
 import { type Alias, isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
 import { ConfigLayer } from './layer.js';
 import { configLimits } from './limits.js';
-import { prepare } from './prepare.js';
+import { prepare, refuseStrayText } from './prepare.js';
 import { clip, isTree, type Path, requireShallow, show } from './tree.js';
 
 export interface ParseOptions {
@@ -21,6 +21,8 @@ export interface Parsed {
   readonly value: unknown;
   /** The line of each key, by its path as JSON. */
   readonly lines: ReadonlyMap<string, number>;
+  /** The text of each number, likewise. */
+  readonly numerals: ReadonlyMap<string, string | undefined>;
 }
 
 /** Plain data from YAML, of which JSON is a part. No tag is honoured but those of plain data. */
@@ -34,6 +36,7 @@ export function parseYaml(source: string, name: string): Parsed {
 
   const [problem] = [...document.errors, ...document.warnings];
   if (problem) {
+    refuseStrayText(text, name);
     const cause = problem.code === 'MULTIPLE_DOCS' ? 'It holds several documents' : clip(problem.message);
     const remedy = REMEDIES[problem.code] ?? 'Check the indentation, quotes and brackets there.';
     throw new ThalwegError(
@@ -42,6 +45,7 @@ export function parseYaml(source: string, name: string): Parsed {
   }
 
   const lines = new Map<string, number>();
+  const numerals = new Map<string, string | undefined>();
   const targets = new Map<Alias, Node | undefined>();
   let [valueCount, aliasCount] = [0, 0];
   const follow = (alias: Alias): Node => {
@@ -66,6 +70,7 @@ export function parseYaml(source: string, name: string): Parsed {
       );
     }
     if (isAlias(node)) return convert(follow(node), path);
+    if (isScalar(node) && typeof node.value === 'number') numerals.set(JSON.stringify(path), node.source);
     if (isScalar(node)) return typeof node.value === 'string' ? restore(node.value) : node.value;
     if (isSeq(node)) return node.items.map((item, at) => convert(item, [...path, at]));
     if (!isMap(node)) return null;
@@ -93,7 +98,7 @@ export function parseYaml(source: string, name: string): Parsed {
     }
     return Object.fromEntries(entries);
   };
-  return { value: convert(document.contents, []), lines };
+  return { value: convert(document.contents, []), lines, numerals };
 }
 
 /** One value in YAML, such as `3`, `true` or `[64, 64]`. Anything else is the text itself. */
@@ -111,7 +116,7 @@ export function parseConfig(text: string, { name = 'config', ...rest }: ParseOpt
   requireNoOtherOptions('parseConfig', rest);
   if (typeof text !== 'string')
     throw new ThalwegError(`parseConfig: text must be a string, got ${show(text)}.`);
-  const { value, lines } = parseYaml(text, name);
+  const { value, lines, numerals } = parseYaml(text, name);
   if (value !== null && !isTree(value)) {
     const got = Array.isArray(value) ? 'a list' : 'plain text';
     throw new ThalwegError(`${name}: expected settings such as "seed: 1", in YAML or JSON, got ${got}.`);
@@ -121,5 +126,5 @@ export function parseConfig(text: string, { name = 'config', ...rest }: ParseOpt
     if (line !== undefined) return `${name}:${line}`;
     return path.length > 0 ? locate(path.slice(0, -1)) : name;
   };
-  return new ConfigLayer(value ?? {}, locate);
+  return new ConfigLayer(value ?? {}, locate, (path) => numerals.get(JSON.stringify(path)));
 }

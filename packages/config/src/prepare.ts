@@ -25,6 +25,20 @@ function requireShallowText(text: string, name: string): void {
   }
 }
 
+const STRAYS: readonly (readonly [RegExp, string])[] = [
+  [/^```/, 'this is a Markdown fence. Remove it'],
+  [/^\s*\/[/*]/, 'comments start with #, not //'],
+  [/^[^#"':]*:\u00a0/, 'the colon is followed by a no-break space. Type a plain one'],
+];
+
+/** Names what pasted text often brings along, of which the library would report only the consequence. */
+export function refuseStrayText(text: string, name: string): void {
+  for (const [at, line] of text.split('\n').entries()) {
+    const stray = STRAYS.find(([pattern]) => pattern.test(line));
+    if (stray) throw new ThalwegError(`${name}:${at + 1}: ${stray[1]}.`);
+  }
+}
+
 export function prepare(source: string, name: string): { text: string; restore(value: string): string } {
   if (source.length > configLimits.size) throw tooLarge(name);
   // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what marks a binary file
@@ -34,6 +48,8 @@ export function prepare(source: string, name: string): { text: string; restore(v
   const text = source
     .replace(/^\ufeff/, '')
     .replace(/\r\r?\n|\r/g, '\n')
+    // Indentation that was copied from a web page.
+    .replace(/^[ \u00a0]+/gm, (indent) => ' '.repeat(indent.length))
     .replace(SIMPLE_REFERENCE, (reference) =>
       reference.replace(/[{},]/g, (mark) => STAND_INS[SPLITTERS.indexOf(mark)]),
     );

@@ -75,7 +75,7 @@ export function createConfigRegistry(
       return false;
     });
     const others = Object.fromEntries(kept);
-    return [...named, layer instanceof ConfigLayer ? new ConfigLayer(others, locate) : others];
+    return [...named, layer instanceof ConfigLayer ? layer.with(others) : others];
   };
 
   const check = (caller: string, type: ConfigType, layers: readonly object[]) => {

@@ -31,21 +31,21 @@ export interface Resolved<T> {
   readonly record: ConfigLayer;
 }
 
-const BOOLEAN_WORDS = /^(?:(yes|on)|no|off)$/i;
+const BOOLEAN_WORDS = /^(?:(true|yes|on)|false|no|off)$/i;
+const NUMERAL = /^[-+]?\d+(_\d{3})*(\.\d+)?(e[-+]?\d+)?$/i;
 
-/** The value as the field means it: a choice in its own spelling, a number as text, text from the environment as a number. */
+/** The value as the field means it: a choice in its own spelling, and a quoted number or a variable's text as a value. */
 function coerce(field: z.ZodType, value: unknown, isUntyped: boolean): unknown {
   if (isUntyped && value === 'null' && field.safeParse(null).success) return null;
   if (field.safeParse(value).success) return value;
   const core = bare(field);
-  if (core instanceof z.ZodString && typeof value === 'number') return String(value);
   if (core instanceof z.ZodArray && Array.isArray(value)) {
     return value.map((item) => coerce(core.element as z.ZodType, item, isUntyped));
   }
   if (typeof value !== 'string') return value;
   const word = core instanceof z.ZodBoolean && BOOLEAN_WORDS.exec(value);
   if (word) return word[1] !== undefined;
-  if (/^\d{1,3}(_\d{3})+$/.test(value)) return Number(value.replaceAll('_', ''));
+  if (NUMERAL.test(value)) return Number(value.replaceAll('_', ''));
   return choiceOf(field, value) ?? (isUntyped ? coerce(field, parseValue(value), false) : value);
 }
 

@@ -1,5 +1,5 @@
 import { ThalwegError } from '@thalweg/core';
-import { stringify } from 'yaml';
+import { Document, Scalar, visit } from 'yaml';
 import { escapeReferences } from './environment.js';
 import { ConfigLayer } from './layer.js';
 import { isTree, mapLeaves, show } from './tree.js';
@@ -19,7 +19,14 @@ function written(caller: string, config: object): unknown {
 
 /** YAML that reads back as the same values. */
 export function toYaml(config: object): string {
-  return stringify(written('toYaml', config), { lineWidth: 0, merge: true, blockQuote: false });
+  const document = new Document(written('toYaml', config));
+  visit(document, {
+    Scalar(_, node) {
+      // Unquoted, it would be a merge key.
+      if (node.value === '<<') node.type = Scalar.QUOTE_DOUBLE;
+    },
+  });
+  return document.toString({ lineWidth: 0, blockQuote: false });
 }
 
 /** JSON that reads back as the same values. */

@@ -1,6 +1,6 @@
 // A whole fit as a configuration: the kind, its columns and seed, and its settings.
 import {
-  ConfigLayer,
+  type ConfigLayer,
   type ConfigSource,
   experimentSchema,
   field,
@@ -42,11 +42,12 @@ function identityFields(choices: readonly ModelKind[]) {
   };
 }
 
-/** The kind decides which settings there are, so it is read first, with every other key passed over. */
+/** The format and the kind decide which settings there are, so they are read first, with every other key passed over. */
 function kindOf(source: ConfigSource, options: ResolveOptions): ModelKind {
   const identity = identityFields(modelKinds);
   const model = field.section({ modelClass: identity.kind }, { ...MODEL_CLASS, isOpen: true }).optional();
-  const schema = field.section({ ...identity, model }, { aliases: ALIASES, isOpen: true });
+  const { format } = experimentSchema.shape;
+  const schema = field.section({ format, ...identity, model }, { aliases: ALIASES, isOpen: true });
   const { config, originOf } = resolveConfig(schema, source, options);
   const named = config.model?.modelClass;
   if (config.kind && named && config.kind !== named) {
@@ -92,17 +93,16 @@ export function resolveRunConfig<Extra extends z.ZodRawShape = Record<never, nev
   return {
     options: { kind, target: target ?? undefined, columns: columns ?? undefined, seed, settings },
     extra: Object.fromEntries(Object.keys(extra ?? {}).map((key) => [key, config[key]])) as never,
-    record: new ConfigLayer(withOneLength(record.values), record.locate),
+    record: record.with(withOneLength(record.values)),
   };
 }
 
 /** The JSON Schema of a run's configuration, for editors. A file must suit one of the kinds. */
 export function runConfigJsonSchema(extra: z.ZodRawShape = {}): object {
-  const schemas = modelKinds.map((kind) => {
-    const { $schema, ...schema } = toJsonSchema(runSchema(kind, extra), {
-      defaults: kinds[kind].schema.defaults,
-    });
-    return { $schema, schema: { title: kind, ...schema } };
-  });
-  return { $schema: schemas[0].$schema, title: 'Thalweg run', anyOf: schemas.map(({ schema }) => schema) };
+  const variants = modelKinds.map((title) => ({
+    title,
+    schema: runSchema(title, extra),
+    defaults: kinds[title].schema.defaults,
+  }));
+  return { title: 'Thalweg run', ...toJsonSchema(...variants) };
 }

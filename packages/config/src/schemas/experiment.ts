@@ -8,7 +8,7 @@ import { trainingSchema } from './training.js';
 
 export const experimentSchema = field.section(
   {
-    format: field.run(field.must('1, the only format that this version reads', z.literal(1)).default(1)),
+    format: field.run(field.must('1 (a newer one takes a newer Thalweg)', z.literal(1)).default(1)),
     ...descriptionFields('experiment'),
     seed: field.whole(0).default(42),
     model: modelSchema,
