@@ -39,6 +39,8 @@ describe('one table, however it was saved', () => {
     ['titles and empty rows', `Survey,,\n,,\n${csv}\n\n`],
     ['a row of units', csv.replace('\n', '\n,mm,per day\n')],
     ['a row of dashes', csv.replace('\n', '\n-,-,-\n')],
+    ['a row with one unit', csv.replace('\n', '\n,$,\n')],
+    ['a row of totals', `${csv}Total,1.5,1204\n`],
     ['a code fence', `\`\`\`csv\n${csv}\`\`\`\n`],
     ['JSON', JSON.stringify(records, null, 2)],
     ['JSON Lines', records.map((record) => JSON.stringify(record)).join('\n')],
@@ -61,6 +63,8 @@ test.each([
   ['# Source: a\n1,2\n3,4\n5,6', { c1: 1, c2: 2 }, 'looks like data'],
   ['x\n1,5\n2,25\n3', { x: 1.5 }, 'decimal comma'],
   ['x\n(mm)\n1\n2', { x: 1 }, 'as units'],
+  ['x,y\n$5,1\n$6,2', { x: '$5', y: 1 }, 'values with a unit'],
+  ['Start date\n45292', { 'Start date': 45292 }, "spreadsheet's dates"],
   ['x,x,\n1,2,3', { x: 1, x_2: 2, c3: 3 }, 'repeat a name'],
   ['2020,2021\n5,6', { 2020: 5, 2021: 6 }, 'for the column names'],
 ])('says what it guessed about %j', (text, first, notice) => {
@@ -71,6 +75,13 @@ test.each([
 
 test.each(['Al,NA,NA', 'Al,-,-', 'Al,oops,', 'Al,<LOD,<LOD'])('does not take %s for units', (row) => {
   expect(parseTable(`name,x,y\n${row}\nBo,1,2\nCy,3,4`).rowCount).toBe(3);
+});
+
+test('keeps a row called Total unless it is the last and only one', () => {
+  expect(read('sex,n\nF,1\nM,2\nTotal,3.50\nF,4\nTotal,4').records.map(({ n }) => n)).toEqual([
+    1, 2, 3.5, 4, 4,
+  ]);
+  expect(parseTable('sex,n\nF,1\nM,2\nTotal,3', { header: true }).rowCount).toBe(3);
 });
 
 test('options settle what the file cannot', () => {

@@ -1,9 +1,10 @@
-import { plural, quote, type Source } from '../source.js';
+import { quote, type Source } from '../source.js';
 import type { Stray } from '../table.js';
 import { listNames } from './column-names.js';
-import { type DateOrder, type DateSpelling, formatDate, readDate } from './dates.js';
+import { type DateOrder, dateSpellings, formatDate, readDate } from './dates.js';
 import type { Grid } from './grid.js';
-import { type DecimalMark, readNumber, type Spelling } from './spelling.js';
+import { noteNearMiss } from './near-misses.js';
+import { type DecimalMark, nonDates, readNumber, type Spelling } from './spelling.js';
 import type { ColumnSurvey } from './survey.js';
 
 export type ColumnType =
@@ -17,10 +18,7 @@ export interface Conventions {
   readonly dateOrder?: DateOrder;
 }
 
-const dates: readonly DateSpelling[] = ['date', 'dmy', 'mdy', 'dayOrMonth'];
-
 const ambiguous: readonly Spelling[] = ['pointOrGroup', 'commaOrGroup'];
-const notDates: readonly Spelling[] = ['word', 'code', 'plain', 'point', 'comma', ...ambiguous];
 const spellingWith: Readonly<Record<DecimalMark, Spelling>> = { '.': 'point', ',': 'comma' };
 
 /** The decimal mark that a column's own values show, by majority. */
@@ -33,7 +31,12 @@ function shownMark(column: ColumnSurvey): DecimalMark | undefined {
 
 /** Nothing if every value is a number under `decimal`. */
 function asCategory(column: ColumnSurvey, decimal: DecimalMark, grid: Grid): ColumnType | undefined {
-  const others = column.combine(['word', 'code', ...dates, spellingWith[decimal === '.' ? ',' : '.']]);
+  const others = column.combine([
+    'word',
+    'code',
+    ...dateSpellings,
+    spellingWith[decimal === '.' ? ',' : '.'],
+  ]);
   if (!others) return undefined;
   const numbers = column.combine(['plain', spellingWith[decimal], ...ambiguous])?.count ?? 0;
   if (numbers < others.count) return { type: 'category', keepsNa: column.onlyCodes };
@@ -62,17 +65,7 @@ function assumedMark(
 }
 
 function isAllDates(column: ColumnSurvey): boolean {
-  return column.combine(dates) !== undefined && !column.combine(notDates);
-}
-
-function noteStrayAmongDates(column: ColumnSurvey, name: string, grid: Grid, source: Source): void {
-  const dated = column.combine(dates);
-  const stray = dated && column.combine(notDates);
-  if (!stray || stray.count > dated.count) return;
-  source.notice(
-    `read ${quote(name)} as text: it holds dates, but also ${plural(stray.count, 'other value')}, ` +
-      `such as ${quote(stray.text)} at ${grid.unit} ${stray.position}.`,
-  );
+  return column.combine(dateSpellings) !== undefined && !column.combine(nonDates);
 }
 
 /** The order of day and month in a column of dates, where `elsewhere` is the one that other columns agree on. */
@@ -133,7 +126,7 @@ export function columnTypes(
     dated.some((column) => column.tallies.has(order)),
   );
   const types = columns.map((column, index): ColumnType => {
-    noteStrayAmongDates(column, names[index], grid, source);
+    noteNearMiss(column, names[index], grid, source);
     if (isAllDates(column)) {
       const order = dateOrderOf(column, dateOrder, orders.length === 1 ? orders[0] : undefined, grid, source);
       return { type: 'date', order, hasTime: column.hasTime };

@@ -9,7 +9,9 @@ export type DateOrder = 'dmy' | 'mdy';
  */
 export type DateSpelling = 'date' | DateOrder | 'dayOrMonth';
 
-export const millisecondsPerDay = 86_400_000;
+export const dateSpellings: readonly DateSpelling[] = ['date', 'dmy', 'mdy', 'dayOrMonth'];
+
+const millisecondsPerDay = 86_400_000;
 
 const monthNames = 'january february march april may june july august september october november december';
 const months = new Map(

@@ -115,7 +115,7 @@ function guessLayout(sample: readonly Row[]): Omit<Layout, 'firstData'> {
 }
 
 const dashes = /^[-–—]+$/;
-const bracketed = /^[([].*[)\]]$/;
+const surelyUnit = /^(?:[([].*[)\]]|[\p{Sc}%]|°[CF]?)$/u;
 
 /** Whether the first of `rows` has units where the rest have numbers. One bare word could be a bad value, so is not enough. */
 function startsWithUnits([first, ...rest]: readonly Row[], width: number): boolean {
@@ -127,7 +127,8 @@ function startsWithUnits([first, ...rest]: readonly Row[], width: number): boole
   if (first.cells.every(isBlank)) return width > 1 && first.cells.some((cell) => !isEmpty(cell));
   const units = overNumbers.filter((cell) => !isBlank(cell));
   if (!units.every(isUnit)) return false;
-  return units.length > 1 || units.some((cell) => bracketed.test(String(cell)));
+  const isOnlyValue = width > 2 && units.length === 1 && countFilled(first.cells) === 1;
+  return units.length > 1 || units.some((cell) => surelyUnit.test(String(cell))) || isOnlyValue;
 }
 
 function show({ cells }: Row): string {

@@ -1,6 +1,7 @@
 import { plural, type Source } from '../source.js';
 import { extent, type Grid, type Row } from './grid.js';
 import { findLayout, sampleSize } from './header.js';
+import { withoutTotals } from './totals.js';
 
 export interface PositionalRows {
   /** The numbers in the first `numeralColumns` columns may come as numerals. */
@@ -43,6 +44,18 @@ export function positionalGrid(input: PositionalRows, header: boolean | undefine
     );
   }
 
+  function* body(): Iterable<Row> {
+    let toSkip = firstData;
+    for (const row of input.rows(most)) if (toSkip-- <= 0) yield fit(row);
+  }
+
+  let hasNotedTotals = false;
+  function noteTotals({ position }: Row): void {
+    if (!hasNotedTotals)
+      source.notice(`skipped line ${position} as totals. If it is data, turn the header option on.`);
+    hasNotedTotals = true;
+  }
+
   return {
     unit: 'line',
     impliesPoint: input.impliesPoint,
@@ -53,9 +66,6 @@ export function positionalGrid(input: PositionalRows, header: boolean | undefine
       // Every cell takes a character, so more cells than that means that most lines are not rows.
       return rows > 0 && rows * most <= characters ? { rows, columns: most } : undefined;
     },
-    *rows() {
-      let toSkip = firstData;
-      for (const row of input.rows(most)) if (toSkip-- <= 0) yield fit(row);
-    },
+    rows: () => (header || !hasHeader ? body() : withoutTotals(body(), noteTotals)),
   };
 }

@@ -12,6 +12,17 @@ export type DecimalMark = '.' | ',';
 export type Spelling =
   'missing' | 'plain' | 'point' | 'comma' | 'pointOrGroup' | 'commaOrGroup' | 'code' | 'word';
 
+/** Every spelling of a value that is there, and is not a date. */
+export const nonDates: readonly Spelling[] = [
+  'plain',
+  'point',
+  'comma',
+  'pointOrGroup',
+  'commaOrGroup',
+  'code',
+  'word',
+];
+
 /** Spellings by number, for loops that cannot afford strings. */
 export const numeralSpellings = [
   undefined,
@@ -27,6 +38,12 @@ const gaps = new Set([
   'NA',
   'N/A',
   'n/a',
+  'N/a',
+  'N.A.',
+  'n.a.',
+  '#NA',
+  'NaT',
+  'NAN',
   '#N/A',
   '<NA>',
   'NaN',
