@@ -98,7 +98,8 @@ export async function resolveResumedConfig(flags: ConfigFlags, savedYaml: string
     return await resolveFitConfig(flags, notice, [parseConfig(savedYaml, { name: "the run's settings" })]);
   } catch (error) {
     // Flags that are sound by themselves ask for another kind of model, which the fit then refuses by name.
-    if (error instanceof ThalwegError && flags.model !== undefined) return resolveFitConfig(flags);
+    if (error instanceof ThalwegError && (flags.model ?? flags.target) !== undefined)
+      return resolveFitConfig(flags);
     throw error;
   }
 }
