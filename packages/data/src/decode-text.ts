@@ -7,12 +7,14 @@ const byteOrderMarks: ReadonlyArray<readonly [mark: string, encoding: string]> =
   ['\xfe\xff', 'utf-16be'],
 ];
 
-const otherFormats: ReadonlyArray<readonly [signature: string, description: string]> = [
-  ['PK\x03\x04', 'a spreadsheet or a zip archive'],
-  ['\xd0\xcf\x11\xe0', 'an Excel workbook'],
-  ['\x1f\x8b', 'compressed with gzip'],
-  ['PAR1\x15', 'a Parquet file'],
-  ['\x93NUMPY', 'a NumPy file'],
+const readAsFile = 'Leave the format option out. In code, call readTable or decodeTable.';
+
+const otherFormats: ReadonlyArray<readonly [signature: string, description: string, advice?: string]> = [
+  ['PK\x03\x04', 'a spreadsheet or a zip archive', readAsFile],
+  ['\xd0\xcf\x11\xe0', 'an Excel workbook in the old format, or with a password'],
+  ['\x1f\x8b', 'compressed with gzip', readAsFile],
+  ['PAR1\x15', 'a Parquet file', readAsFile],
+  ['\x93NUMPY', 'a NumPy file', readAsFile],
   ['%PDF-', 'a PDF document'],
   ['\xff\xfe\0\0', 'UTF-32 text'],
   ['\0\0\xfe\xff', 'UTF-32 text'],
@@ -148,7 +150,7 @@ export function decodeText(bytes: Bytes, encoding: string | undefined, source: S
   const headBytes = firstPiece.subarray(0, sniffedBytes);
   const head = String.fromCharCode(...headBytes);
   const other = otherFormats.find(([signature]) => head.startsWith(signature));
-  if (other) throw source.error(`it is ${other[1]}, which cannot be read as a table. ${saveAsText}`);
+  if (other) throw source.error(`it is ${other[1]}, which cannot be read as text. ${other[2] ?? saveAsText}`);
 
   const given = encoding === undefined ? undefined : standardName(encoding, source);
   const marked = byteOrderMarks.find(([mark]) => head.startsWith(mark))?.[1];

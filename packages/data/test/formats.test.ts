@@ -42,7 +42,7 @@ test.each([
   ['birds.csv', { format: 'orc' }, 'must be one of csv, json, xlsx'],
   ['birds.csv', { sheet: 1 }, 'the sheet option does not apply to CSV'],
   ['birds.npy', { delimiter: ';' }, 'the delimiter option does not apply to an NPY file'],
-  ['birds.xlsx', { sheet: 'Fish' }, 'one of "Old", "Blank", "Birds", "Bare"'],
+  ['birds.xlsx', { sheet: 'Fish' }, 'one of "Old", "Chart", "Blank", "Birds", "Bare"'],
   ['birds.xlsx', { sheet: 'Blank' }, 'the sheet "Blank" is empty'],
   ['bzip2.avro', {}, 'its codec is "bzip2"'],
   ['objects.npy', {}, 'pickled Python objects'],
@@ -59,7 +59,7 @@ test('a workbook tells which sheet was read, and what was skipped', async () => 
   expect(notices.join('\n')).toMatch(/read the sheet "Birds".*"Bare".*Survey of the colony.*1 empty row/s);
 });
 
-test.each([' bare', 4, '4'])('the sheet %o has no header, and numbers stored as text', async (sheet) => {
+test.each([' bare', 5, '5'])('the sheet %o has no header, and numbers stored as text', async (sheet) => {
   const table = await read('birds.xlsx', { sheet });
   expect(namesOf(table)).toEqual(['c1', 'c2', 'c3', 'c4']);
   expect(rowsOf(table)).toEqual([

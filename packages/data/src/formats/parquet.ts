@@ -1,10 +1,10 @@
-import { type FileMetaData, parquetMetadata, parquetRead, parquetSchema } from 'hyparquet';
+import { type ColumnData, type FileMetaData, parquetMetadata, parquetRead, parquetSchema } from 'hyparquet';
 import { getTreePath } from 'hyparquet/src/schema.js';
 import type { Grid } from '../infer/grid.js';
 import { tableLimits } from '../limits.js';
 import type { Source } from '../source.js';
 import { ByteReader, latin1 } from './bytes.js';
-import { type Block, blockGrid, cellOf } from './cells.js';
+import { type Block, blockGrid, cellOf, integerCell } from './cells.js';
 import { byteBudget, checkNesting, checkShape, measure, valueBudget } from './limits.js';
 import type { FormatInput } from './options.js';
 import { checkPages, compressors } from './parquet-pages.js';
@@ -13,6 +13,11 @@ import { isFeatureList, isVectorName, unevenVector, vectorNames } from './vector
 
 /** The column in which pandas keeps row labels that have no name. */
 const pandasIndex = /^__index_level_\d+__$/;
+
+/** Columns are decoded in batches of about this many cells, so that few are held as JavaScript objects at once. */
+const batchCells = 500_000;
+
+type Values = readonly unknown[] | Float64Array;
 
 function checkFooter(bytes: Uint8Array, source: Source): void {
   const reader = new ByteReader(bytes);
@@ -51,11 +56,38 @@ function checkContents(
   }
 }
 
-function scalarBlock(name: string, values: readonly unknown[]): Block {
+async function readColumns(
+  file: ArrayBuffer,
+  metadata: FileMetaData,
+  names: string[],
+): Promise<Map<string, unknown[]>> {
+  const chunks: ColumnData[] = [];
+  await parquetRead({ file, metadata, columns: names, compressors, onChunk: (chunk) => chunks.push(chunk) });
+  const columns = new Map(names.map((name): [string, unknown[]] => [name, []]));
+  for (const { columnName, columnData } of chunks.sort((a, b) => a.rowStart - b.rowStart)) {
+    const values = columns.get(columnName) ?? [];
+    for (const value of columnData) values.push(value);
+  }
+  return columns;
+}
+
+/** Numbers take a fraction of the memory in a typed array. */
+function compact(values: readonly unknown[]): Values {
+  const numbers = new Float64Array(values.length);
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row] ?? Number.NaN;
+    const cell = typeof value === 'bigint' ? integerCell(value) : value;
+    if (typeof cell !== 'number') return values;
+    numbers[row] = cell;
+  }
+  return numbers;
+}
+
+function scalarBlock(name: string, values: Values): Block {
   return { names: [name], cell: (row) => cellOf(values[row]) };
 }
 
-function vectorBlock(name: string, values: readonly unknown[], source: Source): Block {
+function vectorBlock(name: string, values: Values, source: Source): Block {
   const first = values.find((value) => Array.isArray(value) && value.length > 0);
   if (!Array.isArray(first)) return scalarBlock(name, values);
   for (const [row, value] of values.entries()) {
@@ -81,27 +113,19 @@ export async function read({ bytes, source }: FormatInput): Promise<Grid> {
   valueBudget(bytes.length, source).spend(rowCount * names.length);
   checkContents(bytes, metadata, source);
 
-  const pieces = new Map(names.map((name) => [name, [] as { start: number; data: ArrayLike<unknown> }[]]));
-  if (pieces.size < names.length) throw source.error('two of its columns have the same name. Rename one.');
-  await parquetRead({
-    file,
-    metadata,
-    columns: names,
-    compressors,
-    onChunk: ({ columnName, columnData, rowStart }) =>
-      pieces.get(columnName)?.push({ start: rowStart, data: columnData }),
-  });
+  if (new Set(names).size < names.length)
+    throw source.error('two of its columns have the same name. Rename one.');
+
   const budget = valueBudget(bytes.length, source, 2 * tableLimits.cells);
-  const columns = names.map((name) => {
-    const values: unknown[] = [];
-    for (const { data } of pieces.get(name)?.sort((a, b) => a.start - b.start) ?? []) {
-      for (let at = 0; at < data.length; at++) values.push(data[at]);
+  const columns: { name: string; values: Values }[] = [];
+  const step = Math.ceil(batchCells / Math.max(rowCount, 1));
+  for (let at = 0; at < names.length; at += step) {
+    for (const [name, values] of await readColumns(file, metadata, names.slice(at, at + step))) {
+      if (values.length !== rowCount) throw new Error('its columns differ in length');
+      measure(values, budget, source);
+      columns.push({ name, values: compact(values) });
     }
-    pieces.delete(name);
-    if (values.length !== rowCount) throw new Error('its columns differ in length');
-    measure(values, budget, source);
-    return { name, values };
-  });
+  }
   const hasFeatures = columns.some(({ name, values }) => name === 'features' && values.some(isFeatureList));
   const blocks = columns.map(({ name, values }) =>
     hasFeatures && isVectorName(name) ? vectorBlock(name, values, source) : scalarBlock(name, values),

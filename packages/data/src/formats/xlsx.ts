@@ -14,6 +14,8 @@ import { zipDirectory } from './zip-directory.js';
 interface Sheet {
   readonly name: string;
   readonly isHidden: boolean;
+  /** A sheet may be a chart instead. */
+  readonly hasCells: boolean;
 }
 
 const mostRows = 1 << 20;
@@ -53,12 +55,18 @@ function area(xml: Uint8Array): number {
   return lastRow * lastColumn;
 }
 
-function sheetsOf(workbook: Uint8Array | undefined): Sheet[] {
-  if (!workbook) throw new Error('it holds no workbook');
+function sheetsOf(parts: ReadonlyMap<string, Uint8Array>): Sheet[] {
+  const [workbook, relations] = [parts.get('xl/workbook.xml'), parts.get('xl/_rels/workbook.xml.rels')];
+  if (!workbook || !relations) throw new Error('it holds no workbook');
+  const worksheets = new Set<string | undefined>();
+  eachTag(relations, (_, attribute) => {
+    if (attribute('Type')?.endsWith('/worksheet')) worksheets.add(attribute('Id'));
+  });
   const sheets: Sheet[] = [];
   eachTag(workbook, (tag, attribute) => {
     if (tag !== 'sheet') return;
-    sheets.push({ name: attribute('name') ?? '', isHidden: /hidden/i.test(attribute('state') ?? '') });
+    const isHidden = /hidden/i.test(attribute('state') ?? '');
+    sheets.push({ name: attribute('name') ?? '', isHidden, hasCells: worksheets.has(attribute('id')) });
   });
   return sheets;
 }
@@ -103,16 +111,16 @@ function filledRows(data: readonly (readonly unknown[])[]): Row[] {
 export async function read({ bytes, options, source }: FormatInput): Promise<Grid> {
   const entries = zipDirectory(bytes).filter(({ name }) => neededPart.test(name));
   const parts = unzip(entries, bytes.length, source);
-  const sheets = sheetsOf(parts.get('xl/workbook.xml'));
+  const sheets = sheetsOf(parts);
   for (const xml of parts.values())
     valueBudget(bytes.length, source, formatLimits.heldValues).spend(area(xml));
   // The library trusts the sizes in an archive, so it is given one of the parts that were checked.
   const checked = zipSync(Object.fromEntries(parts), { level: 0 }).buffer as ArrayBuffer;
 
   const { sheet: wanted } = options;
-  const visible = sheets.filter(({ isHidden }) => !isHidden);
+  const visible = sheets.filter(({ isHidden, hasCells }) => hasCells && !isHidden);
   for (const sheet of wanted === undefined ? visible : [findSheet(sheets, wanted, source)]) {
-    const data = await readSheet(checked, sheets.indexOf(sheet) + 1);
+    const data = sheet.hasCells ? await readSheet(checked, sheets.indexOf(sheet) + 1) : [];
     measure(data, valueBudget(bytes.length, source), source);
     const rows = filledRows(data);
     if (rows.length === 0) continue;
