@@ -16,6 +16,11 @@ function usableKeys(section: z.ZodType): string[] {
   );
 }
 
+function allAliases(section: z.ZodType): Record<string, string> {
+  const fields = fieldsOf(section);
+  return Object.assign({}, fields && noteOf(section).aliases, ...Object.values(fields ?? {}).map(allAliases));
+}
+
 function allPaths(section: z.ZodType): string[][] {
   return usableKeys(section).flatMap((key) => [
     [key],
@@ -32,7 +37,7 @@ function advice(schema: z.ZodType, section: z.ZodType, path: Path, written: stri
   const near = nearest(written, keys);
   const meant =
     (near && [...path, near]) ||
-    pathTo(spelledBy(written.slice(written.lastIndexOf('.') + 1), names)) ||
+    pathTo(spelledBy(written.slice(written.lastIndexOf('.') + 1), names, allAliases(schema))) ||
     pathTo(nearest(written, names));
   if (meant) return `Did you mean ${written.includes('_') ? snakeCase(dotted(meant)) : dotted(meant)}?`;
   const fields = fieldsOf(section) ?? {};

@@ -6,9 +6,9 @@ import { requireShallow, show, type Tree } from './tree.js';
 const KEY = /^[\p{L}_][\p{L}\d_-]*$/u;
 
 /** A list, a mapping or quoted text is YAML, and must be well formed. Other text is a number, a word, or itself. */
-function readValue(text: string, where: string): Pick<Parsed, 'value' | 'numerals'> {
+function readValue(text: string, where: string): Parsed {
   const isYaml = /^[[{'"]/.test(text) || (/^[\w.+~-]+$/.test(text) && !/^(-+|\.\.\.)$/.test(text));
-  return isYaml ? parseYaml(text, where) : { value: text, numerals: new Map() };
+  return isYaml ? parseYaml(text, where) : { value: text, markAt: () => undefined };
 }
 
 /** A layer for each of `KEY=VALUE`, such as `training.steps=500` or `model.hidden_dims=[64,64]`. */
@@ -26,11 +26,11 @@ export function parseOverrides(assignments: readonly string[]): ConfigLayer[] {
       );
     }
     requireShallow('--set', path.length);
-    const { value, numerals } = readValue(text, `--set ${path.join('.')}`);
+    const { value, markAt } = readValue(text, `--set ${path.join('.')}`);
     return new ConfigLayer(
       path.reduceRight((inner, name) => ({ [name]: inner }), value) as Tree,
       () => '--set',
-      (place) => numerals.get(JSON.stringify(place.slice(path.length))),
+      (place) => markAt(place.slice(path.length))?.numeral,
     );
   });
 }

@@ -2,7 +2,7 @@ import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
 import { type Alias, isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
 import { ConfigLayer } from './layer.js';
 import { configLimits } from './limits.js';
-import { prepare, refuseStrayText } from './prepare.js';
+import { prepare, refuseStrayText, tooLarge } from './prepare.js';
 import { clip, isTree, type Path, requireShallow, show } from './tree.js';
 
 export interface ParseOptions {
@@ -17,12 +17,24 @@ const REMEDIES: Readonly<Record<string, string>> = {
   BAD_DQ_ESCAPE: 'Put a path with backslashes in single quotes.',
 };
 
+/** How a value was written, in a tree shaped like the values. */
+interface Mark {
+  /** Of its key. */
+  line?: number;
+  /** Its text, if it is a number. */
+  numeral?: string;
+  readonly children: Map<string | number, Mark>;
+}
+
+function newMark(parent?: Mark, key: string | number = '', line?: number): Mark {
+  const mark = { line, children: new Map() };
+  parent?.children.set(key, mark);
+  return mark;
+}
+
 export interface Parsed {
   readonly value: unknown;
-  /** The line of each key, by its path as JSON. */
-  readonly lines: ReadonlyMap<string, number>;
-  /** The text of each number, likewise. */
-  readonly numerals: ReadonlyMap<string, string | undefined>;
+  markAt(path: Path): Mark | undefined;
 }
 
 /** Plain data from YAML, of which JSON is a part. No tag is honoured but those of plain data. */
@@ -44,10 +56,8 @@ export function parseYaml(source: string, name: string): Parsed {
     );
   }
 
-  const lines = new Map<string, number>();
-  const numerals = new Map<string, string | undefined>();
   const targets = new Map<Alias, Node | undefined>();
-  let [valueCount, aliasCount] = [0, 0];
+  let [valueCount, aliasCount, textLength] = [0, 0, 0];
   const follow = (alias: Alias): Node => {
     if (++aliasCount > configLimits.aliases) {
       throw new ThalwegError(
@@ -62,24 +72,30 @@ export function parseYaml(source: string, name: string): Parsed {
     );
   };
 
-  const convert = (node: unknown, path: Path): unknown => {
-    requireShallow(placeOf(node), path.length);
+  const textOf = (written: string): string => {
+    textLength += written.length;
+    if (textLength > configLimits.size) throw tooLarge(`${name}, with its aliases expanded`);
+    return restore(written);
+  };
+
+  const convert = (node: unknown, mark: Mark, depth: number): unknown => {
+    requireShallow(placeOf(node), depth);
     if (++valueCount > configLimits.values) {
       throw new ThalwegError(
         `${name}: there are more than ${configLimits.values} values. Keep data in a file of its own.`,
       );
     }
-    if (isAlias(node)) return convert(follow(node), path);
-    if (isScalar(node) && typeof node.value === 'number') numerals.set(JSON.stringify(path), node.source);
-    if (isScalar(node)) return typeof node.value === 'string' ? restore(node.value) : node.value;
-    if (isSeq(node)) return node.items.map((item, at) => convert(item, [...path, at]));
+    if (isAlias(node)) return convert(follow(node), mark, depth);
+    if (isScalar(node) && typeof node.value === 'number') mark.numeral = node.source;
+    if (isScalar(node)) return typeof node.value === 'string' ? textOf(node.value) : node.value;
+    if (isSeq(node)) return node.items.map((item, at) => convert(item, newMark(mark, at), depth + 1));
     if (!isMap(node)) return null;
 
     const entries = new Map<string, unknown>();
     const isMerge = (key: unknown): boolean => isScalar(key) && key.type === 'PLAIN' && key.value === '<<';
     for (const { key, value } of node.items.filter((pair) => isMerge(pair.key))) {
       for (const item of isSeq(value) ? value.items.toReversed() : [value]) {
-        const merged = convert(item, path);
+        const merged = convert(item, mark, depth);
         if (!isTree(merged))
           throw new ThalwegError(`${placeOf(key)}: << needs a mapping, got ${show(merged)}.`);
         for (const entry of Object.entries(merged)) entries.set(...entry);
@@ -89,16 +105,19 @@ export function parseYaml(source: string, name: string): Parsed {
     for (const { key, value } of node.items.filter((pair) => !isMerge(pair.key))) {
       if (!isScalar(key))
         throw new ThalwegError(`${placeOf(key)}: a key must be a name. If it is text, quote it.`);
-      const label = restore(String(key.value));
+      const label = textOf(String(key.value));
       if (seen.has(label))
         throw new ThalwegError(`${placeOf(key)}: ${clip(label)} is set twice. Keep one of the two.`);
       seen.add(label);
-      lines.set(JSON.stringify([...path, label]), lineAt(key.range?.[0]));
-      entries.set(label, convert(value, [...path, label]));
+      entries.set(label, convert(value, newMark(mark, label, lineAt(key.range?.[0])), depth + 1));
     }
     return Object.fromEntries(entries);
   };
-  return { value: convert(document.contents, []), lines, numerals };
+  const root = newMark();
+  return {
+    value: convert(document.contents, root, 0),
+    markAt: (path) => path.reduce<Mark | undefined>((mark, key) => mark?.children.get(key), root),
+  };
 }
 
 /** One value in YAML, such as `3`, `true` or `[64, 64]`. Anything else is the text itself. */
@@ -116,15 +135,15 @@ export function parseConfig(text: string, { name = 'config', ...rest }: ParseOpt
   requireNoOtherOptions('parseConfig', rest);
   if (typeof text !== 'string')
     throw new ThalwegError(`parseConfig: text must be a string, got ${show(text)}.`);
-  const { value, lines, numerals } = parseYaml(text, name);
+  const { value, markAt } = parseYaml(text, name);
   if (value !== null && !isTree(value)) {
     const got = Array.isArray(value) ? 'a list' : 'plain text';
     throw new ThalwegError(`${name}: expected settings such as "seed: 1", in YAML or JSON, got ${got}.`);
   }
   const locate = (path: Path): string => {
-    const line = lines.get(JSON.stringify(path));
+    const line = markAt(path)?.line;
     if (line !== undefined) return `${name}:${line}`;
     return path.length > 0 ? locate(path.slice(0, -1)) : name;
   };
-  return new ConfigLayer(value ?? {}, locate, (path) => numerals.get(JSON.stringify(path)));
+  return new ConfigLayer(value ?? {}, locate, (path) => markAt(path)?.numeral);
 }

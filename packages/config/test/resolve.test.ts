@@ -109,6 +109,7 @@ test.each([
   ['model:\n\n  hidden_dims: [4, 0]', 'run.yaml:3: model.hiddenDims must be a list of widths'],
   ['training: {batchSize: 1, batch_size: 2}', 'sets batchSize a second time'],
   ['evaluation: {}', 'run.yaml:1: evaluation.metrics is missing'],
+  ['training: {lr: 1}', 'Did you mean training.optimizer.learningRate?'],
   ['format: 2', 'a newer Thalweg'],
   ['name: ${env:NOPE}', 'run.yaml:1: name needs the environment variable NOPE'],
   ['name: ${model.name}', 'is not ${env:NAME}'],

@@ -73,6 +73,7 @@ test.each([
   ['an alias of itself', 'a: &a [*a]', 'contain themselves'],
   ['a merge of itself', 'a: &a {<<: *a}', 'more than 100 times'],
   ['values', `a: &a [${'1,'.repeat(1000)}]\nb: [${'*a,'.repeat(30)}]`, 'more than 20000 values'],
+  ['repeated text', `a: &a ${'x'.repeat(100_000)}\nb: [*a, *a]`, 'with its aliases expanded'],
   ['a tag', 'a: !!python/object/apply:math.sqrt [4]', 'plain data only'],
   ['a repeated key', 'a: 1\na: 2', 'config:2: a is set twice'],
   ['tabs', 'a:\n\tb: 1', 'Indent with spaces'],
