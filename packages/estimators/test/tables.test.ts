@@ -41,9 +41,9 @@ describe('a curve and a category that only the network can learn, from rows with
     const expected = mean(joint.map((p, i) => p * grid[i])) / mean(joint);
     expect(Math.abs(expected - 1.2)).toBeLessThan(0.15);
     const row = { x: 1.2, y: null, side: 'right' };
-    expect(Math.abs((await scoreOf(model, [row]))[0] - Math.log(mean(joint) * 12))).toBeLessThan(0.2);
+    expect(Math.abs((await scoreOf(model, [row]))[0] - Math.log(mean(joint) * 12))).toBeLessThan(0.05);
     const [filled] = tableToRecords(await model.impute(tableFromRecords([row])));
-    expect(Math.abs((filled.y as number) - expected)).toBeLessThan(0.08);
+    expect(Math.abs((filled.y as number) - expected)).toBeLessThan(0.03);
     const rows = await drawn(model, 2000, { x: '1.2', SIDE: 'Right' });
     expect(rows.every(({ x, side }) => x === 1.2 && side === 'right')).toBe(true);
     expect(Math.abs(mean(rows.map(({ y }) => y)) - expected)).toBeLessThan(0.04);

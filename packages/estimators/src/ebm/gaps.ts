@@ -1,13 +1,19 @@
 // The correction of a row with gaps, by importance sampling from q(gaps | the rest).
+import type { Key } from '@thalweg/core';
 import { key } from '@thalweg/tensor';
-import { completer } from '../mixture/completion.js';
-import { drawNoise, type Mixture } from '../mixture/mixture.js';
-import { type Rows, rowAt, sliceRows, zeroRows } from '../numeric/rows.js';
+import { completer, sliceNoise } from '../mixture/completion.js';
+import { drawNoise, type Mixture, type Noise } from '../mixture/mixture.js';
+import { type Rows, range, rowAt, sliceRows, zeroRows } from '../numeric/rows.js';
 import { softmaxInPlace } from '../numeric/statistics.js';
+import { columnOf } from '../table/columns.js';
 import { CHUNK_ROWS, type Correction } from './correction.js';
 
 /** Draws for each row, in scores and imputations. */
-export const DRAWS = 256;
+const DRAWS = 256;
+const DRAWS_FOR_A_QUANTILE = 32;
+/** Draws for each row where only a mean over rows is wanted, and how many sets of noise they come from. */
+const FEW_DRAWS = 32;
+const NOISES = 256;
 
 /** Draws of a row's gaps from q. With their weights, which sum to 1, they stand for draws from p. */
 export interface Weighted {
@@ -20,12 +26,45 @@ export interface Weighted {
 /** Weighs the rows at `indices`, in order. What it yields for a row lasts until the next. */
 export type Weigher = (rows: Rows, indices: readonly number[]) => Generator<[row: number, Weighted]>;
 
+/** Noise that covers each column's distribution evenly (a Latin hypercube), from the quantiles of many more draws. */
+function evenNoise(mixture: Mixture): Noise {
+  const { rows: many } = drawNoise(mixture, key(0), DRAWS * DRAWS_FOR_A_QUANTILE);
+  const rows = zeroRows(DRAWS, many.width);
+  for (let j = 0; j < rows.width; j++) {
+    const values = columnOf(many, j);
+    const sorted = values.toSorted();
+    for (const [rank, draw] of range(DRAWS)
+      .sort((a, b) => values[a] - values[b])
+      .entries())
+      rows.values[draw * rows.width + j] = sorted[Math.floor((rank + 0.5) * DRAWS_FOR_A_QUANTILE)];
+  }
+  return { choices: Float32Array.from(range(DRAWS), (i) => (i + 0.5) / DRAWS), rows };
+}
+
 /** Every row gets the same noise, so its result depends on that row alone. */
-export function weigher(mixture: Mixture, correction: Correction, count: number = DRAWS): Weigher {
+export function steadyWeigher(mixture: Mixture, correction: Correction): Weigher {
+  let noise: Noise | undefined;
+  return weigher(mixture, correction, DRAWS, () => {
+    noise ??= evenNoise(mixture);
+    return noise;
+  });
+}
+
+/** Rows get fewer draws, from different noise, so that the errors cancel in a mean over rows. */
+export function averagingWeigher(mixture: Mixture, correction: Correction, source: Key): Weigher {
+  const noise = drawNoise(mixture, source, NOISES * FEW_DRAWS);
+  return weigher(mixture, correction, FEW_DRAWS, (row) =>
+    sliceNoise(noise, (row % NOISES) * FEW_DRAWS, ((row % NOISES) + 1) * FEW_DRAWS),
+  );
+}
+
+function weigher(
+  mixture: Mixture,
+  correction: Correction,
+  count: number,
+  noiseOf: (row: number) => Noise,
+): Weigher {
   const { sharesOf, draw } = completer(mixture);
-  const { choices, rows: chance } = drawNoise(mixture, key(0), count);
-  // Evenly spaced choices give each component its due number of draws.
-  const noise = { choices: choices.map((_, i) => (i + 0.5) / count), rows: chance };
   const group = Math.floor(CHUNK_ROWS / count);
   return function* (rows, indices) {
     const all = zeroRows(group * count, rows.width);
@@ -33,7 +72,7 @@ export function weigher(mixture: Mixture, correction: Correction, count: number 
       const members = indices.slice(first, first + group);
       const parts = members.map((_, i) => sliceRows(all, i * count, (i + 1) * count));
       for (const [i, row] of members.entries())
-        draw(rowAt(rows, row), sharesOf(rowAt(rows, row)), noise, parts[i]);
+        draw(rowAt(rows, row), sharesOf(rowAt(rows, row)), noiseOf(row), parts[i]);
       const logs = correction.evaluate(sliceRows(all, 0, members.length * count)).map((f) => -f);
       for (const [i, row] of members.entries()) {
         const weights = logs.subarray(i * count, (i + 1) * count);

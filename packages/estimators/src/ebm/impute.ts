@@ -9,7 +9,7 @@ import { listed, quote } from '../table/columns.js';
 import { type Field, isChoice, type Level, spell } from '../table/fields.js';
 import { CHUNK_ROWS } from './correction.js';
 import { type Ebm, isCorrected } from './ebm.js';
-import { type Weighted, weigher } from './gaps.js';
+import { steadyWeigher, type Weighted } from './gaps.js';
 import { noticeUnseen } from './score.js';
 
 /** Yields, for each of the rows in turn, the best guess at the column `j` of that row. */
@@ -40,7 +40,7 @@ export function guesser(ebm: Ebm): Guesser {
   const { measures, choices } = ebm.layout;
   const fields = [...measures, ...choices];
   const { sharesOf, expect } = completer(ebm.mixture);
-  const weigh = weigher(ebm.mixture, ebm.correction);
+  const weigh = steadyWeigher(ebm.mixture, ebm.correction);
   return function* (rows) {
     const indices = range(rows.count);
     for (const [row, weighted] of isCorrected(ebm)

@@ -8,7 +8,7 @@ import { listed, quote } from '../table/columns.js';
 import { DAY, isChoice, type Level, spell } from '../table/fields.js';
 import { CHUNK_ROWS } from './correction.js';
 import { type Ebm, isCorrected } from './ebm.js';
-import { type Weigher, weigher } from './gaps.js';
+import { steadyWeigher, type Weigher } from './gaps.js';
 
 /** log p of the values that each row has, in the mixture's units. */
 async function logDensities(ebm: Ebm, weigh: Weigher, rows: Rows, pace: Pace): Promise<Float64Array> {
@@ -54,7 +54,7 @@ export async function score(
 ): Promise<Float64Array> {
   const pace = pacer(signal);
   const bindings = bind('score', ebm.layout, table);
-  const weigh = weigher(ebm.mixture, ebm.correction);
+  const weigh = steadyWeigher(ebm.mixture, ebm.correction);
   const logUnseen = Math.log(0.5 / ebm.summary.rows);
   // From the mixture's units to the data's, in which a date counts in days.
   const logJacobians = bindings.map(({ field }) =>

@@ -8,7 +8,7 @@ import { moments } from '../numeric/statistics.js';
 import { trainModel } from '../training/train-model.js';
 import { completedBatches } from './batches.js';
 import { CHUNK_ROWS, type Correction } from './correction.js';
-import { type Weigher, weigher } from './gaps.js';
+import { averagingWeigher, type Weigher } from './gaps.js';
 import { normalizerOf } from './normalizer.js';
 import { objectiveOf } from './objective.js';
 import type { EbmSettings } from './settings.js';
@@ -26,8 +26,6 @@ export interface Training extends Gain {
 }
 
 const VALIDATION_DRAWS = 8 * CHUNK_ROWS;
-/** Draws of its gaps that a validation row gets. */
-const VALIDATION_VERSIONS = 32;
 
 /** log p − log q = −f − log Z, averaged over `rows`, with Z from the `draws` of q. */
 function measureGain(correction: Correction, weigh: Weigher, rows: Rows, draws: Rows): Gain {
@@ -59,9 +57,9 @@ export async function trainCorrection(
 ): Promise<Training> {
   const { key, settings } = context;
   const { batchSize } = settings.training;
-  const [batchKey, stepKey, drawKey] = split(key, 3);
+  const [batchKey, stepKey, drawKey, gapKey] = split(key, 4);
   const batches = completedBatches(batchKey, train, mixture, correction.inputs, batchSize);
-  const weigh = weigher(mixture, correction, VALIDATION_VERSIONS);
+  const weigh = averagingWeigher(mixture, correction, gapKey);
   const whitened = correction.inputs.whiten(mixture);
   const draws = drawMixture(mixture, drawKey, VALIDATION_DRAWS);
   const measures = ({ gain, error }: Gain) => ({

@@ -13,7 +13,7 @@ export interface Measure {
   readonly scale: number;
   /** Values come back as multiples of this, unless it is 0. */
   readonly step: number;
-  /** Whether the values are whole and none is negative. */
+  /** Whether it is a count or an amount: never negative, and whole or at times 0. It comes back so. */
   readonly isCount: boolean;
 }
 
@@ -89,7 +89,7 @@ function measureOf(name: string, type: Measure['type'], values: Float64Array): F
   const levels = step > 0 ? fewValues(values) : undefined;
   if (levels && values.length >= ROWS_FOR_A_VALUE * levels.length) return { name, type, levels };
   const { mean, deviation: scale } = moments(values);
-  return { name, type, mean, scale, step, isCount: type === 'number' && step > 0 && low >= 0 };
+  return { name, type, mean, scale, step, isCount: type === 'number' && (step > 0 ? low >= 0 : low === 0) };
 }
 
 /** How to model a column, or why it cannot be, to follow its name. */
