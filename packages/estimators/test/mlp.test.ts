@@ -5,7 +5,7 @@ import { type Fitted, fit, load, type Model, report } from '../src/index.js';
 import { readModelFile, writeModelFile } from '../src/model-file.js';
 import { classification } from '../src/supervised/classification.js';
 import { regression } from '../src/supervised/regression.js';
-import { flat, noise, tableOf, valuesOf } from './support.js';
+import { flat, mean, noise, tableOf, valuesOf } from './support.js';
 
 const DAY = 86_400_000;
 const small = (steps, model = {}) => ({
@@ -124,6 +124,21 @@ describe('regression', () => {
   test('has a report', async () => {
     expect(await report(fitted, train)).toMatch(/Validation RMSE[\s\S]*Predicted against actual/);
   });
+});
+
+test('a date is predicted as a date, and its error is in days', async () => {
+  const weeks = Array.from({ length: 50 }, (_, i) => i);
+  const due = {
+    name: 'due',
+    type: 'date',
+    values: Float64Array.from(weeks, (week) => (19_000 + 7 * week) * DAY),
+  };
+  const table = withColumn(tableOf({ weeks }), due);
+  using model = (await fit(table, { target: 'due', settings: small(100) })).model;
+  const [{ type, values }] = (await model.predict(table)).columns;
+  const days = mean(weeks.map((i) => Math.abs(values[i] - due.values[i]) / DAY));
+  expect([type, days < 10]).toEqual(['date', true]);
+  expect((await model.evaluate(table)).mae).toBeCloseTo(days, 5);
 });
 
 describe('classes', () => {

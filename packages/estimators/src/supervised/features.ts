@@ -3,6 +3,7 @@ import { ThalwegError } from '@thalweg/core';
 import type { Column, Table } from '@thalweg/data';
 import { moments } from '../numeric/statistics.js';
 import { counted, listed, quote, requireColumn, textCause } from '../table/columns.js';
+import { DAY } from '../table/fields.js';
 import { countLabels } from './labels.js';
 
 /** A number or a date, given to the network as (x − centre) / scale. */
@@ -34,7 +35,6 @@ const MOST_INPUTS = 10_000;
 const MOST_CELLS = 2 ** 28;
 /** With more labels than this, a column in which most rows have a label of their own is taken for names or ids. */
 const FEW_LABELS = 20;
-const DAY = 86_400_000;
 const PERIODS = [DAY, 7 * DAY, 365.2425 * DAY];
 
 export function widthOf(feature: Feature): number {

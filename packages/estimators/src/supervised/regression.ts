@@ -1,11 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Rows } from '../numeric/rows.js';
 import { mean, moments } from '../numeric/statistics.js';
+import { DAY } from '../table/fields.js';
 import { scaledValues } from './encode.js';
 import type { QuantityTarget } from './target.js';
 import type { Task } from './task.js';
 
-/** The loss is the mean of (ŷ − y)², in units of the target's deviation. Metrics are in the target's own units. */
+/** The loss is the mean of (ŷ − y)², in units of the target's deviation. Metrics are in the target's own units, or days. */
 export function regression({ type, centre, scale }: QuantityTarget): Task {
   const meanLoss = ({ values }: Rows, answers: Float64Array): number =>
     mean(answers.map((y, i) => (values[i] - y) ** 2));
@@ -24,9 +25,10 @@ export function regression({ type, centre, scale }: QuantityTarget): Task {
     metrics(outputs, answers) {
       const squared = meanLoss(outputs, answers);
       const { deviation } = moments(answers);
+      const unit = type === 'date' ? scale / DAY : scale;
       return {
-        rmse: scale * Math.sqrt(squared),
-        mae: scale * mean(answers.map((y, i) => Math.abs(outputs.values[i] - y))),
+        rmse: unit * Math.sqrt(squared),
+        mae: unit * mean(answers.map((y, i) => Math.abs(outputs.values[i] - y))),
         // R² compares with the spread of these rows, so it has no value if they have none.
         ...(deviation > 0 && { r2: 1 - squared / deviation ** 2 }),
       };

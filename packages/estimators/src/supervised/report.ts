@@ -5,11 +5,11 @@ import type { Fitted, HistoryRow, Summary } from '../model.js';
 import { range } from '../numeric/rows.js';
 import { mean } from '../numeric/statistics.js';
 import { counted, requireColumn } from '../table/columns.js';
+import { DAY } from '../table/fields.js';
 import { countLabels, labelAt, labelIndices } from './labels.js';
 
 const MOST_ROWS = 20_000;
 const MOST_CLASSES = 20;
-const DAY = 86_400_000;
 
 const HELD_OUT_FACTS = {
   validationAccuracy: 'Validation accuracy',
