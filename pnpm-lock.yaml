@@ -114,6 +114,9 @@ importers:
         specifier: 'catalog:'
         version: 3.3.1
     devDependencies:
+      '@thalweg/config':
+        specifier: workspace:^
+        version: link:../../packages/config
       '@thalweg/core':
         specifier: workspace:^
         version: link:../../packages/core
