@@ -1,5 +1,12 @@
 import { countLineEnds, quote, type Source } from './source.js';
-import { type Bytes, excerpt, inWholeLines, type Text, withoutByteOrderMark } from './text/blocks.js';
+import {
+  type Bytes,
+  excerpt,
+  inWholeLines,
+  measure,
+  type Text,
+  withoutByteOrderMark,
+} from './text/blocks.js';
 
 const byteOrderMarks: ReadonlyArray<readonly [mark: string, encoding: string]> = [
   ['\xef\xbb\xbf', 'utf-8'],
@@ -60,12 +67,13 @@ function* decodePieces(bytes: Bytes, encoding: string, fatal: boolean): Iterable
   yield decoder.decode(held);
 }
 
-function isValid(bytes: Bytes, encoding: string): boolean {
+/** Nothing unless all of `bytes` are valid in `encoding`. */
+function validText(bytes: Bytes, encoding: string, source: Source): Text | undefined {
   try {
-    for (const _piece of decodePieces(bytes, encoding, true));
-    return true;
+    const size = measure(decodePieces(bytes, encoding, true));
+    return Object.assign(textOf(bytes, encoding, source), { size });
   } catch (error) {
-    if (error instanceof TypeError) return false;
+    if (error instanceof TypeError) return undefined;
     throw error;
   }
 }
@@ -86,11 +94,11 @@ function firstUnreadableLine(lossy: Text): string {
 }
 
 function decodeKnown(bytes: Bytes, encoding: string, source: Source): Text {
-  const text = textOf(bytes, encoding, source);
-  if (isValid(bytes, encoding)) return text;
+  const text = validText(bytes, encoding, source);
+  if (text) return text;
   throw source.error(
     `this is not valid ${encoding}. Check the encoding option, or mend the line.`,
-    firstUnreadableLine(text),
+    firstUnreadableLine(textOf(bytes, encoding, source)),
   );
 }
 
@@ -161,12 +169,12 @@ export function decodeText(bytes: Bytes, encoding: string | undefined, source: S
   if (given) return decodeKnown(bytes, given, source);
 
   const utf16 = head ? unmarkedUtf16(headBytes) : undefined;
-  if (utf16 && isValid(bytes, utf16)) {
-    const text = textOf(bytes, utf16, source);
+  const text = utf16 && validText(bytes, utf16, source);
+  if (text) {
     refuseBinary(excerpt(text, /^/, sniffedBytes), source);
     source.notice(`it has no byte-order mark, and was read as ${utf16}.`);
     return text;
   }
   refuseBinary(head, source);
-  return isValid(bytes, 'utf-8') ? textOf(bytes, 'utf-8', source) : decodeLegacy(bytes, source);
+  return validText(bytes, 'utf-8', source) ?? decodeLegacy(bytes, source);
 }

@@ -36,18 +36,12 @@ function productError(a: number, b: number): number {
 }
 
 /**
- * The float64 nearest to (high · 10^lowDigits + low) · 10^exponent, or NaN if that cannot be told cheaply.
- *
- * With no low digits both factors are exact, and one operation rounds correctly (Clinger). Otherwise the quotient is
- * found to about 90 bits, as a sum of two floats, and is taken only if both ends of its error bound round alike.
+ * The float64 nearest to (high · shift + low) / divisor, where all four are exact, or NaN if that cannot be told. The
+ * quotient is found to about 90 bits, as a sum of two floats, and is taken if both ends of its error bound round alike.
  */
-function nearest(high: number, low: number, lowDigits: number, exponent: number): number {
-  if (Math.abs(exponent) >= powers.length) return Number.NaN;
-  if (lowDigits === 0) return exponent < 0 ? high / powers[-exponent] : high * powers[exponent];
-  if (exponent > 0 || lowDigits > mostLowDigits) return Number.NaN;
-  const divisor = powers[-exponent];
-  const head = high * powers[lowDigits];
-  const tail = productError(high, powers[lowDigits]) + low;
+function longQuotient(high: number, shift: number, low: number, divisor: number): number {
+  const head = high * shift;
+  const tail = productError(high, shift) + low;
   const quotient = head / divisor;
   const correction = (head - quotient * divisor - productError(quotient, divisor) + tail) / divisor;
   const above = quotient + (correction + quotient * errorBound);
@@ -161,7 +155,15 @@ export class NumeralReader implements Numerals {
       const next = bytes[at];
       if (next !== delimiter && next !== LF && next !== CR) break;
 
-      const size = nearest(high, low, lowDigits, exponent - decimals);
+      // One operation on exact operands rounds correctly (Clinger). The rare rest is left to Number.
+      const scale = decimals - exponent;
+      let size = Number.NaN;
+      if (lowDigits <= mostLowDigits && scale >= 0 && scale < powers.length) {
+        size =
+          lowDigits === 0 ? high / powers[scale] : longQuotient(high, powers[lowDigits], low, powers[scale]);
+      } else if (lowDigits === 0 && scale < 0 && -scale < powers.length) {
+        size = high * powers[-scale];
+      }
       values[column] = Number.isNaN(size)
         ? Number(this.text(column).replace(',', '.'))
         : size * (1 - 2 * minus);

@@ -18,7 +18,7 @@ export function csvGrid(whole: Text, options: ParseTableOptions, source: Source)
   return positionalGrid(
     {
       rows: (numeralColumns) => scanCsv(text, delimiter, source, numeralColumns),
-      measure: () => measure(text),
+      measure: () => text.size ?? measure(text()),
       impliesPoint: delimiter === ',',
       raggedAdvice: `Mend the line, put quotes round values that contain ${quote(delimiter)}, or set the delimiter option.`,
     },

@@ -84,8 +84,10 @@ function pairAt(text: string, at: number): number {
 
 /** A short cut for the commonest form. It leaves leap days, and all else, to `forms`. */
 export function isoInstant(text: string): number | undefined {
-  if (!plainIso.test(text)) return undefined;
-  const [century, month, day] = [pairAt(text, 0), pairAt(text, 5), pairAt(text, 8)];
+  if (text.length < 10 || !plainIso.test(text)) return undefined;
+  const century = pairAt(text, 0);
+  const month = pairAt(text, 5);
+  const day = pairAt(text, 8);
   if (century === 0 || month < 1 || month > 12 || day < 1 || day > shortestMonths[month - 1])
     return undefined;
   const seconds = text.length > 10 ? 3600 * pairAt(text, 11) + 60 * pairAt(text, 14) + pairAt(text, 17) : 0;

@@ -11,29 +11,44 @@ const mostShared = 1 << 16;
 const TEXT = 0;
 const INSTANT = 7;
 
-class ColumnDraft {
+/** Rows are gathered in a tile of about this many cells, since writing to every column in turn defeats the cache. */
+const tileCells = 4096;
+
+interface Tile {
   readonly slots: Float64Array;
   readonly marks: Uint8Array;
-  /** A bit for each mark that occurs. */
-  seen = 0;
+}
+
+class ColumnDraft {
   readonly texts: Cell[] = [''];
   private readonly indices = new Map<Cell, number>();
+  private readonly slots: Float64Array;
+  private readonly marks: Uint8Array;
+  /** A bit for each mark that occurs. */
+  private seen = 0;
 
   constructor(rowCount: number) {
     this.slots = new Float64Array(rowCount);
     this.marks = new Uint8Array(rowCount);
   }
 
-  /** Says whether the cell took a new place in `texts`. */
-  addCell(row: number, cell: Cell): boolean {
-    const instant = typeof cell === 'string' && cell[4] === '-' ? isoInstant(cell) : undefined;
-    const mark = instant === undefined ? TEXT : INSTANT;
-    const known = instant ?? (isEmpty(cell) ? 0 : this.indices.get(cell));
-    this.seen |= 1 << mark;
-    this.marks[row] = mark;
-    this.slots[row] = known ?? this.texts.push(cell) - 1;
-    if (known === undefined && this.indices.size < mostShared) this.indices.set(cell, this.texts.length - 1);
-    return known === undefined;
+  /** Where `cell` is in `texts`, to which it is added if need be. */
+  indexOf(cell: Cell): number {
+    const known = isEmpty(cell) ? 0 : this.indices.get(cell);
+    if (known === undefined && this.indices.size < mostShared) this.indices.set(cell, this.texts.length);
+    return known ?? this.texts.push(cell) - 1;
+  }
+
+  /** Copies the rows `[from, to)` out of a tile, in which this is the `index`th of `width` columns. */
+  take(tile: Tile, index: number, width: number, from: number, to: number): void {
+    const { slots, marks } = this;
+    let { seen } = this;
+    for (let row = from, at = index; row < to; row++, at += width) {
+      slots[row] = tile.slots[at];
+      marks[row] = tile.marks[at];
+      seen |= 1 << tile.marks[at];
+    }
+    this.seen = seen;
   }
 
   /** Nothing if a value was kept in a form that does not suit `type`, as a number is among words. */
@@ -54,32 +69,51 @@ class ColumnDraft {
 /** Keeps the values of the first walk over a grid, in the arrays that will hold them, to spare the second. */
 export class Draft {
   private columns: ColumnDraft[];
+  private readonly mostRows: number;
+  private readonly tile: Tile;
   private rowCount = 0;
-  private textCount = 0;
+  private rowsTaken = 0;
 
   constructor(mostRows: number, width: number) {
+    const length = width * Math.ceil(tileCells / width);
     this.columns = Array.from({ length: width }, () => new ColumnDraft(mostRows));
+    this.mostRows = mostRows;
+    this.tile = { slots: new Float64Array(length), marks: new Uint8Array(length) };
   }
 
   add({ cells, numerals }: Row): void {
     const { columns } = this;
-    const row = this.rowCount++;
+    const { slots, marks } = this.tile;
+    const start = (this.rowCount++ - this.rowsTaken) * columns.length;
     for (let index = 0; index < columns.length; index++) {
-      const column = columns[index];
-      const spelling = index < cells.length && numerals?.spellings[index];
-      if (spelling) {
-        column.slots[row] = numerals.values[index];
-        column.marks[row] = spelling;
-        column.seen |= 1 << spelling;
-      } else if (column.addCell(row, cells[index])) {
-        this.textCount++;
+      if (numerals !== undefined && index < cells.length && numerals.spellings[index] > 0) {
+        slots[start + index] = numerals.values[index];
+        marks[start + index] = numerals.spellings[index];
+      } else {
+        this.addCell(columns[index], cells[index], start + index);
       }
     }
-    if (this.textCount > mostTexts || row >= columns[0]?.slots.length) this.columns = [];
+    if (start + columns.length === slots.length) this.emptyTile();
   }
 
   /** Nothing for a column that has to be read again. */
   finish(index: number, name: string, type: ColumnType): Column | undefined {
+    if (this.rowsTaken < this.rowCount) this.emptyTile();
     return this.columns[index]?.finish(name, type, this.rowCount);
+  }
+
+  private addCell(column: ColumnDraft, cell: Cell, at: number): void {
+    const instant = typeof cell === 'string' ? isoInstant(cell) : undefined;
+    this.tile.slots[at] = instant ?? column.indexOf(cell);
+    this.tile.marks[at] = instant === undefined ? TEXT : INSTANT;
+  }
+
+  private emptyTile(): void {
+    const textCount = this.columns.reduce((sum, { texts }) => sum + texts.length, 0);
+    if (textCount > mostTexts || this.rowCount > this.mostRows) this.columns = [];
+    for (const [index, column] of this.columns.entries()) {
+      column.take(this.tile, index, this.columns.length, this.rowsTaken, this.rowCount);
+    }
+    this.rowsTaken = this.rowCount;
   }
 }

@@ -1,4 +1,5 @@
 import { plural, type Source } from '../source.js';
+import type { TextSize } from '../text/blocks.js';
 import { extent, type Grid, type Row } from './grid.js';
 import { findLayout, sampleSize } from './header.js';
 import { withoutTotals } from './totals.js';
@@ -7,7 +8,7 @@ export interface PositionalRows {
   /** The numbers in the first `numeralColumns` columns may come as numerals. */
   rows(numeralColumns?: number): Iterable<Row>;
   /** How many lines and characters the rows are written in. */
-  measure?(): { readonly lines: number; readonly characters: number };
+  measure?(): TextSize;
   readonly impliesPoint: boolean;
   /** The way out when a row has the wrong number of cells. */
   readonly raggedAdvice: string;

@@ -90,8 +90,8 @@ export const cellsPerPause = 1 << 18;
 function addRow(columns: readonly ColumnSurvey[], { cells, position, numerals }: Row): void {
   for (let index = 0; index < cells.length; index++) {
     const column = columns[index];
-    const spelling = numerals?.spellings[index];
-    if (!spelling) {
+    const spelling = numerals === undefined ? 0 : numerals.spellings[index];
+    if (numerals === undefined || spelling === 0) {
       column.add(cells[index], position);
       continue;
     }

@@ -5,7 +5,7 @@ const totalLabel = /^(?:(?:grand )?totals?|sum|summe|gesamt|totale|合计|合計
 
 /** The row with its cells written out, if it is the word "Total" and otherwise only numbers and gaps. */
 function asTotals(row: Row): Row | undefined {
-  const [label] = row.cells;
+  const label = row.cells[0];
   if (typeof label !== 'string' || !totalLabel.test(label)) return undefined;
   const { numerals, ...rest } = row;
   const cells = row.cells.map((cell, index) => (numerals?.spellings[index] ? numerals.text(index) : cell));

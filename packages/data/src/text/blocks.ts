@@ -6,7 +6,11 @@ import type { Source } from '../source.js';
 export type Bytes = () => Iterable<Uint8Array>;
 
 /** Starts a walk over some text, in blocks of whole lines. */
-export type Text = () => Iterable<string>;
+export interface Text {
+  (): Iterable<string>;
+  /** No less than its size, if that has been learned already. */
+  readonly size?: TextSize;
+}
 
 /** Small enough to stay in the cache, and for its text to be collected young. */
 export const pieceBytes = 1 << 16;
@@ -56,28 +60,37 @@ export function excerpt(text: Text, start: RegExp, length: number): string {
   return found;
 }
 
-/** `text` with its first block changed. */
+/** `text` with its first block changed, but made no longer. */
 export function changeStart(text: Text, change: (block: string) => string): Text {
-  return function* () {
+  function* changed(): Iterable<string> {
     let isFirst = true;
     for (const block of text()) {
       yield isFirst ? change(block) : block;
       isFirst = false;
     }
-  };
+  }
+  return Object.assign(changed, { size: text.size });
 }
 
-export function measure(text: Text): { lines: number; characters: number } {
+export interface TextSize {
+  readonly lines: number;
+  readonly characters: number;
+}
+
+/** The size of the text that `pieces` make up, wherever they are cut. */
+export function measure(pieces: Iterable<string>): TextSize {
   let lines = 0;
   let characters = 0;
-  for (const block of text()) {
-    for (let at = block.indexOf('\n'); at >= 0; at = block.indexOf('\n', at + 1)) lines++;
-    for (let at = block.indexOf('\r'); at >= 0; at = block.indexOf('\r', at + 1))
-      if (block[at + 1] !== '\n') lines++;
-    if (!block.endsWith('\n') && !block.endsWith('\r')) lines++;
-    characters += block.length;
+  let last = '\n';
+  for (const piece of pieces) {
+    for (let at = piece.indexOf('\r'); at >= 0; at = piece.indexOf('\r', at + 1)) lines++;
+    for (let at = piece.indexOf('\n'); at >= 0; at = piece.indexOf('\n', at + 1)) {
+      if ((at > 0 ? piece[at - 1] : last) !== '\r') lines++;
+    }
+    characters += piece.length;
+    last = piece.at(-1) ?? last;
   }
-  return { lines, characters };
+  return { lines: last === '\n' || last === '\r' ? lines : lines + 1, characters };
 }
 
 export function withoutByteOrderMark(text: Text): Text {

@@ -26,9 +26,10 @@ function guessFormat(head: string, name: string, source: Source): 'csv' | 'json'
 /** Takes off a byte-order mark and a DOS end-of-file mark. */
 function withoutMarks(text: Text): Text {
   const unmarked = withoutByteOrderMark(text);
-  return function* () {
+  function* blocks(): Iterable<string> {
     for (const block of unmarked()) yield block.endsWith('\x1a') ? block.slice(0, -1) : block;
-  };
+  }
+  return Object.assign(blocks, { size: text.size });
 }
 
 /** Takes off a Markdown code fence, and keeps the line numbers. */
