@@ -118,7 +118,7 @@ describe.concurrent('a run', () => {
     const [near, far, gap] = tableToRecords(parseTable(stdout));
     expect(near).toEqual({ log_density: 1, y: 0, x: 100, log_density_2: expect.any(Number) });
     expect(far.log_density_2).toBeLessThan(near.log_density_2 - 10);
-    expect(gap).toEqual({ log_density: 3, y: null, x: 100, log_density_2: null });
+    expect(gap).toEqual({ log_density: 3, y: null, x: 100, log_density_2: expect.any(Number) });
     expect(stderr).toContain('the new one is log_density_2');
   });
 

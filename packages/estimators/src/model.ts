@@ -55,7 +55,7 @@ export interface Model extends Owner {
   readonly summary: Summary;
   /** Independent rows, in the data's own columns and units. */
   sample(count: number, options?: SampleOptions): Promise<Table>;
-  /** The normalised log density of each row, in nats, in the data's units. NaN for a row with a gap. */
+  /** The normalised log density of each row, in nats, in the data's units. With gaps, the marginal. */
   score(table: Table, options?: ScoreOptions): Promise<Float64Array>;
   /** The table, with the gaps in the model's columns filled. */
   impute(table: Table, options?: ScoreOptions): Promise<Table>;
