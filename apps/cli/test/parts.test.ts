@@ -46,7 +46,7 @@ test.each([
 ])('with a terminal: %s, a cell is written as %j', async (isTTY, cell) => {
   const written = capture(process.stdout, isTTY);
   await writeTable('-', tableFromRecords([{ text: 'a\x1b[2J\x9b\u202e' }]));
-  expect(written).toEqual([`text\n${cell}\n`]);
+  expect(written.join('')).toBe(`text\n${cell}\n`);
 });
 
 test('a table of several pieces is written as one', async () => {
