@@ -335,6 +335,19 @@ importers:
         specifier: 'catalog:'
         version: 4.22.0
 
+  packages/integrators:
+    dependencies:
+      '@thalweg/core':
+        specifier: workspace:^
+        version: link:../core
+      '@thalweg/tensor':
+        specifier: workspace:^
+        version: link:../tensor
+    devDependencies:
+      '@tensorflow/tfjs-core':
+        specifier: 'catalog:'
+        version: 4.22.0
+
   packages/layers:
     dependencies:
       '@thalweg/core':
