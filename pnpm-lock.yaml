@@ -348,6 +348,25 @@ importers:
         specifier: 'catalog:'
         version: 4.22.0
 
+  packages/kan:
+    dependencies:
+      '@thalweg/core':
+        specifier: workspace:^
+        version: link:../core
+      '@thalweg/layers':
+        specifier: workspace:^
+        version: link:../layers
+      '@thalweg/tensor':
+        specifier: workspace:^
+        version: link:../tensor
+    devDependencies:
+      '@tensorflow/tfjs-core':
+        specifier: 'catalog:'
+        version: 4.22.0
+      '@thalweg/contracts':
+        specifier: workspace:^
+        version: link:../contracts
+
   packages/layers:
     dependencies:
       '@thalweg/core':

@@ -1,0 +1,1 @@
+export type { KanLayer, LayerDescription } from './layer.js';
