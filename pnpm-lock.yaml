@@ -353,9 +353,15 @@ importers:
       '@thalweg/core':
         specifier: workspace:^
         version: link:../core
+      '@thalweg/data':
+        specifier: workspace:^
+        version: link:../data
       '@thalweg/layers':
         specifier: workspace:^
         version: link:../layers
+      '@thalweg/splines':
+        specifier: workspace:^
+        version: link:../splines
       '@thalweg/tensor':
         specifier: workspace:^
         version: link:../tensor

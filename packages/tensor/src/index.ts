@@ -1,5 +1,7 @@
 export { type HostFunction, hostCall, isTracing, type PlanSummary, type TensorSpec } from '@thalweg/engine';
+export { callCompiled } from './call-compiled.js';
 export { checkedEnergy } from './checked-energy.js';
+export { checkpointedScan, checkpointedWhileLoop } from './checkpointed-loops.js';
 export { type Compiled, compile } from './compile.js';
 export {
   type Gradient,
@@ -11,8 +13,10 @@ export {
   valueAndGrad,
   type WithAux,
 } from './derivatives.js';
+export { type EdgeSplines, splineCurves, splineSum } from './fused/spline.js';
+export { splineBasis } from './fused/spline-basis.js';
 export { describe as describeValue } from './gradients/describe.js';
-export { scoped, stopGradient, withoutGradient } from './gradients/tape.js';
+export { isRecording as isDifferentiating, scoped, stopGradient, withoutGradient } from './gradients/tape.js';
 export { type BackendInfo, type BackendName, ensureInit, type InitOptions, init } from './init.js';
 export {
   cholesky,
