@@ -8,6 +8,7 @@ export const kernelRoot: string = join(packageRoot, 'kernels');
 
 /** Compiled once, for the least capable processor. */
 export const machineSources: readonly string[] = [
+  'vm/fused.cc',
   'vm/machine.cc',
   'vm/pool.cc',
   'vm/variant.cc',

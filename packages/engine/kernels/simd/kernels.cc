@@ -1,4 +1,5 @@
 // Compiled once for each instruction set.
+#include "fused.h"
 #include "indexing.h"
 #include "map.h"
 #include "matmul.h"
@@ -11,6 +12,6 @@ namespace thalweg {
 
 extern const Variant THALWEG_VARIANT;
 const Variant THALWEG_VARIANT = {
-    THALWEG_NAME_OF(THALWEG_VARIANT), kPanelWidth, map, pack, matmul, reduce, gather, scatter};
+    THALWEG_NAME_OF(THALWEG_VARIANT), kPanelWidth, map, pack, matmul, reduce, gather, scatter, runFused};
 
 }  // namespace thalweg

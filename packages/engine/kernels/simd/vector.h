@@ -112,6 +112,20 @@ THALWEG_INLINE bool any(Ints mask) {
   return found != 0;
 }
 
+/// Adds the halves of a vector together until one lane is left.
+template <int lanes = kLanes, class Vector>
+THALWEG_INLINE float sumOfLanes(Vector x) {
+  if constexpr (lanes == 4) {
+    return (x[0] + x[2]) + (x[1] + x[3]);
+  } else {
+    typedef float Half __attribute__((vector_size(2 * lanes)));
+    Half low, high;
+    __builtin_memcpy(&low, &x, sizeof(low));
+    __builtin_memcpy(&high, reinterpret_cast<const char*>(&x) + sizeof(low), sizeof(high));
+    return sumOfLanes<lanes / 2>(low + high);
+  }
+}
+
 /// Applies a scalar function to each lane.
 template <class Function, class Vector, class... More>
 THALWEG_INLINE Vector byLane(Function function, Vector x, More... more) {

@@ -11,6 +11,8 @@ namespace thalweg {
 constexpr int kMaxRank = 8;
 constexpr int kMaxSlots = 64;
 constexpr int kMaxNesting = 16;
+constexpr int kMaxFusedSettings = 16;
+constexpr int kMaxFusedArguments = 8;
 /// Counted over a program and the loops that enclose it: in WebAssembly their tables live on the stack.
 constexpr int kMaxBuffers = 16384;
 /// A packed matrix pads its columns to a multiple of this, the widest vector of any variant.
@@ -29,7 +31,7 @@ struct Program {
   int32_t frameSize, inputCount, outputCount, instructionCount;
 };
 
-enum class Opcode : int32_t { map, pack, matmul, reduce, gather, scatter, loop, host };
+enum class Opcode : int32_t { map, pack, matmul, reduce, gather, scatter, loop, host, fused };
 
 struct Instruction {
   Opcode opcode;
@@ -97,6 +99,14 @@ struct Scatter : Instruction {
   Address source, indices, result;
 };
 
+/// A primitive with an algorithm of its own, from dense arrays to a dense array. Its footprint, in fused.h,
+/// says which arguments it reads and how large they are.
+struct Fused : Instruction {
+  FusedKernel kernel;
+  int32_t settings[kMaxFusedSettings];
+  Address arguments[kMaxFusedArguments], result;
+};
+
 /// A value that passes from one iteration to the next, alternating between `result` and `spare`.
 struct Carry {
   Address initial, result, spare;
@@ -136,6 +146,17 @@ static inline float* resolve(Buffers buffers, Address at) { return buffers[at.bu
 
 static inline int64_t paddedColumns(int64_t columns) {
   return (columns + kColumnPadding - 1) / kColumnPadding * kColumnPadding;
+}
+
+/// The product of positive extents, or -1 if one is not positive or the product does not fit 32 bits.
+template <class... Extents>
+static inline int64_t volume(Extents... extents) {
+  int64_t product = 1;
+  const int64_t factors[] = {extents...};
+  for (const int64_t factor : factors) {
+    if (factor <= 0 || factor > INT32_MAX || (product *= factor) > INT32_MAX) return -1;
+  }
+  return product;
 }
 
 template <class T>

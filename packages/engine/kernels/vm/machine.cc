@@ -5,6 +5,7 @@
 #include <vector>
 #endif
 
+#include "fused.h"
 #include "verify.h"
 
 namespace thalweg {
@@ -85,6 +86,8 @@ class Interpreter {
         return run(static_cast<const Loop&>(instruction), buffers);
       case Opcode::host:
         return run(static_cast<const Host&>(instruction), buffers);
+      case Opcode::fused:
+        return run(static_cast<const Fused&>(instruction), buffers);
     }
   }
 
@@ -161,6 +164,13 @@ class Interpreter {
         failure_.report({Status::indexOutOfRange, index, gather.extent});
       }
     });
+  }
+
+  void run(const Fused& fused, Buffers buffers) const {
+    const Footprint footprint = footprintOf(fused);
+    const int64_t tasks = tasksFor(footprint.cost);
+    const Cut units(int32_t(footprint.units), tasks, footprint.grain);
+    forEach(units.count(), tasks, [&](int32_t task) { kernels_.fused(fused, buffers, units[task]); });
   }
 
   void run(const Host& host, Buffers buffers) const {

@@ -1,4 +1,4 @@
-// The operations of the map and reduce instructions. TypeScript reads their names from the built
+// The operations of the map, reduce and fused instructions. TypeScript reads their names from the built
 // kernels, so these lists alone decide the numbering.
 #pragma once
 
@@ -25,6 +25,9 @@
 #define THALWEG_REDUCTIONS(X) \
   X(sum) X(prod) X(max) X(min) X(sumInt) X(maxInt) X(minInt) X(argMax) X(argMin)
 
+/// Each has a function of its name in `footprints`, under vm/, and one in `primitives`, under simd/.
+#define THALWEG_FUSED_KERNELS(X) X(splineForward) X(splineByInput) X(splineByCoefficient)
+
 // clang-format on
 
 namespace thalweg {
@@ -32,11 +35,13 @@ namespace thalweg {
 #define THALWEG_ENUMERATOR(name) name,
 enum class MapOperation : int { THALWEG_MAP_OPERATIONS(THALWEG_ENUMERATOR) count };
 enum class Reduction : int { THALWEG_REDUCTIONS(THALWEG_ENUMERATOR) count };
+enum class FusedKernel : int { THALWEG_FUSED_KERNELS(THALWEG_ENUMERATOR) count };
 #undef THALWEG_ENUMERATOR
 
-/// The two lists, names separated by spaces and lists by a semicolon.
+/// The three lists, names separated by spaces and lists by a semicolon.
 #define THALWEG_NAME(name) #name " "
-constexpr char kOperationNames[] = THALWEG_MAP_OPERATIONS(THALWEG_NAME) ";" THALWEG_REDUCTIONS(THALWEG_NAME);
+constexpr char kOperationNames[] = THALWEG_MAP_OPERATIONS(THALWEG_NAME) ";" THALWEG_REDUCTIONS(
+    THALWEG_NAME) ";" THALWEG_FUSED_KERNELS(THALWEG_NAME);
 #undef THALWEG_NAME
 
 }  // namespace thalweg

@@ -22,6 +22,7 @@ struct Variant {
   /// False, with the culprit in `badIndex`, if an index is out of range.
   bool (*gather)(const Gather&, Buffers, Range rows, int32_t& badIndex);
   void (*scatter)(const Scatter&, Buffers);
+  void (*fused)(const Fused&, Buffers, Range units);
 };
 
 /// The variants that this processor can run, fastest first, ending with a null.

@@ -1,5 +1,7 @@
 #include "verify.h"
 
+#include "fused.h"
+
 namespace thalweg {
 namespace {
 
@@ -29,17 +31,6 @@ class Reader {
   const int32_t* next_;
   int64_t left_;
 };
-
-/// The product of positive extents, or -1 if one is not positive or the product does not fit 32 bits.
-template <class... Extents>
-int64_t volume(Extents... extents) {
-  int64_t product = 1;
-  const int64_t factors[] = {extents...};
-  for (const int64_t factor : factors) {
-    if (factor <= 0 || factor > INT32_MAX || (product *= factor) > INT32_MAX) return -1;
-  }
-  return product;
-}
 
 /// The offsets that a strided access reaches, relative to its address.
 struct Reach {
@@ -136,6 +127,8 @@ class Verifier {
         return as<Loop>(*head);
       case Opcode::host:
         return as<Host>(*head);
+      case Opcode::fused:
+        return as<Fused>(*head);
     }
     return false;
   }
@@ -194,6 +187,15 @@ class Verifier {
     return fits(scatter.source, dense(volume(scatter.count, scatter.inner)), kRead) &&
            fits(scatter.indices, dense(volume(scatter.count)), kRead) &&
            fits(scatter.result, dense(volume(scatter.extent, scatter.inner)), kWrite);
+  }
+
+  bool valid(const Fused& fused, Reader&) const {
+    const Footprint footprint = footprintOf(fused);
+    for (int i = 0; i < kMaxFusedArguments; i++) {
+      const int64_t size = footprint.arguments[i];
+      if (size != 0 && !fits(fused.arguments[i], dense(size), kRead)) return false;
+    }
+    return volume(footprint.units) > 0 && fits(fused.result, dense(footprint.result), kWrite);
   }
 
   bool valid(const Loop& loop, Reader& rest) const {

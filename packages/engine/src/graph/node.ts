@@ -62,6 +62,7 @@ export interface Loop {
 export type Primitive =
   | { readonly kind: 'map'; readonly operation: string }
   | { readonly kind: 'reduce'; readonly operation: string }
+  | { readonly kind: 'fused'; readonly operation: string; readonly settings: readonly number[] }
   | { readonly kind: 'concat'; readonly rows: number }
   | { readonly kind: 'pack' | 'matmul' | 'gather' | 'scatter' };
 

@@ -10,6 +10,7 @@ import { isNumeric, type Lowerings } from './lowering.js';
 import { MATMULS } from './matmul.js';
 import { REDUCTIONS } from './reduction.js';
 import { SOURCES } from './sources.js';
+import { SPLINES } from './spline.js';
 import { UNARY } from './unary.js';
 
 export const LOWERINGS: Lowerings = {
@@ -21,6 +22,7 @@ export const LOWERINGS: Lowerings = {
   ...EINSUM,
   ...INDEXING,
   ...SOURCES,
+  ...SPLINES,
 };
 
 /** A lowering adds up to two axes, and the kernels take eight. */

@@ -37,8 +37,8 @@ export interface WasmWorker {
 export const MAX_THREADS = 64;
 
 export function parseOperationNames(text: string): OperationNames {
-  const [maps, reductions] = text.split(';').map((list) => list.trim().split(' '));
-  return { maps, reductions };
+  const [maps, reductions, fusedKernels] = text.split(';').map((list) => list.trim().split(' '));
+  return { maps, reductions, fusedKernels };
 }
 
 /** `memory` is asked anew after the task, which may have moved it. `frame` counts words. */

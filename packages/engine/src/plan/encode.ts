@@ -3,8 +3,10 @@ import { collapse, denseLayout, type Layout, sizeOf } from '../graph/layout.js';
 import type { Node, NodeOf, View } from '../graph/node.js';
 import type { MapProgram, Step } from './map-program.js';
 
-const OPCODES = ['map', 'pack', 'matmul', 'reduce', 'gather', 'scatter', 'loop', 'host'] as const;
+const OPCODES = ['map', 'pack', 'matmul', 'reduce', 'gather', 'scatter', 'loop', 'host', 'fused'] as const;
 const MAX_RANK = 8;
+const MAX_FUSED_SETTINGS = 16;
+const MAX_FUSED_ARGUMENTS = 8;
 
 export const FRAME = 0;
 export const LITERALS = 1;
@@ -16,6 +18,7 @@ export type Address = readonly [buffer: number, offset: number];
 export interface OperationNames {
   readonly maps: readonly string[];
   readonly reductions: readonly string[];
+  readonly fusedKernels: readonly string[];
 }
 
 export interface Encoding {
@@ -27,9 +30,12 @@ export function instruction(opcode: (typeof OPCODES)[number], fields: readonly n
   return [OPCODES.indexOf(opcode), fields.length + 2].concat(fields);
 }
 
+function padded(words: readonly number[], length: number): number[] {
+  return [...words, ...Array<number>(length - words.length).fill(0)];
+}
+
 function operand(at: Address, written: boolean, { shape, strides }: Layout): number[] {
-  const padding = Array<number>(MAX_RANK - shape.length).fill(0);
-  return [...at, Number(written), shape.length, ...shape, ...padding, ...strides, ...padding];
+  return [...at, Number(written), shape.length, ...padded(shape, MAX_RANK), ...padded(strides, MAX_RANK)];
 }
 
 function map({ names }: Encoding, size: number, operands: number[][], steps: readonly Step[]): number[] {
@@ -67,7 +73,7 @@ export function encodeConcat(encoding: Encoding, node: NodeOf<'concat'>): number
   });
 }
 
-/** Encodes a pack, matmul, reduce, gather or scatter. Only a matmul has an epilogue. */
+/** Encodes a pack, matmul, reduce, gather, scatter or fused primitive. Only a matmul has an epilogue. */
 export function encodeKernel(encoding: Encoding, node: Node, epilogue: readonly number[] = []): number[] {
   const at = ({ node: source, offset }: View): Address => encoding.locate(source, offset);
   const [a, b] = node.args;
@@ -90,6 +96,13 @@ export function encodeKernel(encoding: Encoding, node: Node, epilogue: readonly 
       const [count, inner] = a.shape;
       return instruction('scatter', [node.size / inner, inner, count, ...at(a), ...at(b), ...result]);
     }
+    case 'fused':
+      return instruction('fused', [
+        encoding.names.fusedKernels.indexOf(node.operation),
+        ...padded(node.settings, MAX_FUSED_SETTINGS),
+        ...padded(node.args.flatMap(at), 2 * MAX_FUSED_ARGUMENTS),
+        ...result,
+      ]);
     default:
       throw new Error(`A node of kind ${node.kind} is not a kernel.`);
   }

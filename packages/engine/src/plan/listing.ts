@@ -3,7 +3,7 @@ import { membersOf, type Unit } from './fuse.js';
 import type { PlannedLoop } from './program.js';
 
 function nameOf(node: Node): string {
-  return node.kind === 'map' || node.kind === 'reduce' ? node.operation : node.kind;
+  return 'operation' in node ? node.operation : node.kind;
 }
 
 /** A line that gives a unit's shape and operations. A loop's is followed by those of its body, indented. */

@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { customGradient } from './custom-gradient.js';
 import { engineGradients } from './engine-gradients.js';
-import { RULES } from './rules/index.js';
+import { PRIMITIVE_RULES, RULES } from './rules/index.js';
 import { LEFT_SIDED_ABS } from './rules/unary.js';
 import { saveCopy } from './tape.js';
 
@@ -21,7 +21,9 @@ function addTapeNode(this: ReturnType<typeof tf.engine>, kernelName: string, ...
  * Importing all of tfjs registers its own rules over these; calling this again puts them back.
  */
 export function installGradients(): void {
-  for (const [kernelName, rule] of Object.entries(RULES)) tf.registerGradient({ kernelName, ...rule });
+  for (const [kernelName, rule] of Object.entries({ ...RULES, ...PRIMITIVE_RULES })) {
+ tf.registerGradient({ kernelName, ...rule });
+}
   tf.registerGradient({ kernelName: LEFT_SIDED_ABS_NAME, ...LEFT_SIDED_ABS });
   Object.assign(tf.engine(), {
     addTapeNode,

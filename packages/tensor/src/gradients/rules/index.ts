@@ -11,8 +11,12 @@ import { REDUCTION_RULES } from './reduction.js';
 import { RESAMPLING_RULES } from './resampling.js';
 import type { Rules } from './rule.js';
 import { SEGMENT_RULES } from './segments.js';
+import { SPLINE_RULES } from './spline.js';
 import { UNARY_RULES } from './unary.js';
 import { WARPING_RULES } from './warping.js';
+
+/** For the engine's fused primitives, which no other backend has. */
+export const PRIMITIVE_RULES: Rules = { ...SPLINE_RULES };
 
 /** Kernels that give only integers or booleans need no rule. */
 export const RULES: Rules = {

@@ -1,0 +1,20 @@
+#include "fused.h"
+
+#include "spline.h"
+
+namespace thalweg {
+
+Footprint footprintOf(const Fused& fused) {
+  switch (fused.kernel) {
+#define THALWEG_CASE(name) \
+  case FusedKernel::name:  \
+    return footprints::name(fused);
+    THALWEG_FUSED_KERNELS(THALWEG_CASE)
+#undef THALWEG_CASE
+    case FusedKernel::count:
+      break;
+  }
+  return kInvalidFootprint;
+}
+
+}  // namespace thalweg

@@ -1,0 +1,43 @@
+// The three spline kernels are the gradients of one form, Σ factor · B(x) · coefficients · scale · cotangent, which is
+// linear in all but x. Put dy in place of the array that a kernel leaves out, and the form is ⟨dy, result⟩. So the
+// rule of every kernel is the same: that form's gradients.
+import * as tf from '@tensorflow/tfjs-core';
+import { SPLINE_KERNELS, type SplineAttrs } from '@thalweg/engine';
+import type { Cotangents } from '../tape.js';
+import { type Rule, type Rules, rule, runKernel } from './rule.js';
+
+const NAMES = ['x', 'knots', 'coefficients', 'scale', 'cotangent', 'factor'] as const;
+
+type Form = Record<(typeof NAMES)[number], tf.Tensor>;
+
+function timesOptional(x: tf.Tensor, other: tf.Tensor | undefined): tf.Tensor {
+  return other ? tf.mul(x, other) : x;
+}
+
+function gradientsOf(form: Form, attrs: SplineAttrs): Cotangents {
+  const { x, knots, coefficients, scale, cotangent, factor } = form;
+  const byInput = (order: number): tf.Tensor =>
+    runKernel(SPLINE_KERNELS.byInput, { x, knots, coefficients, scale, cotangent }, { ...attrs, order });
+  const byScaled = (): tf.Tensor =>
+    runKernel(SPLINE_KERNELS.byCoefficient, { x, knots, cotangent, factor }, attrs);
+  return {
+    x: () => timesOptional(byInput(attrs.order + 1), factor),
+    coefficients: () => timesOptional(byScaled(), scale && tf.expandDims(scale, 1)),
+    scale: () => tf.sum(tf.mul(byScaled(), coefficients), 1),
+    cotangent: () => runKernel(SPLINE_KERNELS.forward, { x, knots, coefficients, scale, factor }, attrs),
+    factor: () => byInput(attrs.order),
+  };
+}
+
+function leavingOut(missing: keyof Form): Rule {
+  return rule<SplineAttrs>([...NAMES], (dy, saved, attrs) => {
+    const form = Object.fromEntries(NAMES.map((name, i) => [name, name === missing ? dy : saved[i]]));
+    return gradientsOf(form as Form, attrs);
+  });
+}
+
+export const SPLINE_RULES: Rules = {
+  [SPLINE_KERNELS.forward]: leavingOut('cotangent'),
+  [SPLINE_KERNELS.byInput]: leavingOut('factor'),
+  [SPLINE_KERNELS.byCoefficient]: leavingOut('coefficients'),
+};
