@@ -9,6 +9,7 @@ import {
 } from '@thalweg/core';
 import { describeValue, requireKey, split, uniform } from '@thalweg/tensor';
 import { defineModule, parameter } from './module.js';
+import { spectralNormalize } from './spectral-norm.js';
 
 export interface LinearOptions {
   key: Key;
@@ -16,6 +17,8 @@ export interface LinearOptions {
   outputs: number;
   /** Default true. */
   bias?: boolean;
+  /** Whether W is divided by its largest singular value, so that the layer stretches nothing. Default false. */
+  spectralNorm?: boolean;
 }
 
 /** Refuses an input whose last axis is not `inputs` long. */
@@ -32,10 +35,17 @@ export function requireWidth(caller: string, x: tf.Tensor, inputs: number): void
  * y = x W + b. Maps `[..., inputs]` to `[..., outputs]`. `weight` is `[inputs, outputs]`; it and `bias` start uniform
  * within ±1/√inputs, as in PyTorch.
  */
-export function linear({ key, inputs, outputs, bias: hasBias = true, ...rest }: LinearOptions): Module {
+export function linear({
+  key,
+  inputs,
+  outputs,
+  bias: hasBias = true,
+  spectralNorm = false,
+  ...rest
+}: LinearOptions): Module {
   requireKey('linear', key);
   requirePositiveCount('linear', { inputs, outputs });
-  requireBoolean('linear', { bias: hasBias });
+  requireBoolean('linear', { bias: hasBias, spectralNorm });
   requireNoOtherOptions('linear', rest);
   const [weightKey, biasKey] = split(key);
   const initial = (source: Key, shape: number[]): tf.Variable =>
@@ -45,10 +55,11 @@ export function linear({ key, inputs, outputs, bias: hasBias = true, ...rest }: 
 
   return defineModule({ weight, bias }, (x) => {
     requireWidth('linear', x, inputs);
+    const matrix = spectralNorm ? spectralNormalize(weight) : weight;
     const product =
       x.rank === 2
-        ? tf.matMul(x, weight)
-        : tf.reshape(tf.matMul(tf.reshape(x, [x.size / inputs, inputs]), weight), x.shape.with(-1, outputs));
+        ? tf.matMul(x, matrix)
+        : tf.reshape(tf.matMul(tf.reshape(x, [x.size / inputs, inputs]), matrix), x.shape.with(-1, outputs));
     return bias ? tf.add(product, bias) : product;
   });
 }

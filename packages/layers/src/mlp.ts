@@ -1,6 +1,7 @@
 import {
   type Key,
   type Module,
+  requireBoolean,
   requireNoOtherOptions,
   requireOneOf,
   requirePositiveCount,
@@ -19,6 +20,8 @@ export interface MlpOptions {
   outputs: number;
   /** After each hidden layer. Default `silu`. */
   activation?: ActivationName | Activation;
+  /** Whether each weight is divided by its largest singular value. Default false. */
+  spectralNorm?: boolean;
 }
 
 /** Linear layers, named `layers.0` and so on, with an activation between them. Maps `[..., inputs]` to `[..., outputs]`. */
@@ -28,10 +31,12 @@ export function mlp({
   hidden,
   outputs,
   activation: name = 'silu',
+  spectralNorm = false,
   ...rest
 }: MlpOptions): Module {
   requireKey('mlp', key);
   requireNoOtherOptions('mlp', rest);
+  requireBoolean('mlp', { spectralNorm });
   if (!Array.isArray(hidden)) {
     throw new ThalwegError(
       `mlp: hidden must be a list of widths, such as [64, 64], got ${describeValue(hidden)}.`,
@@ -46,7 +51,7 @@ export function mlp({
   const activate = activation(name);
   const widths = [inputs, ...hidden, outputs];
   const layers = split(key, widths.length - 1).map((layerKey, i) =>
-    linear({ key: layerKey, inputs: widths[i], outputs: widths[i + 1] }),
+    linear({ key: layerKey, inputs: widths[i], outputs: widths[i + 1], spectralNorm }),
   );
 
   return defineModule({ layers }, (x) => {
