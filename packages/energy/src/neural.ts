@@ -1,12 +1,15 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Energy, type Module, owner, requireFunction, ThalwegError } from '@thalweg/core';
-import { type MlpOptions, mlp } from '@thalweg/layers';
+import { type MlpOptions, mlp, type ResidualMlpOptions, residualMlp } from '@thalweg/layers';
 import { describeValue } from '@thalweg/tensor';
+import { noteActivation } from './kinks.js';
 
 /** An energy that can be trained: call it, or use it as a module. */
 export type NeuralEnergy = Energy & Module;
 
 export type MlpEnergyOptions = Omit<MlpOptions, 'outputs'>;
+
+export type ResidualEnergyOptions = Omit<ResidualMlpOptions, 'outputs'>;
 
 /** The energy that a network with one output gives. It takes over the network, and disposes it. */
 export function neuralEnergy(network: Module): NeuralEnergy {
@@ -26,9 +29,22 @@ export function neuralEnergy(network: Module): NeuralEnergy {
   return owner(energy, () => network.dispose());
 }
 
+function withOneOutput<Options extends Pick<MlpOptions, 'activation'>>(
+  caller: string,
+  build: (options: Options & { outputs: number }) => Module,
+  options: Options,
+): NeuralEnergy {
+  if (options && 'outputs' in options)
+    throw new ThalwegError(`${caller}: there is no option "outputs", since an energy has one.`);
+  return noteActivation(neuralEnergy(build({ ...options, outputs: 1 })), options.activation);
+}
+
 /** An MLP as an energy. Maps `[n, inputs]` to `[n]`. Nothing makes it rise far from the data unless you add that. */
 export function mlpEnergy(options: MlpEnergyOptions): NeuralEnergy {
-  if ('outputs' in options)
-    throw new ThalwegError('mlpEnergy: there is no option "outputs", since an energy has one.');
-  return neuralEnergy(mlp({ ...options, outputs: 1 }));
+  return withOneOutput('mlpEnergy', mlp, options);
+}
+
+/** A residual MLP as an energy. Maps `[n, inputs]` to `[n]`. */
+export function residualEnergy(options: ResidualEnergyOptions): NeuralEnergy {
+  return withOneOutput('residualEnergy', residualMlp, options);
 }

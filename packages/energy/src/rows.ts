@@ -1,6 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { ThalwegError } from '@thalweg/core';
+import { type Key, ThalwegError } from '@thalweg/core';
 import { describeValue } from '@thalweg/tensor';
+
+/** Draws a float32 tensor of the given shape. `normal` and `uniform` are such functions. */
+export type Draw = (key: Key, shape: readonly number[]) => tf.Tensor;
 
 /** Refuses anything but float32 rows, `[n, d]`, where d is `width` if that is given. */
 export function requireRows(caller: string, x: tf.Tensor, width?: number): void {
@@ -8,5 +11,45 @@ export function requireRows(caller: string, x: tf.Tensor, width?: number): void 
   if (fits && (width === undefined || x.shape[1] === width)) return;
   throw new ThalwegError(
     `${caller}: expected float32 of shape [n, ${width ?? 'd'}], got ${describeValue(x)}.`,
+  );
+}
+
+/** Refuses anything but a float32 batch, `[n, ...event]`, with something in it. */
+export function requireBatch(caller: string, batch: tf.Tensor): void {
+  if (batch instanceof tf.Tensor && batch.dtype === 'float32' && batch.rank > 0 && batch.size > 0) return;
+  throw new ThalwegError(
+    `${caller}: expected a float32 batch of at least one row, got ${describeValue(batch)}.`,
+  );
+}
+
+/** Gives back `value`, the result of the user's function `name`, if it is float32 of that shape. */
+export function checkedResult(
+  caller: string,
+  name: string,
+  value: tf.Tensor,
+  shape: readonly number[],
+): tf.Tensor {
+  const isFloat = value instanceof tf.Tensor && value.dtype === 'float32';
+  if (isFloat && tf.util.arraysEqual(value.shape, [...shape])) return value;
+  throw new ThalwegError(
+    `${caller}: ${name} must give float32 of shape [${shape.join(', ')}], got ${describeValue(value)}.`,
+  );
+}
+
+/** `[n, ...event]` as `[n, d]`. */
+export function flatRows(x: tf.Tensor): tf.Tensor {
+  return tf.reshape(x, [x.shape[0], tf.util.sizeFromShape(x.shape.slice(1))]);
+}
+
+/** |x|² for each row. */
+export function squaredNorms(x: tf.Tensor): tf.Tensor {
+  return tf.sum(tf.square(flatRows(x)), -1);
+}
+
+/** One value for each row of `x`, shaped so that it broadcasts against it. */
+export function perRow(values: tf.Tensor, x: tf.Tensor): tf.Tensor {
+  return tf.reshape(
+    values,
+    x.shape.map((length, axis) => (axis === 0 ? length : 1)),
   );
 }

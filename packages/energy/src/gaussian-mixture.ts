@@ -1,0 +1,68 @@
+import * as tf from '@tensorflow/tfjs-core';
+import {
+  type Energy,
+  type Key,
+  requireCount,
+  requireNoOtherOptions,
+  requirePositive,
+  ThalwegError,
+} from '@thalweg/core';
+import { categorical, describeValue, split } from '@thalweg/tensor';
+import type { Distribution } from './distribution.js';
+import { type GaussianOptions, namedGaussian } from './gaussian.js';
+import { requireRows } from './rows.js';
+
+export interface GaussianComponent extends GaussianOptions {
+  /** Only the ratios of the weights matter. Default 1. */
+  weight?: number;
+}
+
+export interface GaussianMixtureOptions {
+  components: readonly GaussianComponent[];
+}
+
+const NAME = 'gaussianMixture';
+
+/** E(x) = −ln Σ wₖ N(x; μₖ, Σₖ), with Σ wₖ = 1, so Z = 1. Maps `[n, d]` to `[n]`. It also has exact draws. */
+export function gaussianMixture(options: GaussianMixtureOptions): Energy & Distribution {
+  const { components, ...rest } = options ?? {};
+  requireNoOtherOptions(NAME, rest);
+  if (!Array.isArray(components) || components.length === 0) {
+    throw new ThalwegError(
+      `${NAME}: components must be a list of at least one { mean, covariance, weight }, got ${describeValue(components)}.`,
+    );
+  }
+  const width = components[0]?.mean?.length;
+  const parts = components.map((component: GaussianComponent, k) => {
+    const caller = `${NAME}, component ${k}`;
+    const { weight = 1, ...shape } = component ?? {};
+    requirePositive(caller, { weight });
+    const density = namedGaussian(caller, shape);
+    if (shape.mean.length === width) return { weight, density };
+    throw new ThalwegError(
+      `${caller}: mean must have length ${width}, like the first, got ${shape.mean.length}.`,
+    );
+  });
+  const total = parts.reduce((sum, { weight }) => sum + weight, 0);
+  const logWeights = parts.map(({ weight }) => Math.log(weight / total));
+
+  const logProb = (x: tf.Tensor): tf.Tensor => {
+    requireRows(NAME, x, width);
+    return tf.tidy(() => {
+      const terms = parts.map(({ density }, k) => tf.add(density.logProb(x), logWeights[k]));
+      return tf.logSumExp(tf.stack(terms), 0);
+    });
+  };
+  const generate = (key: Key, count: number): tf.Tensor => {
+    requireCount(NAME, { count });
+    return tf.tidy(() => {
+      const [pickKey, drawKey] = split(key);
+      const picks = tf.reshape(categorical(pickKey, tf.tensor1d(logWeights), count), [count, 1]);
+      // Each row keeps one component's draw, so they can all transform the same noise.
+      return parts
+        .map(({ density }) => density.generate(drawKey, count))
+        .reduce((kept, drawn, k) => tf.where(tf.equal(picks, tf.scalar(k, 'int32')), drawn, kept));
+    });
+  };
+  return Object.assign((x: tf.Tensor) => tf.tidy(() => tf.neg(logProb(x))), { logProb, generate });
+}
