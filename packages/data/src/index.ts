@@ -28,3 +28,4 @@ export {
 } from './table.js';
 export { tableFromRecords } from './table-from-records.js';
 export type { Dtype, StoredValues, TensorValues } from './tensor-types.js';
+export { type ToyDataName, type ToyDataOptions, toyData, toyDataNames } from './toy-data.js';

@@ -76,13 +76,14 @@ export function drawContours(
   return markup.length > longestMarkup ? drawContours(values, levels, panel, side / 2) : markup;
 }
 
-export function colourBar(levels: readonly number[]): Frame['aside'] {
+/** `darkest` is the end of the scale that has the most colour. */
+export function colourBar(levels: readonly number[], darkest: 'low' | 'high' = 'high'): Frame['aside'] {
   const [x, width] = [10, 12];
   const bands = levels.length - 1;
   const height = panelHeight / bands;
   const labels = tickLabels(levels);
   const swatches = levels.slice(1).map((_, band) => {
-    const opacity = bandOpacity(band, bands).toFixed(3);
+    const opacity = bandOpacity(darkest === 'high' ? band : bands - 1 - band, bands).toFixed(3);
     return element('rect', {
       x,
       y: panelHeight - (band + 1) * height,

@@ -1,5 +1,12 @@
 export { type BarPlotOptions, type BarSeries, barPlot } from './bar-plot.js';
+export {
+  type ChainDensityPlotOptions,
+  chainDensityPlot,
+  type TracePlotOptions,
+  tracePlot,
+} from './chain-plots.js';
 export { type DensityPlotOptions, densityPlot } from './density-plot.js';
+export { type EnergyPlotOptions, energyPlot } from './energy-plot.js';
 export type { Figure, Range, Series } from './figure.js';
 export { type HistogramPlotOptions, type HistogramSeries, histogramPlot } from './histogram-plot.js';
 export { type LinePlotOptions, linePlot } from './line-plot.js';

@@ -23,7 +23,7 @@ export function lineEntry(label: string, style: Style): LegendEntry {
 }
 
 /** A line through the points in order. It breaks where one is not finite, and a point between breaks is a dot. */
-export function drawLine(series: Series, style: Style, panel: Panel): string {
+export function drawLine(series: Series, style: Style, panel: Panel, width?: number): string {
   const vertices = thinLine(
     finiteIndices(series).map((index, rank) => ({
       x: panel.x(series.x[index]),
@@ -39,5 +39,5 @@ export function drawLine(series: Series, style: Style, panel: Panel): string {
     else if (vertices[at + 1]?.gapsBefore === gapsBefore) line += `M${position}`;
     else dots += `M${position}h0`;
   }
-  return (line && stroke(line, style)) + (dots && stroke(dots, { colour: style.colour }, 4.5));
+  return (line && stroke(line, style, width)) + (dots && stroke(dots, { colour: style.colour }, 4.5));
 }
