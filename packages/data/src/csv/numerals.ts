@@ -48,6 +48,12 @@ function longQuotient(high: number, shift: number, low: number, divisor: number)
   return above === quotient + (correction - quotient * errorBound) ? above : Number.NaN;
 }
 
+/** The number whose four digits are the bytes of `word`, the first lowest. */
+function valueOfDigits(word: number): number {
+  const pairs = (Math.imul(word, 10) + (word >>> 8)) & 0x00ff00ff;
+  return Math.imul(pairs, 0x00640001) >>> 16;
+}
+
 const encoder = new TextEncoder();
 /** Digits are read four at a time, which may look this far past the end. */
 const overrun = 4;
@@ -114,10 +120,19 @@ export class NumeralReader implements Numerals {
         // Each byte that is a digit becomes its value, and each other sets its top bit in `others`.
         const word = words.getInt32(at, true) ^ 0x30303030;
         const others = ((word + 0x76767676) | word) & 0x80808080;
-        const count = (32 - Math.clz32(~others & (others - 1))) >> 3;
-        const digits = (word << (16 - 4 * count)) << (16 - 4 * count);
-        const pairs = (Math.imul(digits, 10) + (digits >>> 8)) & 0x00ff00ff;
-        const group = (pairs & 0xff) * 100 + (pairs >>> 16);
+        // With a branch of its own, the next word of a long run is loaded without waiting for this one's count.
+        if (others === 0) {
+          if (high < roomForDigits) {
+            high = high * 1e4 + valueOfDigits(word);
+          } else {
+            low = low * 1e4 + valueOfDigits(word);
+            lowDigits += 4;
+          }
+          at += 4;
+          continue;
+        }
+        const count = (31 - Math.clz32(others & ~(others - 1))) >> 3;
+        const group = valueOfDigits((word << 8) << (24 - 8 * count));
         if (high < roomForDigits) {
           high = high * powers[count] + group;
         } else {
@@ -125,7 +140,6 @@ export class NumeralReader implements Numerals {
           lowDigits += count;
         }
         at += count;
-        if (count === 4) continue;
         if (
           markAt >= 0 ||
           !(bytes[at] === POINT || (bytes[at] === COMMA && (isQuoted || delimiter !== COMMA)))

@@ -22,6 +22,13 @@ function tidy(cell: string): string {
   return unescapeFormula(trim(cell));
 }
 
+/** For a short `word`, this is quicker than `startsWith`. */
+function standsAt(text: string, start: number, word: string): boolean {
+  for (let at = 0; at < word.length; at++)
+    if (text.charCodeAt(start + at) !== word.charCodeAt(at)) return false;
+  return true;
+}
+
 /** Splits delimited text into rows of trimmed cells. Every kind of line end counts, even within one file. */
 class CsvScanner {
   private readonly blocks: Iterator<string>;
@@ -122,7 +129,7 @@ class CsvScanner {
     }
     if (count < cells.length) cells.length = count;
     this.lastWidth = count;
-    this.at += this.text.startsWith('\r\n', this.at) ? 2 : 1;
+    this.at += this.text.charCodeAt(this.at) === CR && this.text.startsWith('\n', this.at + 1) ? 2 : 1;
     this.line++;
     return cells;
   }
@@ -134,7 +141,7 @@ class CsvScanner {
     const { text, at: end, labels } = this;
     const slot = this.hash & (labelSlots - 1);
     const known = labels[slot];
-    if (known.length === end - start && text.startsWith(known, start)) return known;
+    if (known.length === end - start && standsAt(text, start, known)) return known;
     const written = text.slice(start, end);
     const cell = tidy(written);
     if (cell.length === written.length && cell.length <= longestLabel) labels[slot] = cell;

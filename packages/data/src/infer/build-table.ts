@@ -53,9 +53,7 @@ export function* fillTables(
     if (seen++ === rowCount) break;
     if (index === 0) {
       const length = Math.min(chunkRows, rowCount - seen + 1);
-      builders = types.map((type, at) =>
-        kept[at] ? undefined : columnBuilder(names[at], type, () => new Float64Array(length)),
-      );
+      builders = types.map((type, at) => (kept[at] ? undefined : columnBuilder(names[at], type, length)));
     }
     setRow(builders, index, row);
     if (index + 1 === chunkRows || seen === rowCount) {

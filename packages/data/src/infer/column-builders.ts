@@ -11,7 +11,8 @@ export interface ColumnBuilder {
   readonly numbers: Float64Array;
   /** A bit for each of `numeralSpellings` that is such a numeral. */
   readonly takes: number;
-  set(row: number, cell: Cell): void;
+  /** What the column holds for a cell. */
+  read(cell: Cell): number | string | null;
 }
 
 const noNumbers = new Float64Array(0);
@@ -29,9 +30,7 @@ function numberBuilder(
       (bits, spelling) => bits | (1 << numeralSpellings.indexOf(spelling)),
       0,
     ),
-    set(row, cell) {
-      values[row] = readNumber(cell, decimal);
-    },
+    read: (cell) => readNumber(cell, decimal),
   };
 }
 
@@ -44,18 +43,20 @@ function dateBuilder(
     column: { name, type: 'date', values, ...(hasTime && { hasTime }) },
     numbers: noNumbers,
     takes: 0,
-    set(row, cell) {
-      values[row] = typeof cell === 'string' ? readDate(cell, order) : Number.NaN;
-    },
+    read: (cell) => (typeof cell === 'string' ? readDate(cell, order) : Number.NaN),
   };
 }
 
 /** How many distinct values of a column share their strings. Past that it is free text, and sharing saves nothing. */
 const mostSharedLabels = 1 << 16;
 
-function categoryBuilder(name: string, { stray, keepsNa }: ColumnType & { type: 'category' }): ColumnBuilder {
+function categoryBuilder(
+  name: string,
+  { stray, keepsNa }: ColumnType & { type: 'category' },
+  length: number,
+): ColumnBuilder {
   const labels = new Map<string, string | null>();
-  const values: (string | null)[] = [];
+  const values = new Array<string | null>(length).fill(null);
 
   function labelFor(text: string): string | null {
     let label = labels.get(text);
@@ -70,16 +71,24 @@ function categoryBuilder(name: string, { stray, keepsNa }: ColumnType & { type: 
     column: { name, type: 'category', ...(stray && { stray }), values },
     numbers: noNumbers,
     takes: 0,
-    set(row, cell) {
-      values[row] = isEmpty(cell) ? null : labelFor(String(cell));
-    },
+    read: (cell) => (isEmpty(cell) ? null : labelFor(String(cell))),
   };
 }
 
 /** `allocate` gives the array for a column of numbers or dates. */
-export function columnBuilder(name: string, type: ColumnType, allocate: () => Float64Array): ColumnBuilder {
+export function columnBuilder(
+  name: string,
+  type: ColumnType,
+  length: number,
+  allocate = (): Float64Array => new Float64Array(length),
+): ColumnBuilder {
   if (type.type === 'number') return numberBuilder(name, type, allocate());
-  return type.type === 'date' ? dateBuilder(name, type, allocate()) : categoryBuilder(name, type);
+  return type.type === 'date' ? dateBuilder(name, type, allocate()) : categoryBuilder(name, type, length);
+}
+
+/** `value` must come from the builder's own `read`. */
+export function setCell({ column }: ColumnBuilder, row: number, value: number | string | null): void {
+  (column.values as unknown as unknown[])[row] = value;
 }
 
 export function setRow(
@@ -91,8 +100,7 @@ export function setRow(
     const builder = builders[index];
     if (!builder) continue;
     const spelling = index < cells.length && numerals?.spellings[index];
-    if (!spelling) builder.set(row, cells[index]);
-    else if (builder.takes & (1 << spelling)) builder.numbers[row] = numerals.values[index];
-    else builder.set(row, numerals.text(index));
+    if (spelling && builder.takes & (1 << spelling)) builder.numbers[row] = numerals.values[index];
+    else setCell(builder, row, builder.read(spelling ? numerals.text(index) : cells[index]));
   }
 }

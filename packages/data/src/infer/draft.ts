@@ -1,5 +1,5 @@
 import type { Column } from '../table.js';
-import { columnBuilder } from './column-builders.js';
+import { columnBuilder, setCell } from './column-builders.js';
 import type { ColumnType } from './column-types.js';
 import { isoInstant } from './dates.js';
 import { type Cell, isEmpty, type Row } from './grid.js';
@@ -13,6 +13,8 @@ const INSTANT = 7;
 
 /** Rows are gathered in a tile of about this many cells, since writing to every column in turn defeats the cache. */
 const tileCells = 4096;
+
+const noNumerals = { spellings: new Uint8Array(0), values: new Float64Array(0) };
 
 interface Tile {
   readonly slots: Float64Array;
@@ -54,14 +56,15 @@ class ColumnDraft {
   /** Nothing if a value was kept in a form that does not suit `type`, as a number is among words. */
   finish(name: string, type: ColumnType, rowCount: number): Column | undefined {
     const { slots, marks, texts, seen } = this;
-    const builder = columnBuilder(name, type, () =>
+    const builder = columnBuilder(name, type, rowCount, () =>
       rowCount < slots.length ? slots.slice(0, rowCount) : slots,
     );
     const suitable = (1 << TEXT) | builder.takes | (type.type === 'date' ? 1 << INSTANT : 0);
     if (seen & ~suitable) return undefined;
-    if (seen & (1 << TEXT)) {
-      for (let row = 0; row < rowCount; row++) if (marks[row] === TEXT) builder.set(row, texts[slots[row]]);
-    }
+    if (!(seen & (1 << TEXT))) return builder.column;
+    const known = texts.map(builder.read);
+    for (let row = 0; row < rowCount; row++)
+      if (marks[row] === TEXT) setCell(builder, row, known[slots[row]]);
     return builder.column;
   }
 }
@@ -85,10 +88,13 @@ export class Draft {
     const { columns } = this;
     const { slots, marks } = this.tile;
     const start = (this.rowCount++ - this.rowsTaken) * columns.length;
-    for (let index = 0; index < columns.length; index++) {
-      if (numerals !== undefined && index < cells.length && numerals.spellings[index] > 0) {
-        slots[start + index] = numerals.values[index];
-        marks[start + index] = numerals.spellings[index];
+    const { spellings, values } = numerals ?? noNumerals;
+    const numeralCount = Math.min(cells.length, spellings.length);
+    for (let index = 0, width = columns.length; index < width; index++) {
+      const spelling = index < numeralCount ? spellings[index] : 0;
+      if (spelling > 0) {
+        slots[start + index] = values[index];
+        marks[start + index] = spelling;
       } else {
         this.addCell(columns[index], cells[index], start + index);
       }

@@ -3,7 +3,7 @@ import { plural, type Source } from '../source.js';
 import { type DateSpelling, dateSpellingOf } from './dates.js';
 import type { Draft } from './draft.js';
 import { type Cell, type Grid, isEmpty, type Row } from './grid.js';
-import { isMissingText, type Spelling, spellingOf } from './spelling.js';
+import { isMissingText, numeralSpellings, type Spelling, spellingOf } from './spelling.js';
 
 export type AnySpelling = Spelling | DateSpelling;
 
@@ -24,8 +24,6 @@ export class ColumnSurvey {
   hasTime = false;
   /** Whether every value is two capital letters. Among such codes, NA is Namibia or North America. */
   onlyCodes: boolean | undefined;
-  /** The same tallies, by index in `numeralSpellings`. */
-  readonly numeralTallies: (Tally | undefined)[] = [];
   private readonly remembered = new Map<string, Tally>();
   private isDated = false;
 
@@ -87,17 +85,34 @@ export interface Survey {
 /** How many cells a walk handles before it pauses, by yielding nothing, to let an asynchronous caller breathe. */
 export const cellsPerPause = 1 << 18;
 
-function addRow(columns: readonly ColumnSurvey[], { cells, position, numerals }: Row): void {
-  for (let index = 0; index < cells.length; index++) {
-    const column = columns[index];
-    const spelling = numerals === undefined ? 0 : numerals.spellings[index];
-    if (numerals === undefined || spelling === 0) {
-      column.add(cells[index], position);
-      continue;
+/** The surveys of a grid's columns. Numerals are counted apart, in one flat array, which is much quicker. */
+class Surveys {
+  readonly columns: ColumnSurvey[] = [];
+  /** By column, then by index in `numeralSpellings`. The first of each kind is also examined, and has a tally. */
+  private counts = new Float64Array(0);
+  private readonly tallies = new Map<number, Tally | undefined>();
+
+  add({ cells, position, numerals }: Row): void {
+    const { columns } = this;
+    if (numerals === undefined) {
+      for (let index = 0; index < cells.length; index++) columns[index].add(cells[index], position);
+      return;
     }
-    const tally = column.numeralTallies[spelling];
-    if (tally) tally.count++;
-    else column.numeralTallies[spelling] = column.add(numerals.text(index), position);
+    const { spellings } = numerals;
+    const kinds = numeralSpellings.length;
+    if (this.counts.length === 0) this.counts = new Float64Array(kinds * spellings.length);
+    const { counts } = this;
+    for (let index = 0, width = cells.length; index < width; index++) {
+      const slot = kinds * index + spellings[index];
+      if (spellings[index] === 0) columns[index].add(cells[index], position);
+      else if (counts[slot]++ === 0)
+        this.tallies.set(slot, columns[index].add(numerals.text(index), position));
+    }
+  }
+
+  finish(): ColumnSurvey[] {
+    for (const [slot, tally] of this.tallies) if (tally) tally.count += this.counts[slot] - 1;
+    return this.columns;
   }
 }
 
@@ -108,7 +123,8 @@ export function* survey(
   source: Source,
   draft?: Draft,
 ): Generator<undefined, Survey> {
-  const columns: ColumnSurvey[] = [];
+  const surveys = new Surveys();
+  const { columns } = surveys;
   let rowCount = 0;
   let emptyRows = 0;
   let sincePause = 0;
@@ -124,7 +140,7 @@ export function* survey(
     }
     emptyRows += row.emptyAbove ?? 0;
     while (columns.length < width) columns.push(new ColumnSurvey());
-    addRow(columns, row);
+    surveys.add(row);
     draft?.add(row);
     sincePause += width;
     if (sincePause < cellsPerPause) continue;
@@ -132,5 +148,5 @@ export function* survey(
     yield;
   }
   if (emptyRows > 0) source.notice(`skipped ${plural(emptyRows, 'empty row')}.`);
-  return { rowCount, columns };
+  return { rowCount, columns: surveys.finish() };
 }
