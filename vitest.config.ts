@@ -4,6 +4,8 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig(({ mode }) => ({
   test: {
     include: [mode === 'full' ? 'test/full/**/*.test.ts' : 'test/*.test.ts'],
+    // Outside that mode a package's files share a process, so that tfjs is loaded and warmed once.
+    isolate: mode === 'full',
     testTimeout: mode === 'full' ? 600_000 : 120_000,
     hookTimeout: mode === 'full' ? 600_000 : 120_000,
   },

@@ -5,7 +5,9 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { parse } from 'yaml';
-import { cwd, fit } from './runs.js';
+import { scratchRuns } from './runs.js';
+
+const { cwd, fit } = scratchRuns();
 
 const read = (path) => readFileSync(join(cwd, path), 'latin1');
 const write = (path, lines) => writeFileSync(join(cwd, path), lines.join('\n'));

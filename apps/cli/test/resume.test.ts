@@ -2,7 +2,9 @@ import { existsSync, readdirSync, rmSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { lockFolder } from '../src/lock.js';
-import { cwd, fit, resultOf, signalAt } from './runs.js';
+import { scratchRuns, signalAt } from './runs.js';
+
+const { cwd, fit, resultOf } = scratchRuns();
 
 const FLAGS =
   '--target y --seed 2 --set training.steps=60 --set training.saveFrequency=20 --set model.hiddenDims=[8]';

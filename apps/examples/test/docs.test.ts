@@ -1,4 +1,4 @@
-import { mkdtempSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdtempSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -6,6 +6,7 @@ import { formatCsv } from '@thalweg/data';
 import { readTable } from '@thalweg/data/node';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { penguinsPath } from '../src/penguins.js';
+import { runCommand } from './support/commands.js';
 import { codeBlocks, markdownFiles, thalwegCommands } from './support/markdown.js';
 import { run, scratchFolder } from './support/scratch.js';
 
@@ -14,15 +15,21 @@ const scratch = scratchFolder();
 const penguins = formatCsv(await readTable(penguinsPath));
 const files = markdownFiles(root).map((file) => ({ file, blocks: codeBlocks(join(root, file)) }));
 
-function folderWithPenguins() {
+/** The files that the docs name, besides the penguins. */
+const FIXTURES = ['samples.avro', 'split.npz'];
+
+function folderWithData() {
   const folder = mkdtempSync(join(scratch, 'docs-'));
   writeFileSync(join(folder, 'penguins.csv'), penguins);
+  for (const name of FIXTURES) {
+    copyFileSync(join(root, 'packages/data/test/fixtures/formats', name), join(folder, name));
+  }
   return folder;
 }
 
 /** Runs each text as a module of its own, all in one process, and gives each one's error or null. */
 async function runModules(texts) {
-  const cwd = folderWithPenguins();
+  const cwd = folderWithData();
   symlinkSync(join(import.meta.dirname, '../node_modules'), join(cwd, 'node_modules'), 'junction');
   const paths = texts.map((_, i) => join(cwd, `block-${i}.mts`));
   for (const [i, path] of paths.entries()) writeFileSync(path, texts[i]);
@@ -31,12 +38,6 @@ async function runModules(texts) {
   const runner = join(import.meta.dirname, 'support/import-each.js');
   await run(process.execPath, ['--import', tsx, runner, results, ...paths], { cwd });
   return JSON.parse(readFileSync(results, 'utf8'));
-}
-
-function runCommand(command, cwd) {
-  const env = { ...process.env, NODE: process.execPath, THALWEG: join(root, 'apps/cli/bin/thalweg.js') };
-  const script = `thalweg() { "$NODE" "$THALWEG" "$@"; }\nexec </dev/null\n${command}`;
-  return run('bash', ['-e', '-o', 'pipefail', '-c', script], { cwd, env });
 }
 
 describe('the TypeScript block', () => {
@@ -73,12 +74,14 @@ describe('the thalweg commands', () => {
     .filter(([, commands]) => commands.length > 0);
 
   test.each(scripts)('of %s run in order', async (_, commands) => {
-    const cwd = folderWithPenguins();
+    const cwd = folderWithData();
     for (const command of commands) await runCommand(command, cwd);
   });
 
   test('are found, and a failure is noticed even in a pipeline', async () => {
     expect(scripts.map(([file]) => file)).toContain(join('docs', 'cli.md'));
-    await expect(runCommand('thalweg absent | cat', scratch)).rejects.toThrow('unknown command');
+    for (const command of ['thalweg absent', 'thalweg absent | cat']) {
+      await expect(runCommand(command, scratch)).rejects.toThrow('unknown command');
+    }
   });
 });

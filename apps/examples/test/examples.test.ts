@@ -14,6 +14,7 @@ test('the demo replaces an earlier run, and names the engine and the source of i
   expect(stderr).toMatch(/on the (native engine|WebAssembly engine .*, because )/);
   expect(stdout).toMatch(/Gorman[\s\S]*took [\d.]+ s.* \d+ MB/);
   expect(readdirSync(folder).toSorted()).toEqual([
+    'checkpoints',
     'config.yaml',
     'metrics.jsonl',
     'model.safetensors',

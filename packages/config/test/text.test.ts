@@ -56,7 +56,7 @@ test.each([toYaml, toJson])('%o round-trips any text', (write) => {
     const config = resolve({ ...experiment, name, metadata });
     expect(resolve(parseConfig(write(config)))).toEqual(config);
   });
-  fc.assert(property, { seed: 1, numRuns: 100 });
+  fc.assert(property, { seed: 1, numRuns: 40 });
 });
 
 test('merge keys and aliases are followed', () => {

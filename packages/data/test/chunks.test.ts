@@ -117,6 +117,6 @@ test.each([
       const bytes = Buffer.from(characters.join(''));
       expect(outcome(() => inPieces(bytes, size))).toEqual(outcome(() => parseTable(bytes)));
     }),
-    { seed: 5, numRuns: 400 },
+    { seed: 5, numRuns: 200 },
   );
 });

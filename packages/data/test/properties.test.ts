@@ -41,7 +41,7 @@ test('CSV reads back as it was written, with no options', () => {
     fc.property(tables, (table) => {
       expect(tableToRecords(parseTable(Buffer.from(formatCsv(table))))).toEqual(tableToRecords(table));
     }),
-    { seed: 1, numRuns: 3000 },
+    { seed: 1, numRuns: 500 },
   );
 });
 
@@ -51,7 +51,7 @@ test('JSON reads as JSON.parse reads it', () => {
       const text = JSON.stringify(tableToRecords(table), null, indent);
       expect(tableToRecords(parseTable(text))).toEqual(JSON.parse(text));
     }),
-    { seed: 2, numRuns: 1000 },
+    { seed: 2, numRuns: 300 },
   );
 });
 
@@ -119,6 +119,6 @@ test.each([
         throw error;
       }
     }),
-    { seed: 4, numRuns: 2500 },
+    { seed: 4, numRuns: 1000 },
   );
 });

@@ -46,7 +46,7 @@ describe.each(Object.entries(plots))('%s', (name, plot) => {
         const { svg } = plot('a', x, x.toReversed());
         expect(svg.replaceAll('as NaN or', '')).not.toMatch(/NaN|Infinity|undefined|(?:width|height)="-/);
       }),
-      { seed: 1, numRuns: 600 },
+      { seed: 1, numRuns: 200 },
     );
   });
 

@@ -1,7 +1,9 @@
 import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
-import { cwd, fit, resultOf, signalAt, startFit } from '../runs.js';
+import { scratchRuns, signalAt } from '../runs.js';
+
+const { cwd, fit, resultOf, startFit } = scratchRuns();
 
 const SHORT = '--set training.steps=40 --set training.saveFrequency=20 --set training.maxCheckpoints=2';
 const LONG = '--target y --set training.steps=100000';
