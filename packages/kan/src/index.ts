@@ -15,6 +15,7 @@ export {
 export {
   type MagnitudePenaltyOptions,
   magnitudePenalty,
+  restoreSplineLayer,
   type SplineDescription,
   type SplineLayer,
   type SplineLayerOptions,

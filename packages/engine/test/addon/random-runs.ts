@@ -156,6 +156,39 @@ class Writer {
     this.program.emit(encode('scatter', [extent, inner, count, ...source, ...indices, ...result]));
   }
 
+  /** Its points are not all finite, and at times neither are its knots, nor in order. */
+  spline(kernel: string) {
+    const chooser = this.#chooser;
+    const [rows, inputs, outputs] = this.#shape(3, 100_000);
+    const degree = chooser.oneOf([0, 1, 2, 3, 3, 3, 15]);
+    const size = degree + chooser.oneOf(inputs * outputs > 300 ? [1, 5] : [1, 5, 30, 300]);
+    const [knotCount, span] = [size + degree + 1, chooser.between(1, inputs)];
+    const spacing = chooser.oneOf(['even', 'even', 'uneven', 'uneven', 'none']);
+    const odd = () => (chooser.chance(0.01) ? chooser.oneOf(SPECIAL) : this.#real());
+    let position = 0;
+    const knot = () => (position++ % knotCount) + (spacing === 'uneven' ? chooser.fraction() / 2 : 0);
+    const arrays: [size: number, element: () => number][] = [
+      [rows * inputs, () => (0.5 + odd() / 3) * knotCount],
+      [inputs * knotCount, spacing === 'none' ? odd : knot],
+      [inputs * size * outputs, () => this.#real() / inputs],
+      [chooser.chance(0.5) ? inputs * outputs : 0, this.#real],
+      [Math.ceil(inputs / span) * rows * outputs, () => this.#real() / Math.max(rows, outputs)],
+      [chooser.chance(0.5) ? rows * inputs : 0, this.#real],
+    ];
+    const missing = { splineForward: 4, splineByInput: 5, splineByCoefficient: 2 }[kernel];
+    const addresses = arrays.flatMap(([length, element], i) =>
+      length > 0 && i !== missing ? this.#array(length, element) : [0, 0],
+    );
+    const resultSize = arrays[missing === 5 ? 0 : missing][0];
+    const result = this.program.output(resultSize, spacing === 'none' ? 'none' : 'close');
+    const order = chooser.between(0, Math.min(degree, 2));
+    const settings = [rows, inputs, outputs, knotCount, degree, order, span, arrays[3][0], arrays[5][0]];
+    const number = this.#names.fusedKernels.indexOf(kernel);
+    this.program.emit(
+      encode('fused', [number, ...settings, ...Array(7).fill(0), ...addresses, 0, 0, 0, 0, ...result]),
+    );
+  }
+
   host() {
     this.program.emit(encode('host', [0]));
   }
@@ -214,6 +247,7 @@ export function randomRuns(
     ...names.reductions.map((reduction) => ['reduce', reduction] as const),
     ...(['matmul', 'loop'] as const).flatMap((opcode) => Array(16).fill([opcode])),
     ...(['gather', 'scatter'] as const).flatMap((opcode) => Array(6).fill([opcode])),
+    ...names.fusedKernels.flatMap((kernel) => Array(5).fill(['spline', kernel])),
     ['host'],
   ] as [keyof Omit<Writer, 'program'>, never?][];
   return Array.from({ length: rounds }, () => kinds)
