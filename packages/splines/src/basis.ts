@@ -25,6 +25,11 @@ export function basisDomain(basis: SplineBasis): [number, number] {
   return [basis.knots[basis.degree], basis.knots[basisSize(basis)]];
 }
 
+/** The knots of the domain, each once. */
+export function breakpoints(basis: SplineBasis): number[] {
+  return [...new Set(basis.knots.slice(basis.degree, basisSize(basis) + 1))];
+}
+
 /** Refuses knots that are unsorted, too few, not finite, or repeated more than `degree + 1` times. */
 export function requireBasis(caller: string, basis: SplineBasis): void {
   const { degree, knots, ...rest } = { ...basis };
@@ -87,7 +92,7 @@ export function uniformBasis(options: UniformBasisOptions = {}): SplineBasis {
 export function findSpan(basis: SplineBasis, x: number): number {
   const { knots } = basis;
   let [low, high] = [basis.degree, basisSize(basis)];
-  const [inside, end] = [x > knots[low] ? x : knots[low], knots[high]];
+  const [inside, end] = [Math.max(x, knots[low]), knots[high]];
   while (high - low > 1) {
     const middle = (low + high) >> 1;
     if (knots[middle] <= inside && knots[middle] < end) low = middle;

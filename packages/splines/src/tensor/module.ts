@@ -1,0 +1,38 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { type Module, owner } from '@thalweg/core';
+import type { EvaluateOptions } from '../derivatives.js';
+import { checkedSpline, type Spline } from '../spline.js';
+import { applyAs } from './apply.js';
+
+export interface SplineModule extends Module {
+  /** Maps points `[..., directions]` to the spline, or one of its derivatives, `[..., width]`. */
+  forward(points: tf.Tensor, options?: EvaluateOptions): tf.Tensor;
+  /** The spline as it is now. */
+  toSpline(): Spline;
+}
+
+/** A spline to train. Its parameters are `coefficients` and, for a NURBS, `logWeights`, so weights stay positive. */
+export function splineModule(spline: Spline): SplineModule {
+  const { bases, ...start } = checkedSpline('splineModule', spline);
+  const variable = (values: unknown): tf.Variable =>
+    tf.tidy(() => tf.variable(tf.tensor(values as tf.TensorLike)));
+  const coefficients = variable(start.coefficients);
+  const logWeights = start.weights && variable(start.weights.map(Math.log));
+  const parameters = { coefficients, ...(logWeights && { logWeights }) };
+  const forward: SplineModule['forward'] = (points, options = {}) =>
+    tf.tidy(() =>
+      applyAs(
+        'splineModule',
+        { bases, coefficients, weights: logWeights && tf.exp(logWeights) },
+        points,
+        options,
+      ),
+    );
+  const toSpline = (): Spline =>
+    checkedSpline('splineModule', {
+      bases,
+      coefficients: coefficients.arraySync() as number[][],
+      weights: logWeights && Array.from(logWeights.dataSync(), Math.exp),
+    });
+  return owner({ parameters, forward, toSpline }, () => tf.dispose(Object.values(parameters)));
+}
