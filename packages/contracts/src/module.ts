@@ -24,9 +24,9 @@ export function moduleContract(make: () => Module, shape: readonly number[]): Co
         assert.ok(variables.length > 0 && variables.every((variable) => variable instanceof tf.Variable));
         assert.equal(new Set(variables).size, variables.length);
       }),
-      'gives tf.variableGrads the gradient of each parameter': on((module, x) => {
+      'gives tf.variableGrads the gradient of each trainable parameter': on((module, x) => {
         const loss = (): tf.Scalar => tf.sum(tf.sin(module.forward(x)));
-        const variables = Object.values(module.parameters);
+        const variables = Object.values(module.parameters).filter(({ trainable }) => trainable);
         const { grads } = tf.variableGrads(loss, variables);
         for (const variable of variables) {
           const start = tf.clone(variable);
