@@ -6,4 +6,5 @@ export { type EngineOptions, nativeInstructionSets } from './machine/choose.js';
 export { isTracing } from './trace/active.js';
 export { type HostFunction, hostCall } from './trace/host-call.js';
 export { traceLoop } from './trace/loop.js';
+export { isSameComputation, type Survey, survey, traceSurveyed } from './trace/survey.js';
 export { canTrace, type Executable, type FlatFunction, type PlanSummary, trace } from './trace/trace.js';

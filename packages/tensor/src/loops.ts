@@ -29,7 +29,7 @@ export interface ScanResult<State, Output> {
 /** The iteration number is an int32. */
 const MAX_LENGTH = 2 ** 31 - 1;
 
-function sameForm<State>(caller: string, initial: Bundle<State>, next: State): tf.Tensor[] {
+export function sameForm<State>(caller: string, initial: Bundle<State>, next: State): tf.Tensor[] {
   const { tensors, signature } = bundle(next);
   if (signature === initial.signature) return tensors;
   throw new ThalwegError(

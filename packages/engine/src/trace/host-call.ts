@@ -70,6 +70,7 @@ export function hostCall(
 ): tf.Tensor[] {
   const tracer = activeTracer();
   if (tracer && !inputs.every((input) => tracer.isKnown(input))) {
+    tracer.hostFunctions.push(compute);
     const infos = recordHostCall(tracer, name, inputs, outputs, compute);
     return infos.map((info) => tf.engine().makeTensorFromTensorInfo(info));
   }

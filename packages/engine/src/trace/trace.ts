@@ -59,13 +59,13 @@ function unobserved(body: () => void): void {
   }
 }
 
-function record(
-  backend: EngineBackend,
+/** Runs `f` once, and sends its kernels to `tracer`. */
+export function record(
+  tracer: Tracer,
   f: FlatFunction,
   inputs: readonly TensorSpec[],
   variables: tf.Variable[],
 ): Trace {
-  const tracer = new Tracer(backend);
   const given = [...inputs, ...variables];
   const parameters = given.map((spec) => tracer.parameter(spec));
   let trace: Trace | undefined;
@@ -163,8 +163,8 @@ export function trace(f: FlatFunction, inputs: readonly TensorSpec[]): Executabl
   if (!backend) throw new ThalwegError('trace: the engine is not the active backend. Call init() first.');
   requireNumbers(inputs);
   const variables = allVariables();
-  const { tracer, parameters, results, specs, assigned } = record(backend, f, inputs, variables);
-  requireSameLog(tracer, record(backend, f, inputs, variables).tracer);
+  const { tracer, parameters, results, specs, assigned } = record(new Tracer(backend), f, inputs, variables);
+  requireSameLog(tracer, record(new Tracer(backend), f, inputs, variables).tracer);
 
   const { graph } = tracer;
   const outputs = graph.outputs(results.filter(({ shape }) => sizeOf(shape) > 0));

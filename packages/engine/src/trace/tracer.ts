@@ -20,15 +20,31 @@ export class Tracer {
   readonly graph: Graph;
   /** Every call and every constant, in order. Two runs of a function that has no hidden inputs log the same. */
   readonly log: (string | Int32Array)[] = [];
+  /** The functions of the host calls that were recorded. */
+  readonly hostFunctions: unknown[] = [];
   readonly #captured = new WeakMap<object, Words>();
+  readonly #substitutes = new Map<object, Map<string, Value>>();
 
   constructor(backend: EngineBackend) {
     this.backend = backend;
     this.graph = backend.createGraph();
   }
 
+  /** From now on `tensor`, which is from outside the trace, stands for `value` and not for a constant. */
+  substitute({ dataId, dtype, shape }: tf.TensorInfo, value: Value): void {
+    const views = this.#substitutes.get(dataId) ?? new Map<string, Value>();
+    this.#substitutes.set(dataId, views.set(`${dtype}${shape}`, value));
+  }
+
+  /** Tensors of different shapes may share their data. */
+  protected substituteFor({ dataId, dtype, shape }: tf.TensorInfo): Value | undefined {
+    return this.#substitutes.get(dataId)?.get(`${dtype}${shape}`);
+  }
+
   /** The value that a tensor stands for. One from outside the trace is a constant. */
   read(tensor: tf.TensorInfo): Value {
+    const substitute = this.substituteFor(tensor);
+    if (substitute) return substitute;
     const { traced } = this.backend.entry(tensor.dataId);
     if (traced?.node.scope.isOpen) return traced;
     const { shape, dtype } = storedAs(tensor);
@@ -43,6 +59,7 @@ export class Tracer {
 
   /** Whether a tensor's values are known while tracing. */
   isKnown({ dataId }: tf.TensorInfo): boolean {
+    if (this.#substitutes.has(dataId)) return false;
     const { traced } = this.backend.entry(dataId);
     return !traced || traced.node.kind === 'constant';
   }
