@@ -21,19 +21,13 @@ import {
   split,
   whileLoop,
 } from '@thalweg/tensor';
+import type { Distribution } from './distribution.js';
 import { estimateFromWeights, type LogZEstimate } from './importance-weights.js';
-
-/** Where annealing starts. It must have mass wherever the target has. */
-export interface BaseDistribution {
-  /** Exact draws, `[count, ...event]`. */
-  generate(key: Key, count: number): tf.Tensor;
-  /** The normalised log density of each row. */
-  logProb(x: tf.Tensor): tf.Tensor;
-}
 
 export interface AnnealedImportanceSamplingOptions {
   key: Key;
-  base: BaseDistribution;
+  /** q, such as a `gaussian`. It must have mass wherever the target has. */
+  base: Distribution;
   /** Makes an exact sampler of an energy on the way, as in `(energy) => mala(energy)`. `beta` is a scalar. */
   sampler: (energy: Energy, beta: tf.Tensor) => Sampler;
   /** Temperatures, with one step of the sampler at each. Default 1000. */

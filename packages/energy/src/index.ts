@@ -1,7 +1,6 @@
 export {
   type AnnealedImportanceSamplingOptions,
   annealedImportanceSampling,
-  type BaseDistribution,
 } from './annealed-importance-sampling.js';
 export { sumEnergies, type TemperedOptions, tempered } from './combine.js';
 export type { Distribution } from './distribution.js';
