@@ -24,7 +24,9 @@ export default defineWorkload({
     const trainer = createTrainer<tf.Tensor[]>({
       parameters: network.parameters,
       objective: (_, [x, y]) =>
-        tf.neg(tf.mean(tf.sum(tf.mul(tf.oneHot(tf.cast(y, 'int32'), 10), tf.logSoftmax(network.forward(x))), 1))),
+        tf.neg(
+          tf.mean(tf.sum(tf.mul(tf.oneHot(tf.cast(y, 'int32'), 10), tf.logSoftmax(network.forward(x))), 1)),
+        ),
       optimizer: adamW(settings),
       key: key(0),
     });

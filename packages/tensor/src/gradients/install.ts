@@ -22,8 +22,8 @@ function addTapeNode(this: ReturnType<typeof tf.engine>, kernelName: string, ...
  */
 export function installGradients(): void {
   for (const [kernelName, rule] of Object.entries({ ...RULES, ...PRIMITIVE_RULES })) {
- tf.registerGradient({ kernelName, ...rule });
-}
+    tf.registerGradient({ kernelName, ...rule });
+  }
   tf.registerGradient({ kernelName: LEFT_SIDED_ABS_NAME, ...LEFT_SIDED_ABS });
   Object.assign(tf.engine(), {
     addTapeNode,
