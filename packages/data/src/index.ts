@@ -1,8 +1,23 @@
 export { formatCsv } from './csv/format.js';
 export { decodeTable } from './decode-table.js';
+export {
+  type FeynmanDataOptions,
+  type FeynmanEquation,
+  feynmanData,
+  feynmanEquation,
+  feynmanNames,
+} from './feynman/feynman.js';
 export { findColumn } from './find-column.js';
 export { formatLimits } from './formats/limits.js';
 export { type FileFormat, fileFormats, type ReadTableOptions } from './formats/options.js';
+export {
+  type FunctionData,
+  type FunctionDataOptions,
+  type FunctionSamples,
+  functionData,
+  type InputRange,
+  type TargetFunction,
+} from './function-data.js';
 export type { DateOrder } from './infer/dates.js';
 export type { DecimalMark } from './infer/spelling.js';
 export { tableLimits } from './limits.js';
