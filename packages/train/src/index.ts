@@ -18,6 +18,12 @@ export { type Checkpoints, type CheckpointsOptions, createCheckpoints } from './
 export { type CheckpointStore, memoryStore } from './checkpoints/store.js';
 export { type FitOptions, type FitResult, type FitSnapshot, fit } from './fit.js';
 export { type LbfgsOptions, type LbfgsReport, type LbfgsResult, lbfgs } from './lbfgs/lbfgs.js';
+export {
+  type LevenbergMarquardtOptions,
+  type LevenbergMarquardtReport,
+  type LevenbergMarquardtResult,
+  levenbergMarquardt,
+} from './levenberg-marquardt/levenberg-marquardt.js';
 export type { LoggedValues, Logger, LoggerOptions } from './logs/logger.js';
 export { type MlflowLogger, type MlflowOptions, mlflowLogger } from './logs/mlflow.js';
 export type { MlflowFields } from './logs/mlflow-batches.js';

@@ -9,6 +9,7 @@ import {
   ThalwegError,
 } from '@thalweg/core';
 import { compile, describeValue, scoped, valueAndGrad } from '@thalweg/tensor';
+import { assign, concatenate } from '../flat-vector.js';
 import { trainable } from '../trainable.js';
 import { takingTurns } from '../turns.js';
 import { descent, type Point } from './descent.js';
@@ -42,25 +43,6 @@ export interface LbfgsOptions {
   onStep?: (report: LbfgsReport) => unknown;
   /** Stops between two steps, with the signal's reason as the error. */
   signal?: AbortSignal;
-}
-
-function concatenate(tensors: readonly tf.Tensor[]): Float64Array {
-  const all = new Float64Array(tensors.reduce((total, { size }) => total + size, 0));
-  let offset = 0;
-  for (const tensor of tensors) {
-    all.set(tensor.dataSync(), offset);
-    offset += tensor.size;
-  }
-  return all;
-}
-
-function assign(variables: readonly tf.Variable[], x: Float64Array): void {
-  let offset = 0;
-  for (const variable of variables) {
-    const values = new Float32Array(x.subarray(offset, offset + variable.size));
-    scoped(() => variable.assign(tf.tensor(values, variable.shape)));
-    offset += variable.size;
-  }
 }
 
 /** The loss as a function of one vector that holds all the variables. */
