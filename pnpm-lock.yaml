@@ -168,12 +168,6 @@ importers:
       '@thalweg/energy':
         specifier: workspace:^
         version: link:../packages/energy
-      '@thalweg/kan':
-        specifier: workspace:^
-        version: link:../packages/kan
-      '@thalweg/layers':
-        specifier: workspace:^
-        version: link:../packages/layers
       '@thalweg/samplers':
         specifier: workspace:^
         version: link:../packages/samplers

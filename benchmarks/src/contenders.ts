@@ -21,7 +21,6 @@ export const PEERS = {
     driver: 'peers/jax_driver.py',
     modes: ['threefry2x32', 'rbg', 'threefry2x32-predrawn', 'rbg-predrawn'],
   },
-  'efficient-kan': { driver: 'peers/efficient_kan_driver.py', modes: ['eager', 'compiled'] },
   numpy: { driver: 'peers/numpy_driver.py', modes: ['blas'] },
   pandas: { driver: 'peers/pandas_driver.py', modes: ['c'] },
   'tfjs-wasm': {

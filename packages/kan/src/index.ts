@@ -15,7 +15,6 @@ export {
 export {
   type MagnitudePenaltyOptions,
   magnitudePenalty,
-  restoreSplineLayer,
   type SplineDescription,
   type SplineLayer,
   type SplineLayerOptions,
