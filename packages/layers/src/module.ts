@@ -42,9 +42,9 @@ export function parameter(initialize: () => tf.Tensor): tf.Variable {
   return tf.tidy(() => tf.variable(initialize()));
 }
 
-/** How many numbers a module learns. */
+/** How many numbers a module learns. Variables that are not `trainable` do not count. */
 export function countParameters({ parameters }: HasParameters): number {
-  return Object.values(parameters).reduce((count, { size }) => count + size, 0);
+  return Object.values(parameters).reduce((count, { size, trainable }) => count + (trainable ? size : 0), 0);
 }
 
 /** Sets every parameter from `values`, by path. If one is missing, left over or misshapen, it sets none. */
