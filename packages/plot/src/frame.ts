@@ -92,26 +92,43 @@ export function drawFigure(frame: Frame, draw: (panel: Panel) => Drawing): Figur
   const legend = drawLegend(entries, innerWidth);
   const top = titleHeight + legend.height + 8;
   const bottom = top + panelHeight + 42;
-  const height = bottom + notes.length * noteHeight + 8;
-
-  const content = [
-    element('title', {}, escapeText(title)),
-    element('style', {}, schemeCss('.thalweg-figure')),
-    textElement(title, { x: margin, y: 22, 'font-weight': '600' }, innerWidth / 1.12, 14),
+  const parts = [
     moved(margin, titleHeight, legend.markup),
     moved(left, top, drawAxes(frame, panel, yTicks, left)),
     element('svg', { class: 'marks', x: left, y: top, width, height: panelHeight }, markup),
     aside ? moved(left + width, top, aside.markup) : '',
+  ];
+  return drawDocument({ title, width: figureWidth, bottom, markup: parts.join(''), notes });
+}
+
+interface Sheet {
+  readonly title: string;
+  readonly width: number;
+  /** Where the markup ends, and the notes begin. */
+  readonly bottom: number;
+  readonly markup: string;
+  readonly notes: readonly string[];
+}
+
+/** The SVG document of any figure: its title, its markup and its notes. */
+export function drawDocument({ title, width, bottom, markup, notes }: Sheet): Figure {
+  const height = bottom + notes.length * noteHeight + 8;
+  const room = width - 2 * margin;
+  const content = [
+    element('title', {}, escapeText(title)),
+    element('style', {}, schemeCss('.thalweg-figure')),
+    textElement(title, { x: margin, y: 22, 'font-weight': '600' }, room / 1.12, 14),
+    markup,
     ...notes.map((note, index) =>
-      textElement(note, { x: margin, y: bottom + (index + 1) * noteHeight, opacity: '0.75' }, innerWidth, 11),
+      textElement(note, { x: margin, y: bottom + (index + 1) * noteHeight, opacity: '0.75' }, room, 11),
     ),
   ];
   const attributes = {
     xmlns: 'http://www.w3.org/2000/svg',
     class: 'thalweg-figure',
     role: 'img',
-    viewBox: `0 0 ${figureWidth} ${height}`,
-    width: figureWidth,
+    viewBox: `0 0 ${width} ${height}`,
+    width,
     height,
     fill: 'currentColor',
     'font-family': 'system-ui, sans-serif',

@@ -10,5 +10,7 @@ export { type EnergyPlotOptions, energyPlot } from './energy-plot.js';
 export type { Figure, Range, Series } from './figure.js';
 export { type HistogramPlotOptions, type HistogramSeries, histogramPlot } from './histogram-plot.js';
 export { type LinePlotOptions, linePlot } from './line-plot.js';
+export type { NetworkEdge, NetworkLayer, NetworkPlotOptions } from './network-check.js';
+export { networkPlot } from './network-plot.js';
 export { type ReportPageOptions, type ReportSection, type ReportTable, reportPage } from './report-page.js';
 export { type ScatterPlotOptions, scatterPlot } from './scatter-plot.js';
