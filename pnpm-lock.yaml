@@ -168,6 +168,9 @@ importers:
       '@thalweg/energy':
         specifier: workspace:^
         version: link:../packages/energy
+      '@thalweg/kan':
+        specifier: workspace:^
+        version: link:../packages/kan
       '@thalweg/samplers':
         specifier: workspace:^
         version: link:../packages/samplers
@@ -359,12 +362,18 @@ importers:
       '@thalweg/layers':
         specifier: workspace:^
         version: link:../layers
+      '@thalweg/plot':
+        specifier: workspace:^
+        version: link:../plot
       '@thalweg/splines':
         specifier: workspace:^
         version: link:../splines
       '@thalweg/tensor':
         specifier: workspace:^
         version: link:../tensor
+      yaml:
+        specifier: ^2.8.0
+        version: 2.9.1
     devDependencies:
       '@tensorflow/tfjs-core':
         specifier: 'catalog:'
@@ -413,6 +422,9 @@ importers:
       '@thalweg/core':
         specifier: workspace:^
         version: link:../core
+      '@thalweg/integrators':
+        specifier: workspace:^
+        version: link:../integrators
       '@thalweg/tensor':
         specifier: workspace:^
         version: link:../tensor

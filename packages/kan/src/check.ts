@@ -47,3 +47,30 @@ export function requireIndices(
     `${caller}: ${name} must list one or more positions from 0 to ${length - 1}, got ${given}.`,
   );
 }
+
+export function requireObject(caller: string, name: string, value: unknown): void {
+  if (typeof value === 'object' && value !== null && !Array.isArray(value)) return;
+  throw new ThalwegError(`${caller}: ${name} must be an object, got ${describeValue(value)}.`);
+}
+
+export function requireList(caller: string, name: string, value: unknown, least = 0): void {
+  if (Array.isArray(value) && value.length >= least) return;
+  const needed = least > 0 ? `a list of ${least} or more` : 'a list';
+  throw new ThalwegError(`${caller}: ${name} must be ${needed}, got ${describeValue(value)}.`);
+}
+
+/** Refuses anything but a position below `length`. */
+export function requireIndex(caller: string, name: string, index: number, length: number): void {
+  if (Number.isInteger(index) && index >= 0 && index < length) return;
+  const given = typeof index === 'number' ? index : describeValue(index);
+  throw new ThalwegError(`${caller}: ${name} must be a position from 0 to ${length - 1}, got ${given}.`);
+}
+
+export function requireInterval(caller: string, name: string, range: readonly [number, number]): void {
+  if (Array.isArray(range) && range.length === 2 && range.every(Number.isFinite) && range[0] < range[1])
+    return;
+  const given = Array.isArray(range) ? `[${range.join(', ')}]` : describeValue(range);
+  throw new ThalwegError(
+    `${caller}: ${name} must be [low, high], finite and with low below high, got ${given}.`,
+  );
+}

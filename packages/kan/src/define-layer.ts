@@ -40,7 +40,12 @@ function requireFrozen(caller: string, frozen: readonly string[], groups: readon
   for (const [i, name] of frozen.entries()) requireOneOf(groups)(caller, { [`frozen[${i}]`]: name });
 }
 
-function requireTensors(caller: string, shapes: Record<string, number[]>, tensors: NamedTensors): void {
+/** Holds `tensors` to exactly these names and shapes. Only a mask may be absent. */
+export function requireTensors(
+  caller: string,
+  shapes: Record<string, number[]>,
+  tensors: NamedTensors,
+): void {
   const extra = Object.keys(tensors).find((name) => !Object.hasOwn(shapes, name));
   if (extra !== undefined) throw new ThalwegError(`${caller}: the layer has no tensor named ${extra}.`);
   for (const [name, shape] of Object.entries(shapes)) {
