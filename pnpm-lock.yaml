@@ -95,6 +95,9 @@ importers:
       '@thalweg/energy':
         specifier: workspace:^
         version: link:../../packages/energy
+      '@thalweg/kan':
+        specifier: workspace:^
+        version: link:../../packages/kan
       '@thalweg/samplers':
         specifier: workspace:^
         version: link:../../packages/samplers
@@ -381,6 +384,12 @@ importers:
       '@thalweg/contracts':
         specifier: workspace:^
         version: link:../contracts
+      '@thalweg/train':
+        specifier: workspace:^
+        version: link:../train
+      fast-check:
+        specifier: 'catalog:'
+        version: 4.11.1
 
   packages/layers:
     dependencies:

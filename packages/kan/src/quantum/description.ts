@@ -34,6 +34,8 @@ export interface QuantumDescription extends LayerDescription {
   readonly baseActivation: ActivationName | null;
 }
 
+const MOST_ANGLES = 2 ** 28;
+
 export function requireDescription(caller: string, description: QuantumDescription): void {
   const {
     kind,
@@ -54,7 +56,16 @@ export function requireDescription(caller: string, description: QuantumDescripti
   requireOneOf(MEASUREMENTS)(caller, { measurement });
   requireBoolean(caller, { preWeight, preBias, postWeight, postBias });
   if (baseActivation !== null) requireOneOf(activationNames)(caller, { baseActivation });
-  if (groups === undefined) return;
+  if (groups !== undefined) requireGroups(caller, groups, inputs);
+  const angles = inputs * outputs * unroll(circuit, repetitions).filter(isLearned).length;
+  if (angles > MOST_ANGLES) {
+    throw new ThalwegError(
+      `${caller}: a layer's edges may have ${MOST_ANGLES} angles in all, got ${angles}. Use a smaller layer.`,
+    );
+  }
+}
+
+function requireGroups(caller: string, groups: number, inputs: number): void {
   requirePositiveCount(caller, { groups });
   if (groups > inputs) {
     throw new ThalwegError(

@@ -15,13 +15,15 @@ export interface OpenQasmOptions {
   /** The edge's ends, counted from 0. */
   input: number;
   output: number;
-  /** The value of the edge's input. Without it, the program takes `x` as an input of its own. */
+  /** The value of the edge's input. Without it, the program has an input named `x_in`. */
   x?: number;
   /** Default 3. Version 2 has no inputs, and so needs `x`. */
   version?: 2 | 3;
 }
 
 const CALLER = 'toOpenQasm';
+/** Not `x`, which names a gate. */
+const INPUT = 'x_in';
 
 const DIALECTS = {
   2: {
@@ -46,7 +48,7 @@ function addend(value: number, factor = ''): string {
 }
 
 function uploadExpression(weight: number, bias: number, isAcos: boolean): string {
-  const u = `${weight === 1 ? '' : `${literal(weight)} * `}x${addend(bias)}`;
+  const u = `${weight === 1 ? '' : `${literal(weight)} * `}${INPUT}${addend(bias)}`;
   return isAcos ? `arccos(${u})` : u;
 }
 
@@ -104,13 +106,13 @@ export function toOpenQasm(
     return `${operations[i].gate}${argument === undefined ? '' : `(${argument})`} q[0];`;
   });
   const readout = measurement === 'exact' ? 'p0 - p1' : 'sqrt(p0) - sqrt(p1)';
-  const base = addend(mask[0] * baseWeight[0], ` * ${baseActivation}(x)`);
+  const base = addend(mask[0] * baseWeight[0], ` * ${baseActivation}(${INPUT})`);
   const { header, registers, measure } = DIALECTS[version];
   return [
     ...header,
-    `// The edge from input ${input} to output ${output}${x === undefined ? '' : `, at x = ${x}`}. p0 and p1 are the probabilities of 0 and 1.`,
+    `// The edge from input ${input} to output ${output}${x === undefined ? '' : `, at ${INPUT} = ${x}`}. p0 and p1 are the probabilities of 0 and 1.`,
     `// value = ${literal(mask[0] * postWeight[0])} * (${readout}${addend(postBias[0])})${base}`,
-    ...(x === undefined ? ['input float[64] x;'] : []),
+    ...(x === undefined ? [`input float[64] ${INPUT};`] : []),
     ...registers,
     ...gates,
     measure,
