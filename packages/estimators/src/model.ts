@@ -4,7 +4,7 @@ import type { ModelKind } from './kinds.js';
 import type { ModelSettings } from './settings.js';
 
 export interface Progress {
-  /** `mixture`, `train` and `normalize` in a fit; and else the name of the call. */
+  /** `mixture`, `train`, `normalize` and `anneal` in a fit; and else the name of the call. */
   readonly phase: string;
   readonly done: number;
   readonly total: number;

@@ -1,23 +1,23 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, type Module, owner, ThalwegError } from '@thalweg/core';
 import type { TensorValues } from '@thalweg/data';
-import { assignParameters, mlp } from '@thalweg/layers';
+import { assignParameters } from '@thalweg/layers';
 import { compile, scoped } from '@thalweg/tensor';
 import { type Rows, sliceRows } from '../numeric/rows.js';
 import type { Inputs } from './inputs.js';
+import { networks } from './networks.js';
 import type { EbmSettings } from './settings.js';
 
-/** |f| ≤ BOUND. So exp(−f) q is integrable, and draws from q can be thinned to it exactly. */
-export const BOUND = 3;
 /** Rows are evaluated this many at a time, so one plan serves every call. */
 export const CHUNK_ROWS = 2048;
-const INPUT_GAIN = 4;
 
 export type Weights = Readonly<Record<string, { shape: readonly number[]; values: TensorValues }>>;
 
-/** f(x) = B tanh(MLP(x) / B). `forward` maps inputs `[n, width]` to `[n]`. */
+/** f(x) = B tanh(network(x) / B). `forward` maps inputs `[n, width]` to `[n]`. */
 export interface Correction extends Module {
   readonly inputs: Inputs;
+  /** B. Since |f| ≤ B, exp(−f) q is integrable, and draws from q can be thinned to it exactly. */
+  readonly bound: number;
   /** f of a mixture's rows, which have no gaps. */
   evaluate(rows: Rows): Float64Array;
   /** A copy of the parameters. */
@@ -25,24 +25,13 @@ export interface Correction extends Module {
   assign(weights: Weights): void;
 }
 
-/** The correction starts at 0 everywhere. */
 export function createCorrection(key: Key, inputs: Inputs, settings: EbmSettings['model']): Correction {
   const { width } = inputs;
-  const { hiddenDims: hidden, activation } = settings;
-  const network = mlp({ key, inputs: width, hidden, outputs: 1, activation });
+  const { bound } = settings;
+  const network = networks[settings.network].build(key, width, settings);
   const { parameters } = network;
-  const rescale = (layer: number, factor: number): void => {
-    for (const name of ['weight', 'bias']) {
-      const variable = parameters[`layers.${layer}.${name}`];
-      scoped(() => variable.assign(tf.mul(variable, factor)));
-    }
-  };
-  rescale(hidden.length, 0);
-  // The mixture has the broad shape already, so the first layer starts at the scale of finer detail.
-  rescale(0, INPUT_GAIN);
-
   const forward = (x: tf.Tensor): tf.Tensor =>
-    tf.tidy(() => tf.mul(BOUND, tf.tanh(tf.mul(tf.reshape(network.forward(x), [-1]), 1 / BOUND))));
+    tf.tidy(() => tf.mul(bound, tf.tanh(tf.mul(tf.reshape(network.forward(x), [-1]), 1 / bound))));
   const compiled = compile(forward);
   let isDisposed = false;
   const evaluate = (rows: Rows): Float64Array => {
@@ -76,7 +65,7 @@ export function createCorrection(key: Key, inputs: Inputs, settings: EbmSettings
       ]);
       assignParameters(network, Object.fromEntries(tensors));
     });
-  return owner({ inputs, parameters, forward, evaluate, weights, assign }, () => {
+  return owner({ inputs, bound, parameters, forward, evaluate, weights, assign }, () => {
     isDisposed = true;
     network.dispose();
   });

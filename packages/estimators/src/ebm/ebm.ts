@@ -15,7 +15,10 @@ export const SUMMARY_FIELDS = [
   'logZError',
 ] as const;
 
-export type EbmSummary = Readonly<Record<(typeof SUMMARY_FIELDS)[number], number>>;
+export type EbmSummary = Readonly<Record<(typeof SUMMARY_FIELDS)[number], number>> & {
+  /** The temperatures that `logZ` was annealed through. Absent if it comes from plain importance sampling. */
+  readonly annealingSteps?: number;
+};
 
 /** p = q exp(−f) / Z, on the rows of a layout. */
 export interface Ebm {
@@ -27,7 +30,7 @@ export interface Ebm {
   readonly summary: EbmSummary;
 }
 
-/** Whether f is anything but zero. */
+/** Whether the model has f. If training did not beat the mixture, f counts as zero. */
 export function isCorrected({ summary }: Ebm): boolean {
   return summary.bestStep > 0;
 }

@@ -14,7 +14,9 @@ import { surveySpace } from '../table/space.js';
 import { createCorrection } from './correction.js';
 import { ebmEstimator } from './estimator.js';
 import { inputsOf } from './inputs.js';
-import { estimateNormalizer } from './normalizer.js';
+import { networks } from './networks.js';
+import { estimateNormalizer, type Normalizer } from './normalizer.js';
+import { methods } from './objectives/index.js';
 import type { EbmSettings } from './settings.js';
 import { trainCorrection } from './train.js';
 
@@ -29,6 +31,8 @@ export async function fitEbm(table: Table, context: FitContext<EbmSettings>): Re
       `fit: ${components} components take at least ${2 * components} rows, got ${data.count}. Lower model.components.`,
     );
   }
+  networks[settings.model.network].check?.(settings.model);
+  methods[settings.training.objective.objectiveType].check?.(settings, layout.measures.length);
   const space = surveySpace(layout, data);
   const { correlation } = space;
   const rows = pickRows(data, shuffled(orderKey, data.count));
@@ -59,7 +63,7 @@ export async function fitEbm(table: Table, context: FitContext<EbmSettings>): Re
     );
     // The network has learned where this mixture errs, so under a network the mixture may move only a little.
     const mixture = average(await refine(members, rows, bestStep > 0 ? 1 : 20, search), rows.count, space);
-    const normalizer =
+    const normalizer: Normalizer =
       bestStep > 0
         ? await estimateNormalizer(normalizerKey, mixture, correction, context)
         : { logZ: 0, error: 0 };
@@ -74,6 +78,7 @@ export async function fitEbm(table: Table, context: FitContext<EbmSettings>): Re
       validationGainError: error,
       logZ: normalizer.logZ,
       logZError: normalizer.error,
+      ...(normalizer.annealingSteps && { annealingSteps: normalizer.annealingSteps }),
     };
     return { estimator: ebmEstimator({ layout, correlation, mixture, correction, summary }), history };
   } catch (error) {

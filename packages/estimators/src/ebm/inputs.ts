@@ -12,6 +12,8 @@ export interface Inputs {
   readonly width: number;
   /** How many of the inputs are numbers. */
   readonly numbers: number;
+  /** How many inputs each column of categories has. */
+  readonly levelCounts: readonly number[];
   /** The inputs of rows without gaps, padded with zeros to `count` rows. */
   encode(rows: Rows, count?: number): Float32Array;
   /** The same mixture, over whitened numbers. */
@@ -28,6 +30,7 @@ export function inputsOf({ measures, choices }: Layout, correlation: Float64Arra
   return {
     width,
     numbers,
+    levelCounts: choices.map(({ levels }) => levels.length),
     encode(rows, count = rows.count) {
       const { values } = rows;
       const inputs = new Float32Array(count * width);

@@ -10,7 +10,7 @@ import { pacer } from '../pace.js';
 import { decode, emptyColumn } from '../table/coding.js';
 import type { Field } from '../table/fields.js';
 import { readGiven } from '../table/given.js';
-import { BOUND, CHUNK_ROWS } from './correction.js';
+import { CHUNK_ROWS } from './correction.js';
 import { type Ebm, isCorrected } from './ebm.js';
 
 /** Draws a chunk from q, given the values that `row` has. */
@@ -31,7 +31,7 @@ function thin(ebm: Ebm, key: Key, drawn: Rows): Rows {
   const [f, u] = [ebm.correction.evaluate(drawn), uniforms(key, drawn.count)];
   return pickRows(
     drawn,
-    range(drawn.count).filter((i) => u[i] < Math.exp(-f[i] - BOUND)),
+    range(drawn.count).filter((i) => u[i] < Math.exp(-f[i] - ebm.correction.bound)),
   );
 }
 

@@ -2,25 +2,36 @@ import type { Table } from '@thalweg/data';
 import { mixtureLogDensity } from '../mixture/mixture.js';
 import type { ScoreOptions } from '../model.js';
 import { hasGap, pickRows, type Rows, range } from '../numeric/rows.js';
+import { sum } from '../numeric/statistics.js';
 import { type Pace, pacer } from '../pace.js';
 import { type Binding, bind, encodeRows, UNSEEN } from '../table/coding.js';
 import { listed, quote } from '../table/columns.js';
 import { DAY, isChoice, type Level, spell } from '../table/fields.js';
 import { CHUNK_ROWS } from './correction.js';
-import { type Ebm, isCorrected } from './ebm.js';
+import { type Ebm, type EbmSummary, isCorrected } from './ebm.js';
 import { steadyWeigher, type Weigher } from './gaps.js';
 
-/** log p of the values that each row has, in the mixture's units. */
-async function logDensities(ebm: Ebm, weigh: Weigher, rows: Rows, pace: Pace): Promise<Float64Array> {
+/** A marginal with a larger standard error than this, in nats, gets a notice. */
+const MOST_GAP_ERROR = 0.25;
+
+/** log p of the values that each row has, in the mixture's units. `onRough` hears of a marginal that few draws carry. */
+async function logDensities(
+  ebm: Ebm,
+  weigh: Weigher,
+  rows: Rows,
+  pace: Pace,
+  onRough: () => void,
+): Promise<Float64Array> {
   const logs = mixtureLogDensity(ebm.mixture, rows);
   if (!isCorrected(ebm)) return logs;
   const complete = range(rows.count).filter((row) => !hasGap(rows, row));
   for (const [i, f] of ebm.correction.evaluate(pickRows(rows, complete)).entries()) logs[complete[i]] -= f;
-  for (const [row, { logMean }] of weigh(
+  for (const [row, { logMean, weights }] of weigh(
     rows,
     range(rows.count).filter((row) => hasGap(rows, row)),
   )) {
     logs[row] += logMean;
+    if (sum(weights.map((weight) => weight ** 2)) - 1 / weights.length > MOST_GAP_ERROR ** 2) onRough();
     await pace();
   }
   return logs.map((log) => log - ebm.summary.logZ);
@@ -45,6 +56,11 @@ export function noticeUnseen(
     );
     onNotice(`The model has not seen ${values} in ${quote(field.name)}. Such a value ${becomes}.`);
   }
+}
+
+function describeError({ logZError, annealingSteps }: EbmSummary): string {
+  const method = `${annealingSteps ? 'annealed ' : ''}importance sampling`;
+  return `All scores share a standard error of ${logZError.toPrecision(2)} nats: that of log Z, by ${method}.`;
 }
 
 export async function score(
@@ -74,15 +90,20 @@ export async function score(
   };
 
   const result = new Float64Array(table.rowCount);
+  let isRough = false;
   for (let first = 0; first < table.rowCount; first += CHUNK_ROWS) {
     const chunk = range(Math.min(CHUNK_ROWS, table.rowCount - first)).map((i) => first + i);
     const rows = encodeRows(ebm.layout, bindings, chunk);
-    const logs = await logDensities(ebm, weigh, rows, pace);
+    const logs = await logDensities(ebm, weigh, rows, pace, () => {
+      isRough = true;
+    });
     for (const [i, row] of chunk.entries()) result[row] = inDataUnits(row, logs[i], rows.width);
     onProgress?.({ phase: 'score', done: first + chunk.length, total: table.rowCount });
     await pace();
   }
   noticeUnseen(bindings, 'is scored as having the chance of half a training row', onNotice);
   if (result.some(Number.isNaN)) onNotice?.('A row with an infinity, or with only gaps, has no density.');
+  if (isCorrected(ebm)) onNotice?.(describeError(ebm.summary));
+  if (isRough) onNotice?.(`Some rows with gaps may be off by a further ${MOST_GAP_ERROR} nats or more.`);
   return result;
 }

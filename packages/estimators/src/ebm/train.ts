@@ -1,7 +1,6 @@
 import { split } from '@thalweg/tensor';
 import type { FitContext } from '../kind.js';
-import { drawMixture, type Mixture, typicalDeviation } from '../mixture/mixture.js';
-import { mixtureProposal } from '../mixture/proposal.js';
+import { drawMixture, type Mixture } from '../mixture/mixture.js';
 import type { HistoryRow } from '../model.js';
 import { hasGap, pickRows, type Rows, range } from '../numeric/rows.js';
 import { moments } from '../numeric/statistics.js';
@@ -10,8 +9,9 @@ import { completedBatches } from './batches.js';
 import { CHUNK_ROWS, type Correction } from './correction.js';
 import { averagingWeigher, type Weigher } from './gaps.js';
 import { normalizerOf } from './normalizer.js';
-import { objectiveOf } from './objective.js';
+import { objectiveOf } from './objectives/index.js';
 import type { EbmSettings } from './settings.js';
+import { targetOf } from './target.js';
 
 /** How far the network raises the mean log density of the validation rows above the mixture's, in nats. */
 interface Gain {
@@ -60,7 +60,6 @@ export async function trainCorrection(
   const [batchKey, stepKey, drawKey, gapKey] = split(key, 4);
   const batches = completedBatches(batchKey, train, mixture, correction.inputs, batchSize);
   const weigh = averagingWeigher(mixture, correction, gapKey);
-  const whitened = correction.inputs.whiten(mixture);
   const draws = drawMixture(mixture, drawKey, VALIDATION_DRAWS);
   const measures = ({ gain, error }: Gain) => ({
     validationLoss: error - gain,
@@ -69,10 +68,10 @@ export async function trainCorrection(
   });
   const baseline = measures({ gain: 0, error: 0 });
 
-  using proposal = mixtureProposal(whitened);
+  using target = targetOf(correction, mixture);
   const { history, best } = await trainModel(context, {
     parameters: correction.parameters,
-    objective: objectiveOf(correction, proposal, typicalDeviation(whitened), train.count, settings.training),
+    objective: objectiveOf(target, train.count, settings.training),
     batches,
     rowCount: train.count,
     key: stepKey,
