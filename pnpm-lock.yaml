@@ -132,6 +132,9 @@ importers:
       '@thalweg/estimators':
         specifier: workspace:^
         version: link:../../packages/estimators
+      '@thalweg/integrators':
+        specifier: workspace:^
+        version: link:../../packages/integrators
       '@thalweg/layers':
         specifier: workspace:^
         version: link:../../packages/layers
@@ -171,9 +174,18 @@ importers:
       '@thalweg/energy':
         specifier: workspace:^
         version: link:../packages/energy
+      '@thalweg/estimators':
+        specifier: workspace:^
+        version: link:../packages/estimators
+      '@thalweg/integrators':
+        specifier: workspace:^
+        version: link:../packages/integrators
       '@thalweg/kan':
         specifier: workspace:^
         version: link:../packages/kan
+      '@thalweg/layers':
+        specifier: workspace:^
+        version: link:../packages/layers
       '@thalweg/samplers':
         specifier: workspace:^
         version: link:../packages/samplers

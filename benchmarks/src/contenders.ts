@@ -21,8 +21,15 @@ export const PEERS = {
     driver: 'peers/jax_driver.py',
     modes: ['threefry2x32', 'rbg', 'threefry2x32-predrawn', 'rbg-predrawn'],
   },
+  diffrax: { driver: 'peers/diffrax_driver.py', modes: ['default', 'forward'] },
+  'efficient-kan': { driver: 'peers/efficient_kan_driver.py', modes: ['eager', 'compiled'] },
+  blackjax: {
+    driver: 'peers/blackjax_driver.py',
+    modes: ['vmap', 'vmap-rbg', 'map', 'pmap-vmap', 'pmap-map'],
+  },
   numpy: { driver: 'peers/numpy_driver.py', modes: ['blas'] },
   pandas: { driver: 'peers/pandas_driver.py', modes: ['c'] },
+  qkan: { driver: 'peers/qkan_driver.py', modes: ['exact', 'tn', 'tn-compiled'] },
   'tfjs-wasm': {
     driver: 'dist/workers/tfjs-wasm.js',
     modes: ['simd'],

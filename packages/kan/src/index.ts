@@ -45,9 +45,11 @@ export {
   toOpenQasm,
 } from './quantum/index.js';
 export { type ToSplineOptions, toSplineKan, toSplineLayer } from './quantum/to-spline.js';
+export { type LoadEfficientKanOptions, loadEfficientKan } from './spline/efficient-kan.js';
 export {
   type MagnitudePenaltyOptions,
   magnitudePenalty,
+  restoreSplineLayer,
   type SplineDescription,
   type SplineLayer,
   type SplineLayerOptions,
