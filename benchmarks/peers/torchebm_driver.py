@@ -9,8 +9,9 @@ import torch
 from serve import JOB, MODE, serve
 from torch import nn
 from torchebm.core import BaseModel, ConstantScheduler, DoubleWellModel
-from torchebm.losses import ContrastiveDivergence
-from torchebm.samplers import LangevinDynamics
+from torchebm.integrators import Dopri5Integrator
+from torchebm.losses import ContrastiveDivergence, SlicedScoreMatching
+from torchebm.samplers import HamiltonianMonteCarlo, LangevinDynamics
 
 
 class Mlp(BaseModel):
@@ -61,6 +62,19 @@ def langevin_mlp(inputs, settings):
     return run_chains(sampler, initial, settings["steps"])
 
 
+def hmc(inputs, settings):
+    model = DoubleWellModel(settings["height"])
+    sampler = HamiltonianMonteCarlo(model, settings["stepSize"], settings["leapfrogSteps"])
+    if MODE != "eager":
+        gradient = torch.func.grad(lambda x: model(x).sum())
+        if MODE == "compiled-gradient":
+            gradient = torch.compile(gradient)
+        else:
+            sampler.integrator.integrate = torch.compile(sampler.integrator.integrate)
+        model.gradient = lambda x, model_kwargs=None: gradient(x)
+    return run_chains(sampler, inputs["initial"], settings["steps"])
+
+
 def cd_step(inputs, settings):
     batch = inputs.pop("batch")
     model = Mlp(inputs)
@@ -83,6 +97,67 @@ def cd_step(inputs, settings):
         return {"loss": loss.item()}
 
     return run, lambda: {"update": (model.flat_weights() - start).numpy()}
+
+
+def score_matching_step(inputs, settings):
+    batch, fixed = inputs.pop("batch"), inputs.pop("directions")
+    model = Mlp(inputs)
+    start = model.flat_weights()
+    objective = SlicedScoreMatching(model, n_projections=settings["projections"])
+    if settings["fixedDirections"]:
+        signs = fixed.sign().transpose(0, 1).flatten(0, 1)
+        objective._get_random_projections = lambda like, generator=None: signs
+
+    def traceable(x):
+        """Its loss in torch.func: a compiled graph cannot be differentiated twice."""
+        copies = x.repeat(settings["projections"], 1)
+        v = objective._get_random_projections(copies)
+        gradient, pullback = torch.func.vjp(torch.func.grad(lambda y: model(y).sum()), copies)
+        return (0.5 * (gradient * v).sum(-1).square() - (pullback(v)[0] * v).sum(-1)).mean()
+
+    evaluate = objective if MODE == "eager" else torch.compile(traceable)
+    optimizer = torch.optim.Adam(model.parameters(), settings["learningRate"], fused=True)
+    update = torch.compile(optimizer.step) if MODE == "compiled-step" else optimizer.step
+
+    def run():
+        optimizer.zero_grad()
+        loss = evaluate(batch)
+        loss.backward()
+        update()
+        return {"loss": loss.item()}
+
+    return run, lambda: {"update": (model.flat_weights() - start).numpy()}
+
+
+def neural_ode(inputs, settings):
+    """The compiled modes compile the field, or all the stages of a step."""
+    initial = inputs.pop("initial")
+    steps = 0
+
+    def field(y, t):
+        for i in range(len(inputs) // 2):
+            y = torch.addmm(inputs[f"bias{i}"], torch.tanh(y) if i else y, inputs[f"weight{i}"])
+        return y
+
+    def counted_norm(error):
+        nonlocal steps
+        steps += 1
+        return Dopri5Integrator._rms_norm(error)
+
+    solver = Dopri5Integrator(atol=settings["atol"], rtol=settings["rtol"], norm=counted_norm)
+    drift = field if MODE == "eager" else torch.compile(field)
+    if MODE == "compiled-step":
+        solver._evaluate_stages = torch.compile(solver._evaluate_stages)
+    span = torch.tensor([0.0, settings["t1"]])
+
+    def run():
+        nonlocal steps
+        steps = 0
+        with torch.inference_mode():
+            state = solver.integrate({"x": initial}, settings["initialStepSize"], 1, drift=drift, t=span)
+        return {"y": state["x"].numpy(), "steps": steps}
+
+    return run
 
 
 torch.set_num_threads(JOB["threads"])
