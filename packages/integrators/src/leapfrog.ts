@@ -112,7 +112,8 @@ function fixedPoint(
     sweeps > 1 ? scan((x) => ({ state: update(x) }), start, { length: sweeps - 1 }).state : start;
   const after = update(before);
   const moves = tf.div(tf.abs(tf.sub(after, before)), tf.add(1, tf.abs(after)));
-  return [after, tf.max(tf.reshape(moves, [start.shape[0], -1]), 1)];
+  const residual = tf.max(tf.reshape(moves, [start.shape[0], -1]), 1);
+  return [after, tf.where(tf.isNaN(residual), Infinity, residual)];
 }
 
 /**

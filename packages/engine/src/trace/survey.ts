@@ -52,7 +52,7 @@ class Surveyor extends Tracer {
     if (this.#isOlder(tensor) && !this.substituteFor(tensor)) {
       this.captured.push(tensor as tf.Tensor);
       this.log.push('capture');
-      this.substitute(tensor, this.parameter(tensor));
+      this.substitute(tensor, this.#outermostParameter(tensor));
     }
     return this.#logged(super.read(tensor));
   }
@@ -65,6 +65,16 @@ class Surveyor extends Tracer {
     const info = super.wrap(this.#hasBegun ? this.#logged(traced) : traced, spec);
     this.#own.add(info.dataId);
     return info;
+  }
+
+  /** A tensor that is first read in a loop may be read again after it. */
+  #outermostParameter(spec: TensorSpec): Value {
+    const { graph } = this;
+    const { scope } = graph;
+    graph.scope = graph.root;
+    const value = this.parameter(spec);
+    graph.scope = scope;
+    return value;
   }
 
   #isOlder(tensor: tf.TensorInfo): boolean {
