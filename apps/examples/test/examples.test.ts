@@ -31,3 +31,13 @@ test("the samples of a user's own energy lie on its ring", async () => {
 test('the trained energy has the moments of its data', async () => {
   expect((await example('train-energy')).stdout).toContain('Samples: mean 1.0, -1.0; deviation 0.5, 0.5');
 });
+
+test('the graph classifier tells new rings apart', async () => {
+  expect((await example('classify-graphs')).stdout).toMatch(/new graphs: (1\.00|0\.9[5-9])/);
+});
+
+test("a user's own posterior holds the line that made its data", async () => {
+  expect((await example('own-posterior')).stdout).toMatch(
+    /a = (0\.9|1\.0).*\nb = (1\.9|2\.0).*\nsigma = 0\.[45]/,
+  );
+});

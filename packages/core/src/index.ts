@@ -11,6 +11,7 @@ export type {
   Optimizer,
   Sampler,
   Transition,
+  WarmupProgress,
 } from './interfaces.js';
 export { type Owner, owner } from './owner.js';
 export {

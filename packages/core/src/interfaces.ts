@@ -25,6 +25,15 @@ export interface Transition<State> {
   readonly state: State;
   /** Diagnostics of the step, each of shape `[chains]`. */
   readonly info: NamedTensors;
+  /** What happened to each chain, as bool `[chains]`, such as `accepted`. A run counts them. */
+  readonly events?: NamedTensors;
+}
+
+/** Where a step falls in a warm-up of known length. */
+export interface WarmupProgress {
+  /** An int32 scalar, from 0 to `length` − 1. */
+  readonly index: Tensor;
+  readonly length: number;
 }
 
 /** A Markov transition on a batch of chains. Its methods leave their arguments alive and return new tensors. */
@@ -32,8 +41,12 @@ export interface Sampler<State extends ChainState = ChainState> {
   /** The state at `position`. Given an `earlier` state, it keeps that one's step count and tuning. */
   init(position: Tensor, earlier?: State): State;
   step(key: Key, state: State): Transition<State>;
-  /** Tunes the sampler after a warm-up step. Absent if there is nothing to tune. */
-  adapt?(transition: Transition<State>): State;
+  /** Tunes the sampler after a step. Without `progress` the tuning has no end, as in training. */
+  adapt?(transition: Transition<State>, progress?: WarmupProgress): State;
+  /** The settings that `adapt` has reached, under the names of the sampler's options. */
+  tuned?(state: State): NamedTensors;
+  /** The steps of warm-up for a run that names none. Default 0. */
+  readonly defaultWarmup?: number;
 }
 
 /** A function with trainable parameters. */

@@ -1,7 +1,15 @@
-import type { Tensor } from '@tensorflow/tfjs-core';
-import { type ChainState, requireFunction, type Sampler, ThalwegError, type Transition } from '@thalweg/core';
+import {
+  type ChainState,
+  type NamedTensors,
+  requireFunction,
+  type Sampler,
+  ThalwegError,
+  type Transition,
+  type WarmupProgress,
+} from '@thalweg/core';
 import { split } from '@thalweg/tensor';
 import { defineSampler } from './define-sampler.js';
+import { labelled, unlabelled } from './labels.js';
 
 export interface CycleState extends ChainState {
   /** Each sampler's state after its last turn, which holds its step count and tuning. */
@@ -22,16 +30,19 @@ export function cycle(samplers: Readonly<Record<string, Sampler>>): Sampler<Cycl
     const parts = Object.fromEntries(entries.map(([name], i) => [name, states[i]]));
     return { position, ...(energy && { energy }), parts };
   };
-  const adapt = ({ state, info }: Transition<CycleState>): CycleState =>
+  const adapt = ({ state, info, events }: Transition<CycleState>, progress?: WarmupProgress): CycleState =>
     join(
       entries.map(([name, sampler]) => {
-        const own = Object.entries(info).filter(([label]) => label.startsWith(`${name}.`));
-        const ownInfo = Object.fromEntries(
-          own.map(([label, value]) => [label.slice(name.length + 1), value]),
-        );
-        return sampler.adapt?.({ state: state.parts[name], info: ownInfo }) ?? state.parts[name];
+        const own = {
+          state: state.parts[name],
+          info: unlabelled(name, info),
+          events: unlabelled(name, events),
+        };
+        return sampler.adapt?.(own, progress) ?? own.state;
       }),
     );
+  const tuned = ({ parts }: CycleState): NamedTensors =>
+    Object.assign({}, ...entries.map(([name, sampler]) => labelled(name, sampler.tuned?.(parts[name]))));
 
   return defineSampler('cycle', {
     init: (position, earlier) =>
@@ -39,14 +50,16 @@ export function cycle(samplers: Readonly<Record<string, Sampler>>): Sampler<Cycl
     step(key, { position, parts }) {
       const keys = split(key, entries.length);
       const states: ChainState[] = [];
-      const info: Record<string, Tensor> = {};
+      const [info, events] = [{}, {}];
       for (const [i, [name, sampler]] of entries.entries()) {
         const turn = sampler.step(keys[i], sampler.init(states.at(-1)?.position ?? position, parts[name]));
         states.push(turn.state);
-        for (const [label, value] of Object.entries(turn.info)) info[`${name}.${label}`] = value;
+        Object.assign(info, labelled(name, turn.info));
+        Object.assign(events, labelled(name, turn.events));
       }
-      return { state: join(states), info };
+      return { state: join(states), info, events };
     },
-    ...(entries.some(([, sampler]) => sampler.adapt) && { adapt }),
+    ...(entries.some(([, sampler]) => sampler.adapt) && { adapt, tuned }),
+    defaultWarmup: Math.max(...entries.map(([, sampler]) => sampler.defaultWarmup ?? 0)),
   });
 }

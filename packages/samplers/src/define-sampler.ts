@@ -9,7 +9,7 @@ export function defineSampler<State extends ChainState>(
   methods: Sampler<State>,
 ): Sampler<State> {
   const fresh = <Result>(compute: () => Result): Result => scoped(() => mapTree(tf.clone, compute()));
-  const { init, step, adapt } = methods;
+  const { init, step, adapt, tuned, defaultWarmup } = methods;
   return {
     init(position, earlier) {
       requirePosition(name, position);
@@ -19,6 +19,8 @@ export function defineSampler<State extends ChainState>(
       requireKey(name, key);
       return fresh(() => step(key, state));
     },
-    ...(adapt && { adapt: (transition) => fresh(() => adapt(transition)) }),
+    ...(adapt && { adapt: (transition, progress) => fresh(() => adapt(transition, progress)) }),
+    ...(tuned && { tuned: (state) => fresh(() => tuned(state)) }),
+    ...(defaultWarmup && { defaultWarmup }),
   };
 }

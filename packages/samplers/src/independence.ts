@@ -51,8 +51,8 @@ export function independence(energy: Energy, proposal: Proposal): Sampler<Indepe
         throw new ThalwegError(`independence: the proposal must draw ${needed}, got ${given}.`);
       const proposed = init(drawn);
       const logRatio = tf.sub(proposed.logWeight, current.logWeight);
-      const { point, info } = metropolis(acceptKey, logRatio, { ...current }, proposed);
-      return { state: point, info };
+      const { point, ...report } = metropolis(acceptKey, logRatio, { ...current }, proposed);
+      return { state: point, ...report };
     },
   });
 }

@@ -6,6 +6,7 @@ import {
   requireNoOtherOptions,
   requirePositive,
   type Sampler,
+  ThalwegError,
   type Tunable,
 } from '@thalweg/core';
 import { checkedEnergy, grad, normal, tunable } from '@thalweg/tensor';
@@ -17,6 +18,8 @@ export interface LangevinOptions {
   stepSize?: Tunable;
   /** s. The chain's target is then exp(−E/s²). Default 1. */
   noiseScale?: Tunable;
+  /** Every coordinate is put back between these after each step. Either may be infinite. */
+  clamp?: readonly [low: number, high: number];
 }
 
 export interface LangevinState extends ChainState {
@@ -24,10 +27,21 @@ export interface LangevinState extends ChainState {
   readonly step: tf.Tensor;
 }
 
+function clamping(bounds: readonly [number, number]): (x: tf.Tensor) => tf.Tensor {
+  const isPair = Array.isArray(bounds) && bounds.length === 2 && bounds.every((x) => typeof x === 'number');
+  if (!isPair || !(bounds[0] < bounds[1])) {
+    throw new ThalwegError(`langevin: clamp must be [low, high] with low below high, got ${String(bounds)}.`);
+  }
+  const [low, high] = bounds;
+  // 0·x is NaN where x is not finite, so the bounds cannot hide a divergence.
+  return (x) => tf.add(tf.clipByValue(x, low, high), tf.mul(0, x));
+}
+
 /** x ← x − h∇E(x) + s√(2h) z, with z standard normal. Nothing is rejected, so its samples have a bias of order h. */
 export function langevin(energy: Energy, options: LangevinOptions = {}): Sampler<LangevinState> {
-  const { stepSize = 1e-3, noiseScale = 1, ...rest } = options;
+  const { stepSize = 1e-3, noiseScale = 1, clamp, ...rest } = options;
   requireNoOtherOptions('langevin', rest);
+  const confine = clamp === undefined ? (x: tf.Tensor): tf.Tensor => x : clamping(clamp);
   const gradient = grad(checkedEnergy('langevin', energy));
   const stepSizeAt = tunable('langevin', 'stepSize', stepSize, requirePositive);
   const noiseScaleAt = tunable('langevin', 'noiseScale', noiseScale, requireNonNegative);
@@ -38,7 +52,7 @@ export function langevin(energy: Energy, options: LangevinOptions = {}): Sampler
       const h = stepSizeAt(step);
       const noise = tf.mul(tf.mul(noiseScaleAt(step), tf.sqrt(tf.mul(2, h))), normal(key, position.shape));
       const moved = tf.add(tf.sub(position, tf.mul(h, gradient(position))), noise);
-      return { state: { position: moved, step: increment(step) }, info: {} };
+      return { state: { position: confine(moved), step: increment(step) }, info: {} };
     },
   });
 }

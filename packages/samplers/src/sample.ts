@@ -1,130 +1,53 @@
-import * as tf from '@tensorflow/tfjs-core';
+import type * as tf from '@tensorflow/tfjs-core';
 import {
-  type ChainState,
   type Key,
   type NamedTensors,
+  requireBoolean,
   requireCount,
   requireFunction,
   requireNoOtherOptions,
+  requirePositiveCount,
   type Sampler,
   ThalwegError,
 } from '@thalweg/core';
-import {
-  compile,
-  foldIn,
-  isTracing,
-  mapTree,
-  requireKey,
-  scan,
-  scoped,
-  whileLoop,
-  withoutGradient,
-} from '@thalweg/tensor';
-import { counter, increment, requirePosition } from './chains.js';
+import { compile, isTracing, requireKey, scoped, withoutGradient } from '@thalweg/tensor';
+import { requirePosition } from './chains.js';
+import { failure, isSound } from './failure.js';
+import { type Lengths, type Run, runChains } from './run.js';
 
 export interface SampleOptions {
   key: Key;
   /** Where the chains start: `[chains, ...event]`. */
   initial: tf.Tensor;
   steps: number;
-  /** Steps to take first, during which the sampler tunes itself. Default 0. */
+  /** Steps to take first, during which the sampler tunes itself. Default 1,000 for `nuts` or with `adaptMass`, else 0. */
   warmup?: number;
+  /** Whether to keep the positions after the warm-up. Default false. */
+  trajectory?: boolean;
+  /** The trajectory keeps the position after every so many steps. Default 1. */
+  thin?: number;
 }
 
 export interface SampleResult {
   /** The last positions, shaped like `initial`. */
   readonly samples: tf.Tensor;
+  /** If asked for: `[chains, ⌊steps/thin⌋, ...event]`, without the start. */
+  readonly trajectory?: tf.Tensor;
   /** The sampler's diagnostics, such as `acceptance`, averaged over chains and steps, without the warm-up. */
   readonly diagnostics: Readonly<Record<string, number>>;
+  /** How many of those transitions were `accepted`, `divergent` and so on. */
+  readonly counts: Readonly<Record<string, number>>;
+  /** What warm-up chose, such as `stepSize` and `inverseMass`, to give to another sampler as options. */
+  readonly tuned: Readonly<Record<string, number | number[] | number[][]>>;
 }
 
-interface Run {
-  readonly state: ChainState;
-  readonly means: NamedTensors;
-}
+/** The step's number is an int32. */
+const MOST_STEPS = 2 ** 31 - 1;
+/** Numbers in a trajectory: 512 MB, which a plan holds twice. */
+const LARGEST_TRAJECTORY = 2 ** 27;
 
-type Lengths = Required<Pick<SampleOptions, 'steps' | 'warmup'>>;
-
-/** Step i of a run, warm-up included, draws from `foldIn(key, i)`. */
-function advance(
-  sampler: Sampler,
-  key: Key,
-  state: ChainState,
-  index: tf.Tensor,
-  tunes: boolean,
-): ChainState {
-  const transition = sampler.step(foldIn(key, index), state);
-  return tunes && sampler.adapt ? sampler.adapt(transition) : transition.state;
-}
-
-function runChains(sampler: Sampler, key: Key, initial: tf.Tensor, { steps, warmup }: Lengths): Run {
-  let state = sampler.init(initial);
-  if (warmup > 0) {
-    ({ state } = scan((now, index) => ({ state: advance(sampler, key, now, index, true) }), state, {
-      length: warmup,
-    }));
-  }
-  if (steps === 0) return { state, means: {} };
-  // The first step stands apart, because it shows which diagnostics there are.
-  const first = sampler.step(foldIn(key, warmup), state);
-  const total = (info: NamedTensors): NamedTensors => mapTree((value) => tf.cast(value, 'float32'), info);
-  let run: Run = { state: first.state, means: total(first.info) };
-  if (steps > 1) {
-    const body = ({ state: now, means }: Run, index: tf.Tensor): { state: Run } => {
-      const next = sampler.step(foldIn(key, tf.add(index, tf.scalar(warmup + 1, 'int32'))), now);
-      const sums = Object.entries(total(next.info)).map(([name, value]) => [
-        name,
-        tf.add(means[name], value),
-      ]);
-      return { state: { state: next.state, means: Object.fromEntries(sums) } };
-    };
-    run = scan(body, run, { length: steps - 1 }).state;
-  }
-  return { state: run.state, means: mapTree((sum) => tf.div(tf.mean(sum), steps), run.means) };
-}
-
-function isSound({ position, energy }: ChainState): tf.Tensor {
-  const allFinite = (x: tf.Tensor): tf.Tensor => (x.size > 0 ? tf.all(tf.isFinite(x)) : tf.scalar(true));
-  return energy ? tf.logicalAnd(allFinite(position), allFinite(energy)) : allFinite(position);
-}
-
-/** Runs the chains again, up to the first state that is not finite, to say where that was. */
-function divergence(
-  sampler: Sampler,
-  key: Key,
-  initial: tf.Tensor,
-  { steps, warmup }: Lengths,
-): ThalwegError {
-  const until = (start: { state: ChainState; index: tf.Tensor }, end: number, tunes: boolean): typeof start =>
-    whileLoop(
-      ({ state, index }) => tf.logicalAnd(isSound(state), tf.less(index, tf.scalar(end, 'int32'))),
-      ({ state, index }) => ({ state: advance(sampler, key, state, index, tunes), index: increment(index) }),
-      start,
-    );
-  const locate = compile((x: tf.Tensor) =>
-    until(until({ state: sampler.init(x), index: counter() }, warmup, true), warmup + steps, false),
-  );
-  const { state, index } = locate(initial);
-  const [step] = index.dataSync();
-  const firstBad = (x: tf.Tensor | undefined): number =>
-    x?.dataSync().findIndex((v) => !Number.isFinite(v)) ?? -1;
-  const element = firstBad(state.position);
-  const chain =
-    element < 0 ? firstBad(state.energy) : Math.floor(element / (initial.size / initial.shape[0]));
-  if (step === 0) {
-    const subject = element < 0 ? 'energy' : 'position';
-    return new ThalwegError(
-      `sample: the initial ${subject} of chain ${chain} is not finite. Start it elsewhere.`,
-    );
-  }
-  return new ThalwegError(
-    `sample: chain ${chain} diverged at step ${step} of ${warmup + steps}: it reached NaN or infinity. ` +
-      'Lower stepSize, or use a sampler that rejects such moves, such as mala.',
-    { code: 'diverged' },
-  );
-}
-
-type Runner = (key: Key, initial: tf.Tensor, lengths: Lengths) => [tf.Tensor, NamedTensors, tf.Tensor];
+type Outcome = Omit<Run, 'state'> & Readonly<Record<'samples' | 'sound', tf.Tensor>>;
+type Runner = (key: Key, initial: tf.Tensor, lengths: Lengths) => Outcome;
 
 const runners = new WeakMap<Sampler, Runner>();
 
@@ -132,42 +55,104 @@ function runnerOf(sampler: Sampler): Runner {
   const runner: Runner =
     runners.get(sampler) ??
     compile((key, initial, lengths) => {
-      const { state, means } = runChains(sampler, key, initial, lengths);
-      return [state.position, means, isSound(state)];
+      const { state, info, events, tuned, trajectory } = runChains(sampler, key, initial, lengths);
+      return { samples: state.position, sound: isSound(state), info, events, tuned, trajectory };
     });
   runners.set(sampler, runner);
   return runner;
 }
 
+function lengthsOf(sampler: Sampler, options: Omit<SampleOptions, 'key'>): Lengths {
+  const {
+    initial,
+    steps,
+    warmup = sampler.defaultWarmup ?? 0,
+    trajectory = false,
+    thin = 1,
+    ...rest
+  } = options;
+  requireNoOtherOptions('sample', rest);
+  requirePosition('sample', initial);
+  requireCount('sample', { steps, warmup });
+  requirePositiveCount('sample', { thin });
+  requireBoolean('sample', { trajectory });
+  if (steps + warmup > MOST_STEPS) {
+    throw new ThalwegError(
+      `sample: steps and warmup can add up to at most ${MOST_STEPS}, got ${steps + warmup}.`,
+    );
+  }
+  if (!trajectory) {
+    if (thin === 1) return { steps, warmup };
+    throw new ThalwegError(
+      'sample: thin needs trajectory: true. Otherwise only the last positions are kept.',
+    );
+  }
+  if (thin > steps) {
+    throw new ThalwegError(
+      `sample: a trajectory with thin: ${thin} needs at least as many steps, got ${steps}.`,
+    );
+  }
+  const size = initial.size * Math.floor(steps / thin);
+  if (size > LARGEST_TRAJECTORY) {
+    throw new ThalwegError(
+      `sample: a trajectory can hold at most ${LARGEST_TRAJECTORY} numbers, and this one needs ${size}. Raise thin.`,
+    );
+  }
+  return { steps, warmup, thin };
+}
+
+function readEach<Value>(tensors: NamedTensors, read: (x: tf.Tensor) => Value): Record<string, Value> {
+  return Object.fromEntries(Object.entries(tensors).map(([name, x]) => [name, read(x)]));
+}
+
+function total(x: tf.Tensor): number {
+  let sum = 0;
+  for (const value of x.dataSync()) sum += value;
+  return sum;
+}
+
+function withoutValues(tensors: Pick<SampleResult, 'samples' | 'trajectory'>): SampleResult {
+  for (const name of ['diagnostics', 'counts', 'tuned']) {
+    const get = (): never => {
+      throw new ThalwegError(
+        `sample: there are no values inside a compiled function for ${name}. Use the sampler's step.`,
+      );
+    };
+    Object.defineProperty(tensors, name, { get });
+  }
+  return tensors as SampleResult;
+}
+
 /**
- * Runs a batch of chains as one compiled loop, whose plan is kept for the next call with this sampler, shape and
- * length. No gradient flows through it. It throws if a chain diverges; inside a compiled function, where it cannot
- * look, the samples are NaN instead.
+ * Runs a batch of chains, warm-up included, as one compiled call, whose plan is kept for the next call with this
+ * sampler, shape and length. No gradient flows through it. It throws if a chain diverges; inside a compiled
+ * function, where it cannot look, the samples are NaN instead.
  */
 export function sample(
   sampler: Sampler,
-  { key, initial, steps, warmup = 0, ...rest }: SampleOptions,
-): SampleResult {
+  options: SampleOptions & { trajectory: true },
+): SampleResult & { readonly trajectory: tf.Tensor };
+export function sample(sampler: Sampler, options: SampleOptions): SampleResult;
+export function sample(sampler: Sampler, { key, ...options }: SampleOptions): SampleResult {
   requireFunction('sample', { 'sampler.init': sampler?.init, 'sampler.step': sampler?.step });
-  requireNoOtherOptions('sample', rest);
   requireKey('sample', key);
-  requirePosition('sample', initial);
-  requireCount('sample', { steps, warmup });
-  const lengths = { steps, warmup };
+  const lengths = lengthsOf(sampler, options);
 
   const run = (): SampleResult => {
-    const [samples, means, sound] = runnerOf(sampler)(key, initial, lengths);
-    if (isTracing())
-      return Object.defineProperty({ samples }, 'diagnostics', { get: refuseDiagnostics }) as SampleResult;
-    if (!sound.dataSync()[0]) throw divergence(sampler, key, initial, lengths);
-    const diagnostics = Object.entries(means).map(([name, mean]) => [name, mean.dataSync()[0]]);
-    return { samples, diagnostics: Object.fromEntries(diagnostics) };
+    const { samples, trajectory, sound, info, events, tuned } = runnerOf(sampler)(
+      key,
+      options.initial,
+      lengths,
+    );
+    const tensors = { samples, ...(trajectory && { trajectory }) };
+    if (isTracing()) return withoutValues(tensors);
+    if (!sound.dataSync()[0]) throw failure(sampler, key, options.initial, lengths);
+    return {
+      ...tensors,
+      diagnostics: readEach(info, (sums) => total(sums) / (sums.size * lengths.steps)),
+      counts: readEach(events, total),
+      tuned: readEach(tuned, (x) => x.arraySync() as SampleResult['tuned'][string]),
+    };
   };
   return scoped(() => withoutGradient(run));
-}
-
-function refuseDiagnostics(): never {
-  throw new ThalwegError(
-    "sample: diagnostics have no values inside a compiled function. Use the sampler's step.",
-  );
 }

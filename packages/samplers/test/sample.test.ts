@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { expectClose, expectNoLeak, expectSameOnEveryBackend } from '@thalweg/contracts';
 import { compile, foldIn, init, key, normal, valueAndGrad } from '@thalweg/tensor';
 import { describe, expect, test, vi } from 'vitest';
-import { langevin, mala, sample } from '../src/index.js';
+import { langevin, mala, nuts, sample } from '../src/index.js';
 
 await init();
 
@@ -30,12 +30,44 @@ test.each([
   }
   const result = sample(sampler, { key: key(0), initial, steps, warmup });
   const diagnostics = steps > 0 ? { acceptance, divergence: 0 } : {};
-  expectClose(result, { samples: state.position, diagnostics });
+  expectClose([result.samples, result.diagnostics], [state.position, diagnostics]);
 });
 
 test.each([[[6]], [[6, 2, 3]], [[2, 3, 2, 2]], [[0, 2]]])('keeps the shape %j', (shape) => {
   for (const make of [langevin, mala])
     expect(sample(make(quartic), options(0, shape)).samples.shape).toEqual(shape);
+});
+
+test('a trajectory has the position after every few steps, and changes nothing else', () => {
+  const sampler = mala(quartic);
+  const given = { ...options(0, [3, 2, 2]), steps: 7, warmup: 2 };
+  const whole = sample(sampler, { ...given, trajectory: true }).trajectory;
+  const { trajectory, ...rest } = sample(sampler, { ...given, trajectory: true, thin: 3 });
+  expect(trajectory.shape).toEqual([3, 2, 2, 2]);
+  expectClose([trajectory, rest.samples], [tf.gather(whole, [2, 5], 1), tf.gather(whole, [6], 1)]);
+  expectClose(rest, sample(sampler, given));
+});
+
+test('counts the moves that were accepted', () => {
+  const { initial } = options(0, [20, 1]);
+  const { trajectory, counts } = sample(mala(quartic, { stepSize: 1 }), {
+    key: key(0),
+    initial,
+    steps: 10,
+    trajectory: true,
+  });
+  const before = tf.concat([tf.expandDims(initial, 1), tf.slice(trajectory, [0, 0], [20, 9])], 1);
+  expect(counts).toEqual({ accepted: tf.sum(tf.notEqual(trajectory, before)).arraySync(), divergent: 0 });
+});
+
+test('a run of nuts never leaves the engine, and its memory does not grow with its length', () => {
+  const sampler = nuts(quartic);
+  const draw = compile(
+    (initial, steps) => sample(sampler, { key: key(0), initial, steps, warmup: steps }).samples,
+  );
+  const [short, long] = [1e3, 1e6].map((steps) => draw.inspect(tf.ones([64, 2, 3]), steps));
+  expect(long.hostCalls).toEqual([]);
+  expect(long.arenaBytes).toBeLessThan(1.01 * short.arenaBytes);
 });
 
 test('reuses its plan for another key and start, and follows variables', () => {

@@ -1,0 +1,28 @@
+import { samplerContract } from '@thalweg/contracts';
+import { init } from '@thalweg/tensor';
+import { describe, test } from 'vitest';
+import {
+  hmc,
+  nuts,
+  parallelTempering,
+  randomWalk,
+  riemannianHmc,
+  underdampedLangevin,
+} from '../../src/index.js';
+import { growingMetric } from '../support/targets.js';
+
+await init();
+
+describe.each([
+  ['underdampedLangevin', (energy) => underdampedLangevin(energy)],
+  ['randomWalk', (energy) => randomWalk(energy)],
+  ['hmc', (energy) => hmc(energy, { stepSize: 0.5, leapfrogSteps: 3, adaptMass: 'dense' })],
+  ['nuts', (energy) => nuts(energy, { stepSize: 0.7, maxDepth: 2 })],
+  [
+    'riemannianHmc',
+    (energy) => riemannianHmc(energy, { metric: growingMetric, stepSize: 0.4, leapfrogSteps: 1, sweeps: 3 }),
+  ],
+  ['parallelTempering', (energy) => parallelTempering(energy, { temperatures: [1, 3] })],
+])('%s', (_, make) => {
+  test.each(samplerContract(make))('%s', (_, check) => check());
+});
