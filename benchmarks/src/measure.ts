@@ -33,6 +33,8 @@ export interface Row extends Entry, Ready {
   readonly calls: number;
   /** Processor time over wall time. */
   readonly coresUsed: number;
+  /** Of the first call, if the workload measures it. */
+  readonly effectiveSize?: number;
   /** The contender's other modes, fastest first. */
   readonly slowerModes?: readonly Row[];
 }
@@ -127,9 +129,11 @@ export async function measure(name: string, workload: Workload, options: Measure
       for (const [title, variant] of Object.entries(workload.variants ?? {}))
         await stop(await check(title, variant));
 
+    const sizeOf = (i: number): number | undefined =>
+      workload.effectiveSize?.(readArrays(join(scratch, `outputs-${i}`)));
     onProgress?.(`${name}: timing`);
     const rows = (await interleave(drivers, options))
-      .map((rounds, i) => summarize(name, entries[i], drivers[i], rounds))
+      .map((rounds, i) => ({ ...summarize(name, entries[i], drivers[i], rounds), effectiveSize: sizeOf(i) }))
       .sort((a, b) => a.medianMs - b.medianMs);
     return contenders.map((contender) => {
       const [fastest, ...slowerModes] = rows.filter((row) => row.contender === contender);

@@ -12,13 +12,28 @@ export interface Ratio {
   readonly target: number | null;
 }
 
+type Time = 'firstCallMs' | 'medianMs';
+
+/** Effective draws for each millisecond, in the contender's best mode for that time. */
+function bestRate(row: Row, time: Time): number {
+  return Math.max(...[row, ...(row.slowerModes ?? [])].map((mode) => (mode.effectiveSize ?? 0) / mode[time]));
+}
+
 export function ratiosOf({ peers }: Pick<Workload, 'peers'>, rows: readonly Row[]): Ratio[] {
   const rowOf = (name: string): Row | undefined => rows.find(({ contender }) => contender === name);
   return Object.entries(peers).flatMap(([peer, target]) =>
     (CONTENDERS[peer].rivals ?? ['thalweg']).flatMap((contender) => {
       const [ours, theirs] = [rowOf(contender), rowOf(peer)];
       if (!ours || !theirs) return [];
-      return { workload: ours.workload, contender, peer, speedUp: theirs.medianMs / ours.medianMs, target };
+      const { workload } = ours;
+      if (ours.effectiveSize === undefined) {
+        return { workload, contender, peer, speedUp: theirs.medianMs / ours.medianMs, target };
+      }
+      const gain = (time: Time): number => bestRate(ours, time) / bestRate(theirs, time);
+      return [
+        { workload, contender, peer, speedUp: gain('firstCallMs'), target },
+        { workload: `${workload}-warm`, contender, peer, speedUp: gain('medianMs'), target: null },
+      ];
     }),
   );
 }
@@ -78,6 +93,7 @@ export function formatRows(rows: readonly Row[]): string {
     row.quartilesMs.map(milliseconds).join('–'),
     milliseconds(row.firstCallMs),
     row.peakMb.toFixed(0),
+    row.effectiveSize?.toFixed(0) ?? '',
   ];
   const lines = rows.flatMap((row) => [
     line(row, row.contender),
@@ -85,7 +101,17 @@ export function formatRows(rows: readonly Row[]): string {
   ]);
   return table(
     [
-      ['contender', 'mode', 'threads', 'cores used', 'median ms', 'quartiles', 'first call ms', 'peak MB'],
+      [
+        'contender',
+        'mode',
+        'threads',
+        'cores used',
+        'median ms',
+        'quartiles',
+        'first call ms',
+        'peak MB',
+        rows[0]?.effectiveSize === undefined ? '' : 'ESS',
+      ],
       ...lines,
     ],
     2,

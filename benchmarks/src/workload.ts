@@ -45,6 +45,11 @@ export interface Workload<S extends Settings = Settings> {
   prepare(inputs: Tensors, settings: S, folder: string): Trial;
   /** Applies to the first call of the very process that is timed. */
   readonly agree: Agreement;
+  /**
+   * The effective draws in the outputs of a call. Ratios are then of those per second, and the target is for the
+   * first call, with its compilation.
+   */
+  effectiveSize?(outputs: Arrays): number;
   readonly variants?: Readonly<Record<string, Variant<S>>>;
 }
 

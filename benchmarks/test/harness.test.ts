@@ -96,3 +96,18 @@ test('arguments select workloads and contenders', () => {
   expect(() => parseOptions(['jax'])).toThrow(/bench:peers/);
   expect(() => parseOptions(['--threads', '0'])).toThrow(/threads/);
 });
+
+test('effective draws are compared per second, cold and warm, each in the best mode', () => {
+  const row = (contender, effectiveSize, firstCallMs, medianMs) => ({
+    workload: 'nuts',
+    contender,
+    effectiveSize,
+    firstCallMs,
+    medianMs,
+  });
+  const theirs = { ...row('blackjax', 100, 80, 1), slowerModes: [row('blackjax', 100, 40, 2)] };
+  expect(ratiosOf({ peers: { blackjax: 3 } }, [row('thalweg', 200, 10, 4), theirs])).toMatchObject([
+    { workload: 'nuts', speedUp: 8, target: 3 },
+    { workload: 'nuts-warm', speedUp: 0.5, target: null },
+  ]);
+});
