@@ -26,26 +26,34 @@ const mostLowDigits = 12;
 const splitter = 2 ** 27 + 1;
 const errorBound = 2 ** -85;
 
-/** a·b − fl(a·b), exactly, by Dekker's splitting of each factor into halves. */
-function productError(a: number, b: number): number {
+/** The upper half of the bits of each power, by Dekker's splitting. */
+const powerHalves = powers.map((power) => splitter * power - (splitter * power - power));
+
+/** a·b − fl(a·b), exactly, where b is 10^`exponent`. */
+function productError(a: number, exponent: number): number {
   const aHigh = splitter * a - (splitter * a - a);
-  const bHigh = splitter * b - (splitter * b - b);
   const aLow = a - aHigh;
-  const bLow = b - bHigh;
-  return aHigh * bHigh - a * b + aHigh * bLow + aLow * bHigh + aLow * bLow;
+  const bHigh = powerHalves[exponent];
+  const bLow = powers[exponent] - bHigh;
+  return aHigh * bHigh - a * powers[exponent] + aHigh * bLow + aLow * bHigh + aLow * bLow;
 }
 
+/** The operands of `divideLong`, and then its result. V8 would box each float that a call took or gave. */
+const long = new Float64Array(2);
+
 /**
- * The float64 nearest to (high · shift + low) / divisor, where all four are exact, or NaN if that cannot be told. The
+ * Sets `long[0]` to the float64 nearest to (long[0] · 10^shift + long[1]) / 10^scale, or NaN if that cannot be told. The
  * quotient is found to about 90 bits, as a sum of two floats, and is taken if both ends of its error bound round alike.
  */
-function longQuotient(high: number, shift: number, low: number, divisor: number): number {
-  const head = high * shift;
-  const tail = productError(high, shift) + low;
+function divideLong(shift: number, scale: number): void {
+  const divisor = powers[scale];
+  const head = long[0] * powers[shift];
+  const tail = productError(long[0], shift) + long[1];
   const quotient = head / divisor;
-  const correction = (head - quotient * divisor - productError(quotient, divisor) + tail) / divisor;
+  const correction = (head - quotient * divisor - productError(quotient, scale) + tail) / divisor;
   const above = quotient + (correction + quotient * errorBound);
-  return above === quotient + (correction - quotient * errorBound) ? above : Number.NaN;
+  long[0] = above;
+  if (above !== quotient + (correction - quotient * errorBound)) long[0] = Number.NaN;
 }
 
 /** The number whose four digits are the bytes of `word`, the first lowest. */
@@ -171,16 +179,18 @@ export class NumeralReader implements Numerals {
 
       // One operation on exact operands rounds correctly (Clinger). The rare rest is left to Number.
       const scale = decimals - exponent;
-      let size = Number.NaN;
-      if (lowDigits <= mostLowDigits && scale >= 0 && scale < powers.length) {
-        size =
-          lowDigits === 0 ? high / powers[scale] : longQuotient(high, powers[lowDigits], low, powers[scale]);
-      } else if (lowDigits === 0 && scale < 0 && -scale < powers.length) {
-        size = high * powers[-scale];
+      const isScaleExact = Math.abs(scale) < powers.length;
+      let isExact = isScaleExact && lowDigits === 0;
+      if (isExact) {
+        values[column] = (scale >= 0 ? high / powers[scale] : high * powers[-scale]) * (1 - 2 * minus);
+      } else if (isScaleExact && lowDigits <= mostLowDigits && scale >= 0) {
+        long[0] = high;
+        long[1] = low;
+        divideLong(lowDigits, scale);
+        values[column] = long[0] * (1 - 2 * minus);
+        isExact = !Number.isNaN(long[0]);
       }
-      values[column] = Number.isNaN(size)
-        ? Number(this.text(column).replace(',', '.'))
-        : size * (1 - 2 * minus);
+      if (!isExact) values[column] = Number(this.text(column).replace(',', '.'));
       // As in 1.234, the mark could be grouping thousands.
       const couldGroup = decimals === 3 && wholeDigits <= 3 ? (ZERO - bytes[first]) >>> 31 : 0;
       spellings[column++] =

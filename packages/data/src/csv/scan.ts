@@ -60,7 +60,7 @@ class CsvScanner {
     while (this.startRow()) {
       const position = this.line;
       const cells = this.cells();
-      if (cells.every((cell) => cell === '')) {
+      if (cells[0] === '' && cells.every((cell) => cell === '')) {
         emptyAbove++;
       } else {
         yield { cells, position, emptyAbove, numerals };

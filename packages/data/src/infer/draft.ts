@@ -25,13 +25,13 @@ class ColumnDraft {
   readonly texts: Cell[] = [''];
   private readonly indices = new Map<Cell, number>();
   private readonly slots: Float64Array;
-  private readonly marks: Uint8Array;
+  private readonly isText: Uint8Array;
   /** A bit for each mark that occurs. */
   private seen = 0;
 
   constructor(rowCount: number) {
     this.slots = new Float64Array(rowCount);
-    this.marks = new Uint8Array(rowCount);
+    this.isText = new Uint8Array(rowCount);
   }
 
   /** Where `cell` is in `texts`, to which it is added if need be. */
@@ -43,19 +43,24 @@ class ColumnDraft {
 
   /** Copies the rows `[from, to)` out of a tile, in which this is the `index`th of `width` columns. */
   take(tile: Tile, index: number, width: number, from: number, to: number): void {
-    const { slots, marks } = this;
-    let { seen } = this;
+    const { slots, isText } = this;
+    const { slots: tileSlots, marks: tileMarks } = tile;
+    let seen = 0;
     for (let row = from, at = index; row < to; row++, at += width) {
-      slots[row] = tile.slots[at];
-      marks[row] = tile.marks[at];
-      seen |= 1 << tile.marks[at];
+      slots[row] = tileSlots[at];
+      seen |= 1 << tileMarks[at];
     }
-    this.seen = seen;
+    // A new array is all zeros, so the pages of a column without text are never touched.
+    if (seen & (1 << TEXT)) {
+      for (let row = from, at = index; row < to; row++, at += width)
+        isText[row] = Number(tileMarks[at] === TEXT);
+    }
+    this.seen |= seen;
   }
 
   /** Nothing if a value was kept in a form that does not suit `type`, as a number is among words. */
   finish(name: string, type: ColumnType, rowCount: number): Column | undefined {
-    const { slots, marks, texts, seen } = this;
+    const { slots, isText, texts, seen } = this;
     const builder = columnBuilder(name, type, rowCount, () =>
       rowCount < slots.length ? slots.slice(0, rowCount) : slots,
     );
@@ -63,8 +68,7 @@ class ColumnDraft {
     if (seen & ~suitable) return undefined;
     if (!(seen & (1 << TEXT))) return builder.column;
     const known = texts.map(builder.read);
-    for (let row = 0; row < rowCount; row++)
-      if (marks[row] === TEXT) setCell(builder, row, known[slots[row]]);
+    for (let row = 0; row < rowCount; row++) if (isText[row]) setCell(builder, row, known[slots[row]]);
     return builder.column;
   }
 }
