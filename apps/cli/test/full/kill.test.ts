@@ -10,12 +10,17 @@ const LONG = '--target y --set training.steps=100000';
 const KINDS = { ebm: `--set model.components=2 ${SHORT}`, mlp: `--target y ${SHORT}` };
 const waitFor = (path) => vi.waitUntil(() => existsSync(join(cwd, path)), { timeout: 100_000, interval: 5 });
 
-describe.each(Object.entries(KINDS))('a fit of %s', (kind, flags) => {
+// Every kind writes its folder through the same code, so only the quickest is killed at every change.
+describe.each([
+  { kind: 'mlp', stride: 1 },
+  { kind: 'ebm', stride: 5 },
+])('a fit of $kind', ({ kind, stride }) => {
+  const flags = KINDS[kind];
   beforeAll(() => fit(`--out ${kind} ${flags}`));
 
-  test('that is killed at each change to its folder resumes to the same files', async () => {
+  test('that is killed at a change to its folder resumes to the same files', async () => {
     let nth = 1;
-    for (; ; nth++) {
+    for (; ; nth += stride) {
       const out = `${kind}-${nth}`;
       const { signal } = await fit(`--out ${out} ${flags}`, signalAt('SIGKILL', out, nth));
       expect(await fit(`--out ${out} ${flags} --resume`), `change ${nth}`).toMatchObject({ code: 0 });
