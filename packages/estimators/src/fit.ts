@@ -32,7 +32,8 @@ const requireNames = must(
 function requireTargetFor(kind: ModelKind, target: string | undefined): void {
   if (target !== undefined && typeof target !== 'string')
     throw new ThalwegError(`fit: target must be the name of a column, got ${String(target)}.`);
-  if (kinds[kind].isSupervised === (target !== undefined)) return;
+  const { isSupervised } = kinds[kind];
+  if (isSupervised === 'either' || isSupervised === (target !== undefined)) return;
   const supervised = modelKinds.filter((name) => kinds[name].isSupervised).join(' or ');
   throw new ThalwegError(
     target === undefined

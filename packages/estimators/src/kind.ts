@@ -26,7 +26,7 @@ export interface FitContext<S> extends ScoreOptions {
   readonly key: Key;
   readonly settings: S;
   readonly columns: readonly string[] | undefined;
-  /** Given exactly when the kind is supervised. */
+  /** Always given to a kind that is supervised, and never to one that is not. */
   readonly target: string | undefined;
   /** The fit's checkpoints, if it keeps any. `trainModel` sees to these and to the loggers. */
   readonly run?: Run;
@@ -35,8 +35,8 @@ export interface FitContext<S> extends ScoreOptions {
 
 export interface Kind<S extends Settings = Settings> {
   readonly schema: Schema;
-  /** Whether it learns to predict a target column. */
-  readonly isSupervised: boolean;
+  /** Whether it learns to predict a target column. With `either`, it does so if it is given one. */
+  readonly isSupervised: boolean | 'either';
   fit(table: Table, context: FitContext<S>): Promise<{ estimator: Estimator; history: HistoryRow[] }>;
   restore(file: ModelFile, settings: S): Estimator;
   /** A summary in words, for the report. */
