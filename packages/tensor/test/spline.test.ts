@@ -66,7 +66,8 @@ describe('the fused kernels agree with the definition', () => {
     ['one output, and several blocks of rows', [530, 3, 1, 5, 3]],
     ['several panels of outputs', [21, 11, 83, 4, 3]],
     ['inputs that are summed in parts', [9, 197, 3, 3, 2]],
-    ['one row on a fine grid', [1, 3, 18, 100, 3]],
+    ['a wide tile whose rows are taken cell by cell', [300, 2, 70, 5, 3]],
+    ['one row on a fine grid', [1, 3, 82, 100, 3]],
     ['more knots than a lookup holds', [40, 3, 5, 280, 1]],
     ['degree 0', [33, 3, 7, 6, 0]],
     ['degree 7', [17, 6, 2, 1, 7]],
@@ -89,6 +90,7 @@ describe('the fused kernels agree with the definition', () => {
   it.each(ENGINES)('and on %s give the same bits for any number of threads', async (backend) => {
     for (const sizes of [
       [70, 200, 20, 5, 3],
+      [70, 30, 66, 60, 3],
       [700, 5, 9, 40, 3],
     ]) {
       await init({ backend, threads: 1 });

@@ -25,6 +25,7 @@ import {
   valueAndGrad,
 } from '@thalweg/tensor';
 import { mapNamed } from './optimizers/transform.js';
+import { finitenessProbe } from './probe.js';
 import { assignWeights, fromHost, readWeights, requireWeightsOf, toHost, type Weights } from './snapshot.js';
 import { trainable } from './trainable.js';
 
@@ -125,9 +126,8 @@ export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>)
     const { value: loss, grad, aux } = valueAndGrad(evaluate, { aux: true })(parameters);
     const { updates, state: optimizerState } = optimizer.update(grad, state.optimizer, parameters);
     const values = mapNamed(parameters, (x, name) => tf.add(x, tf.mul(scale, updates[name])));
-    // 0 · x is NaN exactly if x is not finite. An infinite moment would silently freeze its parameter for good.
-    const kept = flatten([values, optimizerState]).leaves.filter(({ dtype }) => dtype === 'float32');
-    const probe = tf.addN(kept.map((x) => tf.sum(tf.mul(x, 0))));
+    // An infinite moment would silently freeze its parameter for good.
+    const probe = finitenessProbe([values, optimizerState]);
     const metrics = mapNamed(aux.metrics, (x, name) => requireScalar(`the metric ${name}`, x));
     return { loss, probe, metrics, values, state: { objective: aux.state, optimizer: optimizerState } };
   });

@@ -182,3 +182,16 @@ test.each([
   expect(call).toThrow(ThalwegError);
   expect(call).toThrow(message);
 });
+
+test.each([
+  ['adam', adam()],
+  ['adamW', chain(clipByNorm(1), adamW())],
+])("the engine finds its one-pass form of %s in a trainer's update", (name, optimizer) => {
+  const step = compile((x, gradient, state, scale) => {
+    const next = optimizer.update({ x: gradient }, state, { x });
+    return [tf.add(x, tf.mul(scale, next.updates.x)), next.state];
+  });
+  const x = tf.ones([100]);
+  const { instructions } = step.inspect(x, tf.ones([100]), optimizer.init({ x }), tf.scalar(1));
+  expect(instructions.join(' ').split(' ')).toContain(name);
+});

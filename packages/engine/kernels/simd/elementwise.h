@@ -42,9 +42,17 @@ int32_t flooredQuotient(int32_t a, int32_t b) {
   return b == 0 ? 0 : int32_t(uint32_t(int64_t(::floor(double(a) / b))));
 }
 
+/// For |x| = n ln √2 + r and tanh r = p/q, tanh |x| = (g + p)/(g + q), where g = (2ⁿ − 1)(p + q)/2.
+/// p/q is a Padé approximant, and r runs from −0.09 to 0.25, so that g + p cancels little.
 THALWEG_INLINE Floats tanh(Floats x) {
-  const Floats grown = exponentialMinusOne(clamp(magnitude(x), 0, 10) * 2);
-  return withSignOf(x, grown / (grown + 2));
+  // The low bits of `rounded` are the exponent field of 2ⁿ⁻¹.
+  constexpr float kBiasedRounder = kRounder + 126;
+  const Floats size = splat(10) < magnitude(x) ? splat(10) : magnitude(x);
+  const Floats rounded = fused(size - 0.08f, splat(2.88539008f), splat(kBiasedRounder));
+  const Floats r = fused(rounded - kBiasedRounder, splat(-0.34657359f), size), r2 = r * r;
+  const Floats p = fused(r2 * r, splat(2.f / 21), r), q = polynomial(r2, 1.f, 3.f / 7, 1.f / 105);
+  const Floats half = as<Floats>(words(rounded) << 23) - 0.5f, sum = p + q;
+  return withSignOf(x, fused(half, sum, p) / fused(half, sum, q));
 }
 
 THALWEG_ONE(copy, x)

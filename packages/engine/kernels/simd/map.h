@@ -2,6 +2,7 @@
 // moves to the next, so that intermediate values stay in the level-1 cache.
 #pragma once
 
+#include "compound.h"
 #include "elementwise.h"
 #include "generators.h"
 #include "vm/variant.h"
@@ -10,11 +11,13 @@ namespace thalweg {
 namespace {
 
 constexpr int32_t kBlock = 512;
+/// Vectors that a step computes together, so that their chains of operations overlap.
+constexpr int kGroup = 4;
 
-/// Where a slot's block is. A scalar is one vector that does not advance.
+/// Where a slot's block is. A scalar fills one group of vectors, and has stride 0.
 struct Slot {
   float* data;
-  intptr_t advance;
+  intptr_t stride;
 };
 
 /// Calls `visit(offset, done, count)` on each run, along the last axis, of an operand's elements.
@@ -62,18 +65,44 @@ void scatterBlock(const float* block, float* data, const Operand& operand, int32
 
 template <auto function, class... Slots>
 __attribute__((noinline)) void apply(float* result, int32_t count, Slots... arguments) {
-#pragma GCC unroll 2
-  for (const float* end = result + count; result < end; result += kLanes) {
-    store(result, function(load(arguments.data)...));
-    ((arguments.data += arguments.advance), ...);
+  for (; count >= kGroup * kLanes; count -= kGroup * kLanes, result += kGroup * kLanes) {
+    Floats values[kGroup];
+#pragma GCC unroll 4
+    for (int v = 0; v < kGroup; v++) values[v] = function(load(arguments.data + v * kLanes)...);
+#pragma GCC unroll 4
+    for (int v = 0; v < kGroup; v++) store(result + v * kLanes, values[v]);
+    ((arguments.data += arguments.stride * kGroup * kLanes), ...);
+  }
+#pragma GCC unroll 1
+  for (int32_t i = 0; i < count; i += kLanes) store(result + i, function(load(arguments.data + i)...));
+}
+
+template <auto formula, class Slots>
+__attribute__((noinline, flatten)) void applyCompound(const Step* steps, Slots slot, int32_t count) {
+  Slot arguments[3 * kCompoundSteps];
+  Floats scalars[3 * kCompoundSteps - kCompoundArrays];
+  float* results[kCompoundResults];
+  for (int i = 0; i < 3 * kCompoundSteps; i++) {
+    const Step& step = steps[i / 3];
+    arguments[i] = slot(i % 3 == 0 ? step.a : i % 3 == 1 ? step.b : step.c);
+    if (i >= kCompoundArrays) scalars[i - kCompoundArrays] = repeat(arguments[i].data);
+    if (i < kCompoundResults) results[i] = slot(steps[i].result).data;
+  }
+  for (intptr_t at = 0; at < count; at += kLanes) {
+    Floats arrays[kCompoundArrays], values[kCompoundResults];
+    for (int i = 0; i < kCompoundArrays; i++) arrays[i] = load(arguments[i].data + at * arguments[i].stride);
+    formula(arrays, scalars, values);
+    for (int i = 0; i < kCompoundResults; i++) store(results[i] + at, values[i]);
   }
 }
 
-THALWEG_INLINE void takeStep(MapOperation operation, float* result, Slot a, Slot b, Slot c, int32_t first,
-                             int32_t count) {
-  const auto word = [](Slot slot) { return as<uint32_t>(*slot.data); };
+template <class Slots>
+THALWEG_INLINE void takeStep(const Step* step, Slots slot, int32_t first, int32_t count) {
+  float* const result = slot(step->result).data;
+  const Slot a = slot(step->a), b = slot(step->b), c = slot(step->c);
+  const auto word = [](Slot scalar) { return as<uint32_t>(*scalar.data); };
   // clang-format off
-  switch (operation) {
+  switch (step->operation) {
 #define THALWEG_CASE(name) case MapOperation::name: return apply<elementwise::name>(result, count, a);
     THALWEG_UNARY(THALWEG_CASE)
 #undef THALWEG_CASE
@@ -86,6 +115,9 @@ THALWEG_INLINE void takeStep(MapOperation operation, float* result, Slot a, Slot
 #define THALWEG_CASE(name) \
     case MapOperation::name: return generators::name(result, {word(a), word(b), word(c)}, first, count);
     THALWEG_GENERATORS(THALWEG_CASE)
+#undef THALWEG_CASE
+#define THALWEG_CASE(name) case MapOperation::name: return applyCompound<compounds::name>(step, slot, count);
+    THALWEG_COMPOUNDS(THALWEG_CASE)
 #undef THALWEG_CASE
     case MapOperation::count: return;
   }
@@ -103,33 +135,40 @@ void map(const Map& program, Buffers buffers, Range elements) {
   // The spare vectors also keep the registers off each other's cache sets.
   alignas(64) float registers[kMaxSlots][kBlock + 16];
   Slot bound[kMaxSlots];
-  const auto slot = [&](int32_t i) {
-    return i < program.operandCount ? bound[i] : Slot{registers[i], kLanes};
-  };
+  const auto slot = [&](int32_t i) { return i < program.operandCount ? bound[i] : Slot{registers[i], 1}; };
+
+  int32_t arrays[kMaxSlots], arrayCount = 0;
+  for (int32_t i = 0; i < program.operandCount; i++) {
+    if (operands[i].rank > 0) {
+      arrays[arrayCount++] = i;
+      continue;
+    }
+    const Floats value = repeat(resolve(buffers, operands[i].at));
+    for (int v = 0; v < kGroup; v++) store(registers[i] + v * kLanes, value);
+    bound[i] = {registers[i], 0};
+  }
 
   for (int32_t first = elements.begin, count; first < elements.end; first += count) {
     count = lesser(kBlock, elements.end - first);
-    const bool opening = first == elements.begin;
-    for (int32_t i = 0; i < program.operandCount; i++) {
-      const Operand& operand = operands[i];
+    bool scatters = false;
+    for (const int32_t* i = arrays; i < arrays + arrayCount; i++) {
+      const Operand& operand = operands[*i];
       float* data = resolve(buffers, operand.at);
-      if (operand.rank == 0) {
-        if (opening) store(registers[i], repeat(data));
-        bound[i] = {registers[i], 0};
-      } else if (operand.rank == 1 && operand.strides[0] == 1 && count % kLanes == 0) {
-        bound[i] = {data + first, kLanes};
-      } else {
-        if (!operand.written && (opening || !repeatsEachBlock(operand))) {
-          gatherBlock(registers[i], data, operand, first, count);
-        }
-        bound[i] = {registers[i], kLanes};
+      const bool isInPlace = operand.rank == 1 && operand.strides[0] == 1 && count % kLanes == 0;
+      bound[*i] = {isInPlace ? data + first : registers[*i], 1};
+      if (isInPlace) continue;
+      if (operand.written) {
+        scatters = true;
+      } else if (first == elements.begin || !repeatsEachBlock(operand)) {
+        gatherBlock(registers[*i], data, operand, first, count);
       }
     }
-    for (const Step* step = steps; step < steps + program.stepCount; step++) {
-      takeStep(step->operation, slot(step->result).data, slot(step->a), slot(step->b), slot(step->c), first,
-               count);
+    for (const Step* step = steps; step < steps + program.stepCount;) {
+      const int taken = isCompound(step->operation) ? kCompoundSteps : 1;
+      takeStep(step, slot, first, count);
+      step += taken;
     }
-    for (int32_t i = 0; i < program.operandCount; i++) {
+    for (int32_t i = 0; i < program.operandCount && scatters; i++) {
       if (operands[i].written && bound[i].data == registers[i]) {
         scatterBlock(registers[i], resolve(buffers, operands[i].at), operands[i], first, count);
       }

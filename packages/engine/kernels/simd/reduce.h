@@ -9,18 +9,33 @@ namespace {
 
 using Combine = Floats (*)(Floats, Floats);
 
-/// Combines `count` vectors that lie `stride` apart, of which the first `lanes` lanes are wanted. Halving
-/// long runs keeps the rounding error of a sum logarithmic in their length.
-template <Combine combine>
-Floats fold(const float* first, intptr_t stride, int32_t count, int32_t lanes) {
+template <int vectors>
+struct Totals {
+  Floats at[vectors];
+};
+
+/// Combines `count` runs of `vectors` vectors that lie `stride` apart. Of a single vector, only the first
+/// `lanes` lanes need be wanted. Halving long runs keeps the rounding error of a sum logarithmic in their
+/// length.
+template <Combine combine, int vectors = 1>
+Totals<vectors> fold(const float* first, intptr_t stride, int32_t count, int32_t lanes = kLanes) {
+  Totals<vectors> totals;
   if (count > 64) {
     const int32_t half = count / 2;
-    return combine(fold<combine>(first, stride, half, lanes),
-                   fold<combine>(first + half * stride, stride, count - half, lanes));
+    const auto low = fold<combine, vectors>(first, stride, half, lanes);
+    const auto high = fold<combine, vectors>(first + half * stride, stride, count - half, lanes);
+    for (int v = 0; v < vectors; v++) totals.at[v] = combine(low.at[v], high.at[v]);
+    return totals;
   }
-  Floats total = loadSome(first, lanes);
-  for (int32_t i = 1; i < count; i++) total = combine(total, loadSome(first + i * stride, lanes));
-  return total;
+  const auto term = [&](int32_t i, int v) {
+    return loadSome(first + i * stride + v * kLanes, vectors > 1 ? kLanes : lanes);
+  };
+  for (int v = 0; v < vectors; v++) totals.at[v] = term(0, v);
+  for (int32_t i = 1; i < count; i++) {
+#pragma GCC unroll 4
+    for (int v = 0; v < vectors; v++) totals.at[v] = combine(totals.at[v], term(i, v));
+  }
+  return totals;
 }
 
 /// Reduces up to kLanes adjacent rows of `extent` elements, each to one lane. A row is first folded to one
@@ -34,7 +49,7 @@ Floats foldRows(const float* source, int32_t extent, int32_t rows) {
   };
   const int32_t vectors = extent / kLanes;
   for (int32_t row = 0; row < rows && vectors > 0; row++) {
-    store(folded + row * kLanes, fold<combine>(source + row * extent, kLanes, vectors, kLanes));
+    store(folded + row * kLanes, fold<combine>(source + row * extent, kLanes, vectors).at[0]);
   }
   Floats total = vectors > 0 ? columnAt(folded, kLanes) : columnAt(source, extent);
   for (int lane = 1; lane < kLanes && vectors > 0; lane++)
@@ -56,10 +71,16 @@ void reduceBy(const Reduce& shape, const float* source, float* result, Range out
   }
   for (int32_t row = outer.begin; row < outer.end; row++) {
     for (int32_t column = inner.begin, lanes; column < inner.end; column += lanes) {
-      lanes = lesser(kLanes, inner.end - column);
       const float* first = source + row * shape.extent * shape.inner + column;
-      storeSome(result + row * shape.inner + column, fold<combine>(first, shape.inner, shape.extent, lanes),
-                lanes);
+      float* to = result + row * shape.inner + column;
+      if (inner.end - column >= 4 * kLanes) {
+        lanes = 4 * kLanes;
+        const auto totals = fold<combine, 4>(first, shape.inner, shape.extent);
+        for (int v = 0; v < 4; v++) store(to + v * kLanes, totals.at[v]);
+      } else {
+        lanes = lesser(kLanes, inner.end - column);
+        storeSome(to, fold<combine>(first, shape.inner, shape.extent, lanes).at[0], lanes);
+      }
     }
   }
 }

@@ -6,10 +6,13 @@
 namespace thalweg {
 namespace {
 
-constexpr int kSplineVectors = 4;
-constexpr int32_t kSplineColumns = kSplineVectors * kLanes;
+/// A tile has any number of vectors up to the first of these, or exactly the second, which keeps every
+/// multiplier busy and spreads the cost of reading the weights.
+constexpr int kSplineVectors = 4, kWideVectors = kLanes < 16 ? 8 : 4;
 /// Room for the coefficients of a tile, in floats.
 constexpr int32_t kStageSize = 8192;
+/// With this many rows for each function, it pays to take them cell by cell.
+constexpr int32_t kRowsPerCell = 6;
 
 /// Each pointer is to the tile's first row, input and column.
 struct SplineTile {
@@ -18,6 +21,8 @@ struct SplineTile {
   /// `degree + 2` for each input, as `liveBasis` leaves them.
   const Track* tracks;
   float* coefficients;
+  /// Null, or an array like the coefficients that is read as soon as the tile is done.
+  const float* neededNext;
   /// Null for 1.
   const float* scale;
   /// [rows, outputs]: the result of splineForward, or the cotangent.
@@ -39,13 +44,22 @@ class SplineLoops {
 
   THALWEG_INLINE void forward() const {
     stageCoefficients();
+    Prefetcher upcoming = prefetcher(t_.coefficients, 1, t_.rows);
     for (int32_t row = 0; row < t_.rows; row++) {
+      upcoming.advance();
       float* result = t_.byOutput + row * t_.allOutputs;
       Floats sums[vectors], curve[vectors];
       each([&](int v) { sums[v] = t_.opens ? Floats{} : read(result, v); });
       for (int32_t i = 0; i < t_.inputs; i++) {
-        evaluate(row, i, curve);
-        each([&](int v) { sums[v] += curve[v]; });
+        if constexpr (vectors > kSplineVectors) {
+          eachLive(row, i, [&](int, Floats weight, const float* coefficients) {
+            each([&](int v) { sums[v] = fused(weight, scaled(coefficients, i, v), sums[v]); });
+          });
+        } else {
+          // So few sums would each wait for the last multiplication.
+          evaluate(row, i, curve);
+          each([&](int v) { sums[v] += curve[v]; });
+        }
       }
       each([&](int v) { write(result, v, sums[v]); });
     }
@@ -53,7 +67,9 @@ class SplineLoops {
 
   THALWEG_INLINE void byInput() const {
     stageCoefficients();
+    Prefetcher upcoming = prefetcher(t_.coefficients, 1, t_.rows);
     for (int32_t row = 0; row < t_.rows; row++) {
+      upcoming.advance();
       float* result = t_.byInput + row * t_.allInputs;
       Floats cotangent[vectors], curve[vectors];
       each([&](int v) { cotangent[v] = read(t_.byOutput + row * t_.allOutputs, v); });
@@ -73,14 +89,10 @@ class SplineLoops {
     for (int32_t j = 0; j < lines && (isStaged || t_.opens); j++) {
       each([&](int v) { put(line(j), v, Floats{}); });
     }
-    for (int32_t row = 0; row < t_.rows; row++) {
-      Floats cotangent[vectors];
-      each([&](int v) { cotangent[v] = read(t_.byOutput + row * t_.allOutputs, v); });
-      for (int32_t i = 0; i < t_.inputs; i++) {
-        eachLive(row, i, [&](int, Floats weight, float* sums) {
-          each([&](int v) { put(sums, v, fused(weight, cotangent[v], get(sums, v))); });
-        });
-      }
+    if constexpr (isStaged && fixedDegree != kAnyDegree) {
+      t_.rows / kRowsPerCell >= t_.basisSize ? accumulateByCell() : accumulateByRow();
+    } else {
+      accumulateByRow();
     }
     for (int32_t j = 0; j < lines && isStaged; j++) {
       float* result = t_.coefficients + j * t_.allOutputs;
@@ -89,13 +101,15 @@ class SplineLoops {
   }
 
  private:
-  template <class Visit>
+  template <int count = vectors, class Visit>
   static THALWEG_INLINE void each(Visit visit) {
-#pragma GCC unroll 4
-    for (int v = 0; v < vectors; v++) visit(v);
+#pragma GCC unroll 8
+    for (int v = 0; v < count; v++) visit(v);
   }
 
-  THALWEG_INLINE int32_t width(int v) const { return v < vectors - 1 ? kLanes : t_.columns - v * kLanes; }
+  THALWEG_INLINE int32_t width(int v) const {
+    return v < vectors - 1 || vectors > kSplineVectors ? kLanes : t_.columns - v * kLanes;
+  }
   THALWEG_INLINE Floats read(const float* row, int v) const { return loadSome(row + v * kLanes, width(v)); }
   THALWEG_INLINE void write(float* row, int v, Floats value) const {
     storeSome(row + v * kLanes, value, width(v));
@@ -112,8 +126,19 @@ class SplineLoops {
     isStaged ? store(to + v * kLanes, value) : write(to, v, value);
   }
 
+  /// For the coefficients of a tile this many further on, if they are staged from one run of memory.
+  THALWEG_INLINE Prefetcher prefetcher(const float* coefficients, int tiles, int32_t turns) const {
+    const bool isRun = isStaged && coefficients && t_.columns == t_.allOutputs;
+    const int32_t count = isRun ? t_.inputs * t_.basisSize * t_.columns : 0;
+    return {coefficients, tiles * count, count, turns};
+  }
+
   THALWEG_INLINE Floats scale(int32_t i, int v) const {
     return t_.scale ? read(t_.scale + i * t_.allOutputs, v) : splat(1);
+  }
+
+  THALWEG_INLINE Floats scaled(const float* coefficients, int32_t i, int v) const {
+    return isStaged ? get(coefficients, v) : get(coefficients, v) * scale(i, v);
   }
 
   THALWEG_INLINE void stageCoefficients() const {
@@ -139,10 +164,64 @@ class SplineLoops {
   THALWEG_INLINE void evaluate(int32_t row, int32_t i, Floats* curve) const {
     eachLive(row, i, [&](int m, Floats weight, const float* coefficients) {
       each([&](int v) {
-        const Floats scaled = isStaged ? get(coefficients, v) : get(coefficients, v) * scale(i, v);
-        curve[v] = m == 0 ? weight * scaled : fused(weight, scaled, curve[v]);
+        const Floats coefficient = scaled(coefficients, i, v);
+        curve[v] = m == 0 ? weight * coefficient : fused(weight, coefficient, curve[v]);
       });
     });
+  }
+
+  THALWEG_INLINE void accumulateByRow() const {
+    Prefetcher upcoming = prefetcher(t_.coefficients, 0, t_.rows);
+    for (int32_t row = 0; row < t_.rows; row++) {
+      upcoming.advance();
+      Floats cotangent[vectors];
+      each([&](int v) { cotangent[v] = read(t_.byOutput + row * t_.allOutputs, v); });
+      for (int32_t i = 0; i < t_.inputs; i++) {
+        eachLive(row, i, [&](int, Floats weight, float* sums) {
+          each([&](int v) { put(sums, v, fused(weight, cotangent[v], get(sums, v))); });
+        });
+      }
+    }
+  }
+
+  /// Chains the rows of each cell together, so that their sums stay in registers and are stored once.
+  THALWEG_INLINE void accumulateByCell() const {
+    const int32_t cells = t_.inputs * (t_.basisSize - fixedDegree);
+    Prefetcher upcoming[] = {prefetcher(t_.coefficients, 0, cells), prefetcher(t_.neededNext, 0, cells)};
+    for (int32_t i = 0; i < t_.inputs; i++) {
+      const Track* tracks = t_.tracks + i * (fixedDegree + 2);
+      int32_t heads[kSplineRows / kRowsPerCell], next[kSplineRows];
+      for (int32_t cell = 0; cell < t_.basisSize; cell++) heads[cell] = -1;
+      for (int32_t row = 0; row < t_.rows; row++) {
+        int32_t& head = heads[as<int32_t>(tracks[0].at[row])];
+        next[row] = head;
+        head = row;
+      }
+      for (int32_t cell = 0; cell < t_.basisSize - fixedDegree; cell++) {
+        for (Prefetcher& run : upcoming) run.advance();
+        if (heads[cell] >= 0)
+          accumulateChain<0>(tracks + 1, heads[cell], next, line(i * t_.basisSize + cell));
+      }
+    }
+  }
+
+  /// One cell's rows, on as many vectors at a time as there are registers for.
+  template <int first>
+  THALWEG_INLINE void accumulateChain(const Track* weights, int32_t head, const int32_t* next,
+                                      float* lines) const {
+    constexpr int live = fixedDegree + 1, room = kTileRows * kTileVectors / live;
+    constexpr int count = vectors - first < room ? vectors - first : room;
+    Floats sums[live][count], cotangent[count];
+    const auto eachSum = [&](auto visit) {
+      each<live>([&](int m) { each<count>([&](int v) { visit(m, v); }); });
+    };
+    eachSum([&](int m, int v) { sums[m][v] = get(lines, m * vectors + first + v); });
+    for (intptr_t row = head; row >= 0; row = next[row]) {
+      each<count>([&](int v) { cotangent[v] = read(t_.byOutput + row * t_.allOutputs, first + v); });
+      eachSum([&](int m, int v) { sums[m][v] = fused(splat(weights[m].at[row]), cotangent[v], sums[m][v]); });
+    }
+    eachSum([&](int m, int v) { put(lines, m * vectors + first + v, sums[m][v]); });
+    if constexpr (first + count < vectors) accumulateChain<first + count>(weights, head, next, lines);
   }
 
   const SplineTile t_;
@@ -156,11 +235,17 @@ __attribute__((noinline, flatten)) void runSplineLoops(const SplineTile& tile) {
   if constexpr (kernel == FusedKernel::splineByCoefficient) loops.byCoefficient();
 }
 
+/// The width of the next tile, when this many columns are left.
+THALWEG_INLINE int32_t splineTileColumns(int32_t left) {
+  return left >= kWideVectors * kLanes ? kWideVectors * kLanes : lesser(left, kSplineVectors * kLanes);
+}
+
 /// Picks the instance for a tile's width.
-template <FusedKernel kernel, int fixedDegree, int vectors = kSplineVectors>
+template <FusedKernel kernel, int fixedDegree, int vectors = kWideVectors>
 THALWEG_INLINE void runSplineTile(const SplineTile& tile) {
   if constexpr (vectors > 1) {
-    if (tile.columns <= (vectors - 1) * kLanes) return runSplineTile<kernel, fixedDegree, vectors - 1>(tile);
+    constexpr int fewer = vectors > kSplineVectors ? kSplineVectors : vectors - 1;
+    if (tile.columns <= fewer * kLanes) return runSplineTile<kernel, fixedDegree, fewer>(tile);
   }
   if (tile.stage) return runSplineLoops<kernel, fixedDegree, vectors, true>(tile);
   runSplineLoops<kernel, fixedDegree, vectors, false>(tile);

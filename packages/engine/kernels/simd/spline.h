@@ -20,7 +20,7 @@ class SplineKernel {
   const SplineSettings& settings() const { return s_; }
 
   void run(Range rows, Range inputs) {
-    const int32_t width = (lesser(s_.outputs, kSplineColumns) + kLanes - 1) / kLanes * kLanes;
+    const int32_t width = (splineTileColumns(s_.outputs) + kLanes - 1) / kLanes * kLanes;
     for (int32_t row = rows.begin, count; row < rows.end; row += count) {
       count = lesser(kSplineRows, rows.end - row);
       const bool isStaged = basisSize(s_) <= lesser(kStageSize / width, count * (s_.degree + 1) / 2);
@@ -83,14 +83,42 @@ class SplineKernel {
       liveBasis<fixedDegree>(s, knots, tracks_ + i * (s.degree + 2), tile.rows);
     }
     for (int32_t column = 0; column < s.outputs; column += tile.columns) {
-      tile.columns = lesser(kSplineColumns, s.outputs - column);
+      tile.columns = splineTileColumns(s.outputs - column);
       tile.coefficients = array(kCoefficients) + inputs.begin * tile.basisSize * s.outputs + column;
       if (s.hasScale) tile.scale = array(kScale) + inputs.begin * s.outputs + column;
+      if (kWritten == kCoefficients && s.hasScale && rows.end == s.rows) {
+        tile.neededNext =
+            resolve(buffers_, fused_.arguments[kCoefficients]) + (tile.coefficients - array(kCoefficients));
+      }
       tile.byOutput = array(kCotangent) + (inputs.begin / s.span * s.rows + rows.begin) * s.outputs + column;
       tile.opens = (kWritten == kCotangent ? inputs.begin % s.span
                     : kWritten == kFactor  ? column
                                            : rows.begin) == 0;
       runSplineTile<kernel, fixedDegree>(tile);
+    }
+    if (kWritten == kCoefficients && s.hasScale && rows.end == s.rows) splitGradient(inputs);
+  }
+
+  /// Makes the gradients by the coefficients and the scale from that by their product, while it is in cache.
+  __attribute__((noinline)) void splitGradient(Range inputs) const {
+    const intptr_t size = basisSize(s_), outputs = s_.outputs;
+    const float *coefficients = resolve(buffers_, fused_.arguments[kCoefficients]), *scale = array(kScale);
+    float *byCoefficient = array(kCoefficients), *byScale = byCoefficient + s_.inputs * size * outputs;
+    for (intptr_t i = inputs.begin; i < inputs.end; i++) {
+      const auto split = [&](intptr_t column, int32_t lanes) {
+        const Floats scales = loadSome(scale + i * outputs + column, lanes);
+        Floats sum{};
+        for (intptr_t j = i * size; j < (i + 1) * size; j++) {
+          const intptr_t at = j * outputs + column;
+          const Floats gradient = loadSome(byCoefficient + at, lanes);
+          sum = fused(gradient, loadSome(coefficients + at, lanes), sum);
+          storeSome(byCoefficient + at, gradient * scales, lanes);
+        }
+        storeSome(byScale + i * outputs + column, sum, lanes);
+      };
+      intptr_t column = 0;
+      for (; column + kLanes <= outputs; column += kLanes) split(column, kLanes);
+      if (column < outputs) split(column, int32_t(outputs - column));
     }
   }
 

@@ -126,6 +126,34 @@ THALWEG_INLINE float sumOfLanes(Vector x) {
   }
 }
 
+/// In floats.
+constexpr int kCacheLine = 16;
+
+/// Asks for a line to be brought to the level-2 cache. It is not read, so it may lie outside every buffer.
+THALWEG_INLINE void prefetch([[maybe_unused]] const float* base, [[maybe_unused]] intptr_t offset) {
+#if !defined(__wasm__)
+  const uintptr_t address = reinterpret_cast<uintptr_t>(base) + uintptr_t(offset) * sizeof(float);
+  __builtin_prefetch(reinterpret_cast<const void*>(address), 0, 2);
+#endif
+}
+
+/// Asks for a run of memory a little at a time, so that it arrives while other work is done.
+class Prefetcher {
+ public:
+  /// For `count` floats that start `offset` after `base`, in `turns` calls of `advance`.
+  Prefetcher(const float* base, intptr_t offset, int32_t count, int32_t turns)
+      : base_(base), next_(offset), lines_((count / kCacheLine + turns - 1) / turns) {}
+
+  THALWEG_INLINE void advance() {
+    for (int32_t i = 0; i < lines_; i++, next_ += kCacheLine) prefetch(base_, next_);
+  }
+
+ private:
+  const float* base_;
+  intptr_t next_;
+  int32_t lines_;
+};
+
 /// Applies a scalar function to each lane.
 template <class Function, class Vector, class... More>
 THALWEG_INLINE Vector byLane(Function function, Vector x, More... more) {
@@ -150,6 +178,8 @@ THALWEG_INLINE Floats loadSome(const float* from, int32_t count) {
   if (count >= kLanes) return load(from);
 #if defined(__AVX512F__)
   return _mm512_maskz_loadu_ps(__mmask16((1 << count) - 1), from);
+#elif defined(__AVX2__)
+  return _mm256_maskload_ps(from, as<__m256i>(as<Ints>(countFrom(0)) < count));
 #else
   Floats value{};
   for (int lane = 0; lane < kLanes - 1; lane++) value[lane] = lane < count ? from[lane] : 0;

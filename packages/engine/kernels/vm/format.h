@@ -51,6 +51,16 @@ struct Step {
   int32_t result, a, b, c;
 };
 
+/// A compound's steps all have its operation. Their arguments, read in order, are its arrays and then its
+/// scalars, and the first few have its results.
+constexpr int kCompoundSteps = 5, kCompoundArrays = 4, kCompoundResults = 3;
+
+static inline bool isCompound(MapOperation operation) {
+#define THALWEG_IS(name) operation == MapOperation::name ||
+  return THALWEG_COMPOUNDS(THALWEG_IS) false;
+#undef THALWEG_IS
+}
+
 /// A fused element-wise program. Followed by its operands and its steps.
 struct Map : Instruction {
   int32_t size, operandCount, stepCount;

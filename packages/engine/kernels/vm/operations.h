@@ -20,7 +20,11 @@
 /// Operations whose result depends on the element's position. Their arguments are scalars.
 #define THALWEG_GENERATORS(X) X(iota) X(foldIn) X(bits) X(uniform) X(normal)
 
-#define THALWEG_MAP_OPERATIONS(X) THALWEG_UNARY(X) THALWEG_BINARY(X) THALWEG_TERNARY(X) THALWEG_GENERATORS(X)
+/// Whole formulas, each of which fills kCompoundSteps steps.
+#define THALWEG_COMPOUNDS(X) X(adam) X(adamW)
+
+#define THALWEG_MAP_OPERATIONS(X) \
+  THALWEG_UNARY(X) THALWEG_BINARY(X) THALWEG_TERNARY(X) THALWEG_GENERATORS(X) THALWEG_COMPOUNDS(X)
 
 #define THALWEG_REDUCTIONS(X) \
   X(sum) X(prod) X(max) X(min) X(sumInt) X(maxInt) X(minInt) X(argMax) X(argMin)

@@ -3,8 +3,8 @@
 //   Σ factor[n, i] · B[i, j](x[n, i]) · coefficients[i, j, o] · scale[i, o] · cotangent[p, n, o].
 //
 // It is linear in all but x. splineForward is its gradient by the cotangent, splineByInput by the factor, and
-// splineByCoefficient by the scaled coefficients. So each one's derivatives are the three again, and those by
-// x are of one order more.
+// splineByCoefficient by the coefficients, followed in one array by that by the scale if there is one. So
+// each one's derivatives are the three again, and those by x are of one order more.
 #pragma once
 
 #include "fused.h"
@@ -44,7 +44,11 @@ static inline Footprint splineGradientBy(SplineArgument missing, const Fused& fu
   sizes[kCotangent] = volume(partCount(s), s.rows, s.outputs);
   sizes[kFactor] = s.hasFactor ? sizes[kPoints] : 0;
   footprint.result = sizes[missing == kFactor ? kPoints : missing];
-  sizes[missing] = 0;
+  if (missing == kCoefficients && s.hasScale) {
+    footprint.result = volume(s.inputs, basisSize(s) + int64_t{1}, s.outputs);
+  } else {
+    sizes[missing] = 0;
+  }
   // A unit is a row of one part, an input, or a row of one input.
   footprint.units = missing == kCotangent      ? volume(partCount(s), s.rows)
                     : missing == kCoefficients ? s.inputs

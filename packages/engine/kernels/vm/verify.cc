@@ -149,6 +149,9 @@ class Verifier {
       }
       if (step->result < map.operandCount && !operands[step->result].written) return false;
     }
+    for (int32_t i = 0; i < map.stepCount; i++) {
+      if (isCompound(steps[i].operation) && (i += kCompoundSteps - 1) >= map.stepCount) return false;
+    }
     return true;
   }
 

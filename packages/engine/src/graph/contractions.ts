@@ -22,13 +22,36 @@ export function reduceRun(
   return valueOfNode(graph.primitive({ kind: 'reduce', operation }, outer * inner, [source]), shape, dtype);
 }
 
+/** A longer run with one result is first summed in equal pieces, which threads can share. */
+const LONGEST_SERIAL_SUM = 2 ** 17;
+const MOST_PIECES = 16;
+
+function sumRun(graph: Graph, x: Value, run: readonly [number, number]): Value {
+  const size = sizeOf(x.shape);
+  const pieces = Math.min(size & -size, MOST_PIECES);
+  if (size <= LONGEST_SERIAL_SUM || pieces === 1 || sizeOf(x.shape, ...run) < size) {
+    return reduceRun(graph, 'sum', x, run);
+  }
+  const sums = reduceRun(graph, 'sum', reshape(graph, x, [pieces, size / pieces]), [1, 2]);
+  return reshape(
+    graph,
+    reduceRun(graph, 'sum', sums, [0, 2]),
+    x.shape.map(() => 1),
+  );
+}
+
 /** Reduces any axes, and leaves them at length 1. Neighbouring axes are taken together. */
 export function reduce(graph: Graph, operation: string, x: Value, axes: readonly number[]): Value {
   let result = x;
   for (let to = x.shape.length; to > 0; to--) {
     let from = to;
     while (from > 0 && (axes.includes(from - 1) || x.shape[from - 1] === 1)) from--;
-    if (sizeOf(x.shape, from, to) > 1) result = reduceRun(graph, operation, result, [from, to]);
+    if (sizeOf(x.shape, from, to) > 1) {
+      result =
+        operation === 'sum'
+          ? sumRun(graph, result, [from, to])
+          : reduceRun(graph, operation, result, [from, to]);
+    }
     to = from;
   }
   return result;

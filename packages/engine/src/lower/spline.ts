@@ -1,22 +1,26 @@
 // kernels/vm/spline.h defines these kernels.
+import { reshape } from '../graph/arrays.js';
 import { reduce } from '../graph/contractions.js';
 import { fused } from '../graph/fused.js';
 import type { Graph } from '../graph/graph.js';
-import { broadcast, sameShape } from '../graph/layout.js';
-import type { Value } from '../graph/node.js';
+import { broadcast, sameShape, sizeOf, slice } from '../graph/layout.js';
+import { type Value, valueOfNode } from '../graph/node.js';
 import type { Inputs, Lowering, Lowerings } from './lowering.js';
 
 /**
  * The gradients of Σ factorₙᵢ Bᵢⱼ(xₙᵢ) coefficientsᵢⱼₒ scaleᵢₒ cotangentₚₙₒ. Each takes {@link SplineAttrs}, `x`, `knots`,
- * and those of the other arrays that it is not the gradient by. `factor` and `scale` may be left out.
+ * and those of the other arrays that it is not the gradient by. `factor` and `scale` may be left out. Where there is a
+ * scale, the last two take both it and the coefficients, so that in a plan they are one instruction.
  */
 export const SPLINE_KERNELS = {
   /** By the cotangent: the splines' values, `[parts, rows, outputs]`. */
   forward: 'ThalwegSplineForward',
   /** By the factor: `[rows, inputs]`. */
   byInput: 'ThalwegSplineByInput',
-  /** By the scaled coefficients: `[inputs, functions, outputs]`. It takes no scale. */
+  /** By the coefficients: `[inputs, functions, outputs]`. */
   byCoefficient: 'ThalwegSplineByCoefficient',
+  /** By the scale: `[inputs, outputs]`. */
+  byScale: 'ThalwegSplineByScale',
 } as const;
 
 /** As `kMaxSplineDegree` in kernels/vm/spline.h. */
@@ -44,7 +48,10 @@ function spanOf(rows: number, inputs: number): number {
   return Math.ceil(inputs / 2 ** Math.floor(Math.log2(Math.max(most, 1))));
 }
 
-function gradientBy(missing: 'cotangent' | 'factor' | 'coefficients', kernel: string): Lowering<SplineAttrs> {
+function gradientBy(
+  missing: 'cotangent' | 'factor' | 'coefficients' | 'scale',
+  kernel: string,
+): Lowering<SplineAttrs> {
   return (graph: Graph, given: Inputs, { degree, order, separate }: SplineAttrs): Value | undefined => {
     const { x, knots, coefficients, scale, cotangent, factor } = given;
     const [rows, inputs] = x.shape;
@@ -64,13 +71,25 @@ function gradientBy(missing: 'cotangent' | 'factor' | 'coefficients', kernel: st
 
     const isSum = missing === 'cotangent' && !separate;
     const span = isSum ? spanOf(rows, inputs) : separate ? 1 : inputs;
-    const result = fused(graph, {
+    const call = {
       kernel,
       settings: [rows, inputs, outputs, knotCount, degree, order, span, Number(!!scale), Number(!!factor)],
       args: [x, knots, coefficients, scale, cotangent, factor],
-      shape: isSum ? [Math.ceil(inputs / span), rows, outputs] : shapes[missing],
-    });
-    return isSum ? reduce(graph, 'sum', result, [0]) : result;
+    };
+    const giving = (shape: number[]): Value => fused(graph, { ...call, shape });
+    if (isSum) return reduce(graph, 'sum', giving([Math.ceil(inputs / span), rows, outputs]), [0]);
+    if (!scale || kernel !== 'splineByCoefficient') return giving(shapes[missing]);
+
+    const count = sizeOf(shapes.coefficients);
+    const both = giving([count + inputs * outputs]);
+    if (missing === 'coefficients') return reshape(graph, slice(both, 0, 0, count), shapes.coefficients);
+    // A copy of the small part leaves the array free to be overwritten by the last reader of the large one.
+    const part = slice(both, 0, count, inputs * outputs);
+    return valueOfNode(
+      graph.primitive({ kind: 'concat', rows: 1 }, inputs * outputs, [part]),
+      shapes.scale,
+      'float32',
+    );
   };
 }
 
@@ -78,4 +97,5 @@ export const SPLINES: Lowerings = {
   [SPLINE_KERNELS.forward]: gradientBy('cotangent', 'splineForward'),
   [SPLINE_KERNELS.byInput]: gradientBy('factor', 'splineByInput'),
   [SPLINE_KERNELS.byCoefficient]: gradientBy('coefficients', 'splineByCoefficient'),
+  [SPLINE_KERNELS.byScale]: gradientBy('scale', 'splineByCoefficient'),
 };

@@ -5,6 +5,7 @@ import type { MapProgram, Step } from './map-program.js';
 
 const OPCODES = ['map', 'pack', 'matmul', 'reduce', 'gather', 'scatter', 'loop', 'host', 'fused'] as const;
 const MAX_RANK = 8;
+const COMPOUND_STEPS = 5;
 const MAX_FUSED_SETTINGS = 16;
 const MAX_FUSED_ARGUMENTS = 8;
 
@@ -39,14 +40,15 @@ function operand(at: Address, written: boolean, { shape, strides }: Layout): num
 }
 
 function map({ names }: Encoding, size: number, operands: number[][], steps: readonly Step[]): number[] {
-  const words = steps.flatMap(({ operation, result, args: [a, b = a, c = a] }) => [
-    names.maps.indexOf(operation),
-    result,
-    a,
-    b,
-    c,
-  ]);
-  return instruction('map', [size, operands.length, steps.length].concat(operands.flat(), words));
+  // Each of the format's steps has a result and three arguments. The first of each fills the places left over.
+  const encoded = steps.flatMap(({ operation, results, args }) =>
+    Array.from({ length: results.length > 1 ? COMPOUND_STEPS : 1 }, (_, i) => [
+      names.maps.indexOf(operation),
+      results[i] ?? results[0],
+      ...[0, 1, 2].map((j) => args[3 * i + j] ?? args[0]),
+    ]),
+  );
+  return instruction('map', [size, operands.length, encoded.length].concat(operands.flat(), encoded.flat()));
 }
 
 export function encodeMap(encoding: Encoding, { size, reads, writes, steps }: MapProgram): number[] {
@@ -69,7 +71,7 @@ export function encodeConcat(encoding: Encoding, node: NodeOf<'concat'>): number
       operand(encoding.locate(piece.node, piece.offset), false, collapse(piece)),
       operand(encoding.locate(node, place.offset), true, size > 1 ? place : denseLayout([1])),
     ];
-    return map(encoding, size, operands, [{ operation: 'copy', result: 1, args: [0] }]);
+    return map(encoding, size, operands, [{ operation: 'copy', results: [1], args: [0] }]);
   });
 }
 

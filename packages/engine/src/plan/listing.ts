@@ -1,5 +1,6 @@
 import type { Node } from '../graph/node.js';
-import { membersOf, type Unit } from './fuse.js';
+import { findCompounds } from './compounds.js';
+import { type Dataflow, membersOf, type Unit } from './fuse.js';
 import type { PlannedLoop } from './program.js';
 
 function nameOf(node: Node): string {
@@ -7,7 +8,7 @@ function nameOf(node: Node): string {
 }
 
 /** A line that gives a unit's shape and operations. A loop's is followed by those of its body, indented. */
-export function listUnit(unit: Unit, loop: PlannedLoop | undefined): string[] {
+export function listUnit(unit: Unit, flow: Dataflow, loop: PlannedLoop | undefined): string[] {
   if (loop) {
     return [
       loop.guarded ? 'while' : `loop × ${loop.count}`,
@@ -18,5 +19,10 @@ export function listUnit(unit: Unit, loop: PlannedLoop | undefined): string[] {
   const [first] = members;
   if (first.kind === 'host') return [`host ${first.task.name}`];
   const shape = first.kind === 'map' || first.kind === 'concat' ? [first.size] : first.args[0].shape;
-  return [`[${shape.join(', ')}] ${members.map(nameOf).join(' ')}`];
+  const compounds = findCompounds(unit.maps, flow);
+  const merged = new Set([...compounds.values()].flatMap(({ nodes }) => nodes));
+  const names = members
+    .filter((node) => !merged.has(node))
+    .map((node) => compounds.get(node)?.operation ?? nameOf(node));
+  return [`[${shape.join(', ')}] ${names.join(' ')}`];
 }

@@ -1,9 +1,12 @@
-import { isWhole, type Node, type NodeOf, type View, viewKey } from '../graph/node.js';
+import { isDense, sizeOf } from '../graph/layout.js';
+import { type Node, type NodeOf, type View, viewKey } from '../graph/node.js';
+import { findCompounds } from './compounds.js';
 import type { Dataflow } from './fuse.js';
 
 export interface Step {
   readonly operation: string;
-  readonly result: number;
+  /** One, unless the operation is a compound. */
+  readonly results: readonly number[];
   readonly args: readonly number[];
 }
 
@@ -18,7 +21,7 @@ export interface MapProgram {
 }
 
 interface Statement {
-  readonly node: Node;
+  readonly results: readonly Node[];
   readonly operation: string;
   readonly args: readonly View[];
 }
@@ -30,21 +33,24 @@ const WITH_PRODUCT: Readonly<Record<string, readonly string[] | undefined>> = {
   mul: ['mulMul', 'mulMul'],
 };
 
-function mergeProducts(maps: readonly NodeOf<'map'>[], isUsedOnce: (node: Node) => boolean): Statement[] {
-  const statements = new Map<Node, Statement>();
-  for (const node of maps) {
-    const { operation, args } = node;
+/** A statement for each node, in order, but that compounds and products are merged with their last reader. */
+function statementsOf(maps: readonly NodeOf<'map'>[], flow: Dataflow): Statement[] {
+  const isUsedOnce = (node: Node): boolean => !flow.outputs.has(node) && flow.readers(node).length === 1;
+  const statements = new Map<Node, Statement>(
+    maps.map((node) => [node, { results: [node], operation: node.operation, args: node.args }]),
+  );
+  for (const [root, compound] of findCompounds(maps, flow)) {
+    for (const node of compound.nodes) statements.delete(node);
+    statements.set(root, compound);
+  }
+  for (const [node, { results, operation, args }] of statements) {
     const side = args.findIndex(
       (arg) => statements.get(arg.node)?.operation === 'mul' && isUsedOnce(arg.node),
     );
     const merged = WITH_PRODUCT[operation]?.[side];
-    if (merged) statements.delete(args[side].node);
-    statements.set(
-      node,
-      merged
-        ? { node, operation: merged, args: [...args[side].node.args, args[1 - side]] }
-        : { node, operation, args },
-    );
+    if (!merged) continue;
+    statements.delete(args[side].node);
+    statements.set(node, { results, operation: merged, args: [...args[side].node.args, args[1 - side]] });
   }
   return [...statements.values()];
 }
@@ -54,7 +60,7 @@ export function mapProgram(maps: readonly NodeOf<'map'>[], flow: Dataflow): MapP
   const escapes = (node: Node): boolean =>
     flow.outputs.has(node) || flow.readers(node).some(({ reader }) => !members.has(reader));
   const writes: Node[] = maps.filter(escapes);
-  const statements = mergeProducts(maps, (node) => !escapes(node) && flow.readers(node).length === 1);
+  const statements = statementsOf(maps, flow);
 
   const reads = new Map<string, View>();
   const lastRead = new Map<Node, number>();
@@ -70,24 +76,25 @@ export function mapProgram(maps: readonly NodeOf<'map'>[], flow: Dataflow): MapP
   const firstRegister = reads.size + writes.length;
   const free: number[] = [];
   let slotCount = firstRegister;
-  const steps = statements.map(({ node, operation, args: views }, index): Step => {
+  const steps = statements.map(({ results: nodes, operation, args: views }, index): Step => {
     const args = views.map((view) => slots.get(view.node) ?? readSlots.indexOf(viewKey(view)));
     const finished = args.filter((slot, i) => slot >= firstRegister && lastRead.get(views[i].node) === index);
     free.push(...new Set(finished));
-    const result = slots.get(node) ?? free.pop() ?? slotCount++;
-    slots.set(node, result);
-    return { operation, result, args };
+    for (const node of nodes) slots.set(node, slots.get(node) ?? free.pop() ?? slotCount++);
+    return { operation, results: nodes.map((node) => slots.get(node) as number), args };
   });
 
   const { size } = maps[0];
+  const isStart = (view: View): boolean => view.offset === 0 && sizeOf(view.shape) === size && isDense(view);
   return {
     size,
     reads: [...reads.values()],
     writes,
     steps,
     mayOverwrite: (written, read) =>
-      read.size === size &&
-      [...reads.values()].every((view) => view.node !== read || isWhole(view)) &&
-      (lastRead.get(read) ?? steps.length) <= statements.findIndex(({ node }) => node === written),
+      read.size < 2 * size &&
+      [...reads.values()].every((view) => view.node !== read || isStart(view)) &&
+      (lastRead.get(read) ?? steps.length) <=
+        statements.findIndex(({ results }) => results.includes(written)),
   };
 }

@@ -67,6 +67,6 @@ export function planScope(
   }
   const header = [frame.size, inputs.length + captured.length, outputs.length, instructions.length];
   const code = [header, buffers.map(({ size }) => size), ...instructions].flat();
-  const listing = units.flatMap((unit) => listUnit(unit, loopOf(unit)));
+  const listing = units.flatMap((unit) => listUnit(unit, flow, loopOf(unit)));
   return { code, frameSize: frame.size, bufferCount, captured, listing };
 }

@@ -112,6 +112,17 @@ export const MISUSES: Record<string, (addon: Addon) => void> = {
     }
   },
 
+  'refuses a compound that lacks a step'(addon) {
+    const adam = parseOperationNames(addon.operationNames).maps.indexOf('adam');
+    const outcomes = [5, 4].map((count) => {
+      const program = new Assembler();
+      program.emit(encode('map', [8, 0, count, ...Array(count).fill([adam, 0, 0, 0, 0]).flat()]));
+      const run = program.finish('compound');
+      return addon.run(0, 1, run.code, withSlack(run), () => {})?.[0];
+    });
+    assert.deepEqual(outcomes, [undefined, INVALID_PROGRAM]);
+  },
+
   'refuses code that is cut short or detached'(addon) {
     const { args, code, call } = copying(addon);
     for (let length = 0; length < code.length; length++) {

@@ -4,6 +4,7 @@ import { Chooser } from '../support/builder.js';
 import { type Address, Assembler, encode, floats, operand, type Run, type Word } from './assembler.js';
 
 const DRAWS = ['iota', 'foldIn', 'bits', 'uniform', 'normal'];
+const COMPOUNDS = ['adam', 'adamW'];
 /** IEEE 754 fixes these, so that what follows them sees the same values on every instruction set. */
 const EXACT = ['add', 'sub', 'mul', 'neg', 'abs', 'mulAdd', 'subMul'];
 const SPECIAL = [0, -0, 1, -1, Number.NaN, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
@@ -84,15 +85,16 @@ class Writer {
     const write = chooser.chance(0.3)
       ? operand(result, true, shape, transposed)
       : operand(result, true, [size]);
-    const register = chooser.oneOf([4, 63]);
+    const register = chooser.oneOf([5, 63]);
+    // A compound's other results go to registers, and its scalars are all 1.
+    const last: [string, number, number, number, number][] = COMPOUNDS.includes(operation)
+      ? [[operation, 6, register, 1, 2], [operation, 7, 0, 4, 4], ...Array(3).fill([operation, 3, 4, 4, 4])]
+      : [[operation, 3, register, 1, 2]];
     this.program.emit(
       this.#map(
         size,
-        [...reads, write],
-        [
-          [takesInts ? 'copy' : chooser.oneOf(EXACT), register, 0, 1, 2],
-          [operation, 3, register, 1, 2],
-        ],
+        [...reads, write, operand(ONE, false, [])],
+        [[takesInts ? 'copy' : chooser.oneOf(EXACT), register, 0, 1, 2], ...last],
       ),
     );
   }
@@ -176,10 +178,11 @@ class Writer {
       [chooser.chance(0.5) ? rows * inputs : 0, this.#real],
     ];
     const missing = { splineForward: 4, splineByInput: 5, splineByCoefficient: 2 }[kernel];
+    const scaleSize = missing === 2 ? arrays[3][0] : 0;
     const addresses = arrays.flatMap(([length, element], i) =>
-      length > 0 && i !== missing ? this.#array(length, element) : [0, 0],
+      length > 0 && (i !== missing || scaleSize > 0) ? this.#array(length, element) : [0, 0],
     );
-    const resultSize = arrays[missing === 5 ? 0 : missing][0];
+    const resultSize = arrays[missing === 5 ? 0 : missing][0] + scaleSize;
     const result = this.program.output(resultSize, spacing === 'none' ? 'none' : 'close');
     const order = chooser.between(0, Math.min(degree, 2));
     const settings = [rows, inputs, outputs, knotCount, degree, order, span, arrays[3][0], arrays[5][0]];
