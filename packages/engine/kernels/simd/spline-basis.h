@@ -64,6 +64,15 @@ class AnyKnots {
       }
       return found;
     }
+#elif defined(__AVX2__)
+    if (count_ <= 48) {
+      Floats found{};
+      for (int32_t first = 0; first < count_; first += kLanes) {
+        const Floats some = loadSome(knots_ + first, count_ - first);
+        found = index >= first ? Floats(_mm256_permutevar8x32_ps(some, as<__m256i>(index))) : found;
+      }
+      return found;
+    }
 #endif
     Floats found{};
     for (int lane = 0; lane < kLanes; lane++) found[lane] = knots_[index[lane]];
