@@ -29,7 +29,7 @@ const CASES = [
   [
     'two steps, whose moments stay in registers',
     ['adam', 'adam'],
-    (g, m, v, x) => [adam(g, ...adam(g, m, v, x).results).results[2]],
+    (g, m, v, x) => [adam(x, ...adam(g, m, v, x).results).results[2]],
   ],
   ['a rate for each column', [], (g, m, v, x, rate) => adam(g, m, v, x, { rate }).results],
   [

@@ -139,10 +139,12 @@ export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>)
   const requireAlive = (): void => {
     if (isDisposed) throw new ThalwegError('The trainer has been disposed. Create another.');
   };
+  let held: tf.Tensor[] = [];
+  /** Takes over the tensors of `next`, which nothing else may own. */
   const hold = (next: State | undefined): void => {
-    const held = mapTree((x) => tf.keep(tf.clone(x)), next);
-    tf.dispose(flatten(state).leaves);
-    state = held;
+    tf.dispose(held);
+    held = flatten(next).leaves.map((x) => tf.keep(x));
+    state = next;
   };
   const step = (batch: Batch): StepReport => {
     requireAlive();
@@ -184,7 +186,7 @@ export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>)
     },
     resetOptimizer(): void {
       requireAlive();
-      scoped(() => hold(state && { ...state, optimizer: optimizer.init(parameters) }));
+      scoped(() => hold(mapTree(tf.clone, state && { ...state, optimizer: optimizer.init(parameters) })));
     },
     snapshot(): TrainerSnapshot {
       requireAlive();
