@@ -141,6 +141,9 @@ importers:
       '@thalweg/plot':
         specifier: workspace:^
         version: link:../../packages/plot
+      '@thalweg/splines':
+        specifier: workspace:^
+        version: link:../../packages/splines
 
   apps/installation:
     devDependencies:
@@ -241,6 +244,9 @@ importers:
       '@thalweg/core':
         specifier: workspace:^
         version: link:../core
+      cborg:
+        specifier: ^6.1.5
+        version: 6.2.1
       fast-png:
         specifier: ^8.0.0
         version: 8.0.0
@@ -327,6 +333,9 @@ importers:
       '@thalweg/energy':
         specifier: workspace:^
         version: link:../energy
+      '@thalweg/kan':
+        specifier: workspace:^
+        version: link:../kan
       '@thalweg/layers':
         specifier: workspace:^
         version: link:../layers
@@ -1336,6 +1345,10 @@ packages:
   braces@3.0.3:
     resolution: {integrity: sha512-yQbXgO/OSZVD2IsiLlro+7Hf6Q18EJrKSEsdoMzKePKXct3gvD8oLcOQdIzGupr5Fj+EDe8gO/lxc1BzfMpxvA==}
     engines: {node: '>=8'}
+
+  cborg@6.2.1:
+    resolution: {integrity: sha512-DwiF3Jd5RW6kJuTQMzQb/sdZD03utp15EcQNOMTvE/ZYCdDPzETsGOY5lj8imKxbsEuYvOzcMSiKLiT4C2/2Lw==}
+    hasBin: true
 
   chai@6.3.0:
     resolution: {integrity: sha512-XWAtwJ6OHO+tj0EKCs0Y2UamnyOxseZWltU4x2U2wh8g4AigdjwvtUjvLP2tqkA/avxHEtzxNaqGq/YGNwckKg==}
@@ -2761,6 +2774,8 @@ snapshots:
   braces@3.0.3:
     dependencies:
       fill-range: 7.1.1
+
+  cborg@6.2.1: {}
 
   chai@6.3.0: {}
 

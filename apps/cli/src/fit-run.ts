@@ -21,7 +21,7 @@ function addColumns(text: string, earlier: string[] = []): string[] {
 
 export function addModelFlags(command: Command): void {
   command
-    .option('--model <KIND>', 'the kind of model (default: mlp with --target, else ebm)')
+    .option('--model <KIND>', 'the kind of model (default: kan with --target, else ebm)')
     .option('--target <COLUMN>', 'the column to predict from the others')
     .option('--columns <A,B>', 'the columns to learn (default: all that can be used)', addColumns)
     .addOption(seedOption().default(undefined));

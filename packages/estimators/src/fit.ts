@@ -10,7 +10,7 @@ import { evaluateTestRows, splitTestRows } from './test-rows.js';
 import { inSession, type RecordOptions } from './training/session.js';
 
 export interface FitOptions extends ScoreOptions, RecordOptions {
-  /** Default `mlp` with a target, and `ebm` without. */
+  /** Default `kan` with a target, and `ebm` without. */
   kind?: ModelKind;
   /** The columns to model, or to predict from. Default all that can be used. */
   columns?: readonly string[];

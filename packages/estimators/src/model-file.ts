@@ -18,6 +18,8 @@ interface Header {
 export interface ModelFile extends Header {
   /** The values of a tensor, which must be finite and of this shape. */
   tensor(name: string, shape: readonly number[]): TensorValues;
+  /** The names and shapes of all its tensors. */
+  readonly shapes: Readonly<Record<string, readonly number[]>>;
   damaged(cause: string): ThalwegError;
 }
 
@@ -92,6 +94,7 @@ export function readModelFile(bytes: Uint8Array, name: string): ModelFile {
     summary: field('summary', (value) => isRecord(value) && Object.values(value).every(Number.isFinite)),
     preprocessing: field('preprocessing', isRecord),
     tensor,
+    shapes: Object.fromEntries(Object.entries(tensors).map(([label, { shape }]) => [label, shape])),
     damaged,
   };
 }

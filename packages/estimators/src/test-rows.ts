@@ -5,7 +5,7 @@ import type { Evaluated, Model, ScoreOptions } from './model.js';
 import { shuffled } from './numeric/random.js';
 import { heldOutCount, type Settings } from './settings.js';
 
-function takeRows({ columns }: Table, rows: readonly number[]): Table {
+export function takeRows({ columns }: Table, rows: readonly number[]): Table {
   const take = (column: Column): Column =>
     column.type === 'category'
       ? { ...column, values: rows.map((row) => column.values[row]) }

@@ -30,7 +30,7 @@ function isTarget(value: unknown): boolean {
   return value.task === 'classification' && isTyped && isTexts(value.classes);
 }
 
-function readEncoding({ preprocessing, columns, damaged }: ModelFile): Encoding {
+export function readEncoding({ preprocessing, columns, damaged }: ModelFile): Encoding {
   const { features, target } = preprocessing as Fields;
   const isListed = Array.isArray(features) && features.length === columns.length;
   if (!isListed || !columns.every((name, j) => isFeature(features[j], name)))

@@ -44,6 +44,8 @@ export interface TrainingTask<Batch, Measures extends Validation>
   validations?: number;
   /** The measures of the untrained weights, if these are to be kept unless training beats them. */
   baseline?: Measures;
+  /** They act after each step, before its validation. */
+  callbacks?: readonly Callback[];
 }
 
 export interface Trained<Measures> {
@@ -145,7 +147,7 @@ export async function trainModel<Batch, Measures extends Validation = Validation
   const { stopReason } = await fit(trainer, {
     batches,
     steps,
-    callbacks: [rateMeter, ...callbacks, history],
+    callbacks: [rateMeter, ...(task.callbacks ?? []), ...callbacks, history],
     ...(checkpoints && { checkpoints, saveEvery: training.saveFrequency }),
     onStep: ({ step, loss }: StepReport) => onProgress?.({ phase: 'train', done: step, total: steps, loss }),
     signal,
