@@ -199,6 +199,37 @@ importers:
         specifier: workspace:^
         version: link:../packages/train
 
+  packages/boltzmann:
+    dependencies:
+      '@thalweg/core':
+        specifier: workspace:^
+        version: link:../core
+      '@thalweg/data':
+        specifier: workspace:^
+        version: link:../data
+      '@thalweg/layers':
+        specifier: workspace:^
+        version: link:../layers
+      '@thalweg/plot':
+        specifier: workspace:^
+        version: link:../plot
+      '@thalweg/schedulers':
+        specifier: workspace:^
+        version: link:../schedulers
+      '@thalweg/tensor':
+        specifier: workspace:^
+        version: link:../tensor
+      '@thalweg/train':
+        specifier: workspace:^
+        version: link:../train
+    devDependencies:
+      '@tensorflow/tfjs-core':
+        specifier: 'catalog:'
+        version: 4.22.0
+      '@thalweg/contracts':
+        specifier: workspace:^
+        version: link:../contracts
+
   packages/config:
     dependencies:
       '@thalweg/core':

@@ -1,0 +1,68 @@
+import * as tf from '@tensorflow/tfjs-core';
+import type { NamedTensors } from '@thalweg/core';
+import { grad } from '@thalweg/tensor';
+import type { Machine } from '../machine.js';
+import type { NegativePhase } from './negative-sampler.js';
+
+export type Phase = Required<NegativePhase>;
+
+/** μ and λ, which centring takes from the visible and hidden statistics. */
+export interface Offsets {
+  readonly visible: tf.Tensor;
+  readonly hidden: tf.Tensor;
+}
+
+export function statisticsOf({ visible, hidden }: Machine, phase: Phase): Phase {
+  return { visible: visible.statistic(phase.visible), hidden: hidden.statistic(phase.hidden) };
+}
+
+/** The gradient for what the visible units learn, such as their deviations. */
+function unitGradients(machine: Machine, data: Phase, model: Phase): NamedTensors {
+  const learned = Object.entries(machine.parameters).filter(([name]) => name.startsWith('visible.'));
+  if (learned.length === 0) return {};
+  const gap = (values: NamedTensors): tf.Tensor => {
+    const { energy } = machine.withParameters(values);
+    return tf.sub(tf.mean(energy(data.visible, data.hidden)), tf.mean(energy(model.visible, model.hidden)));
+  };
+  return grad(gap)(Object.fromEntries(learned));
+}
+
+/**
+ * ⟨∂E⟩ over the data less ⟨∂E⟩ over the model, each averaged over its own rows: the gradient of the negative
+ * log-likelihood, if the model's rows are exact draws. With offsets it is the centred gradient,
+ * G_W = ⟨(v − μ)(h − λ)ᵀ⟩ model − data, G_a = ⟨v⟩ model − data − G_W λ, G_b = ⟨h⟩ model − data − G_Wᵀ μ.
+ */
+export function contrastGradient(
+  machine: Machine,
+  data: Phase,
+  model: Phase,
+  offsets?: Offsets,
+): NamedTensors {
+  const [positive, negative] = [data, model].map((phase) => statisticsOf(machine, phase));
+  const centered = (phase: Phase, layer: keyof Phase): tf.Tensor =>
+    offsets ? tf.sub(phase[layer], offsets[layer]) : phase[layer];
+  const shift = (layer: keyof Phase): tf.Tensor =>
+    tf.sub(tf.mean(negative[layer], 0), tf.mean(positive[layer], 0));
+
+  // Both phases in one product, which writes the matrix once.
+  const visible = tf.concat([centered(positive, 'visible'), centered(negative, 'visible')]);
+  const hidden = tf.concat([
+    tf.mul(centered(positive, 'hidden'), -1 / data.visible.shape[0]),
+    tf.mul(centered(negative, 'hidden'), 1 / model.visible.shape[0]),
+  ]);
+  const plain = {
+    ...unitGradients(machine, data, model),
+    weight: tf.matMul(visible, hidden, true),
+    visibleBias: shift('visible'),
+    hiddenBias: shift('hidden'),
+  };
+  if (!offsets) return plain;
+  // G_W λ = Vᵀ(H λ), which reads the batch and not the matrix.
+  const through = (left: tf.Tensor, right: tf.Tensor, offset: tf.Tensor): tf.Tensor =>
+    tf.sum(tf.mul(left, tf.sum(tf.mul(right, offset), 1, true)), 0);
+  return {
+    ...plain,
+    visibleBias: tf.sub(plain.visibleBias, through(visible, hidden, offsets.hidden)),
+    hiddenBias: tf.sub(plain.hiddenBias, through(hidden, visible, offsets.visible)),
+  };
+}

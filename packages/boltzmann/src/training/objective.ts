@@ -1,0 +1,146 @@
+import * as tf from '@tensorflow/tfjs-core';
+import {
+  type Evaluation,
+  type Key,
+  type NamedTensors,
+  type Objective,
+  requireBoolean,
+  requireFraction,
+  requireFunction,
+  requireNonNegative,
+  requireNoOtherOptions,
+  ThalwegError,
+} from '@thalweg/core';
+import { mapTree, scoped, withoutGradient } from '@thalweg/tensor';
+import { type Machine, requireMachine, requireRows } from '../machine.js';
+import { persistentChains } from './chains.js';
+import { contrastGradient, type Offsets, type Phase, statisticsOf } from './gradient.js';
+import type { NegativePhase, NegativeSampler } from './negative-sampler.js';
+
+export interface RbmObjectiveOptions {
+  /** Default `persistentChains()`. */
+  sampler?: NegativeSampler;
+  /** Whether the gradient is centred on running means of both layers. Default false. */
+  centering?: boolean;
+  /** How far those means move towards each batch's. Default 0.01. */
+  centeringRate?: number;
+  /** Adds l1 Σ|W| to the loss. Biases go free. Default 0. */
+  l1?: number;
+  /** Adds ½ l2 ΣW² to the loss. Default 0. */
+  l2?: number;
+}
+
+/** Rows of data, alone or with a negative phase that takes the place of the sampler's. */
+export type RbmBatch = tf.Tensor | { readonly data: tf.Tensor; readonly negative: NegativePhase };
+
+export interface RbmObjectiveState {
+  /** The sampler's. */
+  readonly chains: unknown;
+  readonly offsets?: Offsets;
+}
+
+/** An objective that gives its gradient itself, for the machine that it is handed. */
+export interface Contrast {
+  init(key: Key, machine: Machine, batch: RbmBatch): RbmObjectiveState;
+  evaluate(
+    key: Key,
+    machine: Machine,
+    batch: RbmBatch,
+    state: RbmObjectiveState,
+  ): Evaluation<RbmObjectiveState> & { readonly gradients: NamedTensors };
+}
+
+export function contrastOf(caller: string, options: RbmObjectiveOptions): Contrast {
+  const { sampler = persistentChains(), centering = false, centeringRate, l1 = 0, l2 = 0, ...rest } = options;
+  requireNoOtherOptions(caller, rest);
+  requireFunction(caller, { 'sampler.init': sampler?.init, 'sampler.draw': sampler?.draw });
+  requireBoolean(caller, { centering });
+  requireNonNegative(caller, { l1, l2 });
+  const rate = centeringRate ?? 0.01;
+  requireFraction(caller, { centeringRate: rate });
+  if (centeringRate !== undefined && !centering)
+    throw new ThalwegError(`${caller}: centeringRate needs centering: true.`);
+
+  const unpack = (machine: Machine, batch: RbmBatch): { data: tf.Tensor; negative?: NegativePhase } => {
+    const parts = !(batch instanceof tf.Tensor) && batch?.negative ? batch : { data: batch as tf.Tensor };
+    requireRows(caller, parts.data, 'visible', machine.visible);
+    if (parts.data.shape[0] === 0) throw new ThalwegError(`${caller}: expected at least one row, got none.`);
+    return parts;
+  };
+  const complete = (machine: Machine, { visible, hidden }: NegativePhase): Phase => {
+    requireRows(`${caller}: the negative phase`, visible, 'visible', machine.visible);
+    return { visible, hidden: hidden ?? machine.hiddenMean(visible) };
+  };
+  const meansOf = (machine: Machine, phase: Phase): Offsets =>
+    mapTree((x) => tf.mean(x, 0), statisticsOf(machine, phase));
+  const moved = (from: Offsets, to: Offsets): Offsets => ({
+    visible: tf.add(from.visible, tf.mul(rate, tf.sub(to.visible, from.visible))),
+    hidden: tf.add(from.hidden, tf.mul(rate, tf.sub(to.hidden, from.hidden))),
+  });
+
+  return {
+    init: (key, machine, batch) =>
+      scoped(() => {
+        const { data, negative } = unpack(machine, batch);
+        return {
+          chains: negative ? null : sampler.init(key, machine, data),
+          ...(centering && { offsets: meansOf(machine, complete(machine, { visible: data })) }),
+        };
+      }),
+    evaluate: (key, machine, batch, earlier) =>
+      scoped(() => {
+        const { data, negative } = unpack(machine, batch);
+        const drawn = negative
+          ? { ...negative, state: mapTree(tf.clone, earlier.chains), metrics: {} }
+          : sampler.draw(key, machine, data, earlier.chains);
+        const [positive, model] = [complete(machine, { visible: data }), complete(machine, drawn)];
+        const offsets = earlier.offsets && moved(earlier.offsets, meansOf(machine, positive));
+        const gradients = { ...contrastGradient(machine, positive, model, offsets) };
+
+        const [dataEnergy, sampleEnergy] = [data, model.visible].map((v) => tf.mean(machine.freeEnergy(v)));
+        const { weight } = machine.parameters;
+        let loss = tf.sub(dataEnergy, sampleEnergy);
+        if (l1 > 0) {
+          loss = tf.add(loss, tf.mul(l1, tf.sum(tf.abs(weight))));
+          gradients.weight = tf.add(gradients.weight, tf.mul(l1, tf.sign(weight)));
+        }
+        if (l2 > 0) {
+          loss = tf.add(loss, tf.mul(l2 / 2, tf.sum(tf.square(weight))));
+          gradients.weight = tf.add(gradients.weight, tf.mul(l2, weight));
+        }
+        return {
+          loss: loss as tf.Scalar,
+          gradients,
+          metrics: { dataEnergy, sampleEnergy, ...drawn.metrics },
+          state: { chains: drawn.state, ...(offsets && { offsets }) },
+        };
+      }),
+  };
+}
+
+/**
+ * Maximum likelihood for `createTrainer`. The loss is mean F(data) − mean F(samples) plus the penalties. Its gradient
+ * holds the samples and the batch constant. Its metrics are `dataEnergy`, `sampleEnergy` and the sampler's.
+ */
+export function rbmObjective(
+  machine: Machine,
+  options: RbmObjectiveOptions = {},
+): Objective<RbmObjectiveState, RbmBatch> {
+  requireMachine('rbmObjective', machine);
+  const contrast = contrastOf('rbmObjective', options);
+  const names = Object.keys(machine.parameters);
+  return {
+    init: (key, batch) => withoutGradient(() => contrast.init(key, machine, batch)),
+    evaluate: (key, batch, state) =>
+      scoped(() => {
+        const { loss, gradients, ...rest } = withoutGradient(() =>
+          contrast.evaluate(key, machine, batch, state),
+        );
+        const attach = tf.customGrad((...inputs) => {
+          (inputs.at(-1) as tf.GradSaveFunc)(names.map((name) => gradients[name]));
+          return { value: tf.clone(loss), gradFunc: (dy, saved) => saved.map((each) => tf.mul(dy, each)) };
+        });
+        return { loss: attach(...Object.values(machine.parameters)) as tf.Scalar, ...rest };
+      }),
+  };
+}
