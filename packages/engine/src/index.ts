@@ -7,5 +7,6 @@ export { type EngineOptions, nativeInstructionSets } from './machine/choose.js';
 export { isTracing } from './trace/active.js';
 export { type HostFunction, hostCall } from './trace/host-call.js';
 export { traceLoop } from './trace/loop.js';
+export { type KernelCall, type KernelObserver, observeKernels } from './trace/observe.js';
 export { isSameComputation, type Survey, survey, traceSurveyed } from './trace/survey.js';
 export { canTrace, type Executable, type FlatFunction, type PlanSummary, trace } from './trace/trace.js';

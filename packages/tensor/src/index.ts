@@ -1,4 +1,13 @@
-export { type HostFunction, hostCall, isTracing, type PlanSummary, type TensorSpec } from '@thalweg/engine';
+export {
+  type HostFunction,
+  hostCall,
+  isTracing,
+  type KernelCall,
+  type KernelObserver,
+  observeKernels,
+  type PlanSummary,
+  type TensorSpec,
+} from '@thalweg/engine';
 export { callCompiled } from './call-compiled.js';
 export { checkedEnergy } from './checked-energy.js';
 export { checkpointedScan, checkpointedWhileLoop } from './checkpointed-loops.js';

@@ -7,6 +7,7 @@ import { sameShape, sizeOf } from '../graph/layout.js';
 import type { Node, Value } from '../graph/node.js';
 import { type Plan, plan } from '../plan/plan.js';
 import { withTracer } from './active.js';
+import { isObserved } from './observe.js';
 import { Tracer } from './tracer.js';
 import { allVariables, watchVariables, withStandIns } from './variables.js';
 
@@ -174,7 +175,7 @@ export function trace(f: FlatFunction, inputs: readonly TensorSpec[]): Executabl
   return executable(backend, program, inputs.map(specOf), read, { specs, assigned });
 }
 
-/** Whether {@link trace} can be called: the engine is the active backend. */
+/** Whether {@link trace} can be called: the engine is the active backend, and no one observes its kernels. */
 export function canTrace(): boolean {
-  return activeBackend() !== undefined;
+  return activeBackend() !== undefined && !isObserved();
 }
