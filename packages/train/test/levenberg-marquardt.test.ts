@@ -1,10 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { expectClose } from '@thalweg/contracts';
-import { compile, init, key, leastSquares, normal } from '@thalweg/tensor';
+import { compile, init, key, leastSquares, normal, solve } from '@thalweg/tensor';
 import { expect, test } from 'vitest';
 import { levenbergMarquardt } from '../src/index.js';
-import { automaticJacobian } from '../src/levenberg-marquardt/jacobian.js';
-import { normalEquations } from '../src/levenberg-marquardt/normal-equations.js';
+import { automaticJacobian, rowWiseJacobian } from '../src/levenberg-marquardt/jacobian.js';
+import { dampedStep, normalEquations } from '../src/levenberg-marquardt/normal-equations.js';
 
 await init();
 
@@ -67,8 +67,50 @@ test.each([1, 4, 5, 11, 30])('normal equations of %i dense and sparse rows are J
   );
   const residuals = rows.map((_, r) => r - 2);
   const { curvature, slope } = normalEquations(Float32Array.from(rows.flat()), Float32Array.from(residuals));
-  expect(curvature.map((row) => [...row])).toEqual(tf.matMul(rows, rows, true).arraySync());
+  expect(curvature.map((row) => [...row])).toEqual(
+    tf
+      .matMul(rows, rows, true)
+      .arraySync()
+      .map((row, i) => row.slice(0, i + 1)),
+  );
   expect([...slope]).toEqual(tf.dot(residuals, rows).arraySync());
+});
+
+test.each([1, 4, 8, 15])('a damped step of %i unknowns solves its equations', (size) => {
+  const [matrix, residuals] = [normal(key(2), [20, size]), normal(key(3), [20, 1])];
+  const damped = tf.add(tf.matMul(matrix, matrix, true), tf.mul(0.5, tf.eye(size)));
+  const step = dampedStep(normalEquations(matrix.dataSync(), residuals.dataSync()), 0.5);
+  expectClose([...step], solve(damped, tf.neg(tf.matMul(matrix, residuals, true))));
+});
+
+test.each([1, 3])(
+  'row by row, %i outputs have the Jacobian of the whole batch, and are fitted',
+  async (outputs) => {
+    const [w, b] = [tf.variable(normal(key(4), [2, outputs])), tf.variable(tf.zeros([outputs]))];
+    const [x, truth] = [normal(key(5), [12, 2]), tf.mul(0.5, normal(key(6), [2, outputs]))];
+    const data = { x, y: tf.tanh(tf.add(tf.matMul(x, truth), 0.25)) };
+    const residuals = ({ x, y }) => tf.sub(tf.tanh(tf.add(tf.matMul(x, w), b)), y);
+    const vector = (rows) => tf.reshape(residuals(rows), [-1]);
+    const both = compile(() => [
+      rowWiseJacobian(vector, data, [w, b], 12 * outputs),
+      automaticJacobian(() => vector(data), [w, b], 12 * outputs),
+    ]);
+    expectClose(...both());
+    const before = tf.memory().numTensors;
+    await levenbergMarquardt(residuals, { parameters: { w, b }, data });
+    expect(tf.memory().numTensors).toBe(before);
+    expectClose([w, b], [truth, Array(outputs).fill(0.25)]);
+  },
+);
+
+test.each([
+  [(p) => tf.sub(p, tf.mean(p)), 'the gradient of all the rows is not the sum of theirs'],
+  [(p) => tf.sub(p, [4, 5, 7]), 'one row gives 3, and 3 rows give 3'],
+  [(p) => tf.concat([p, tf.ones([1])]), 'one row gives 2, and 3 rows give 4'],
+])('rows that are not independent are refused: %#', async (f, message) => {
+  const a = variable(1);
+  const options = { parameters: { a }, data: tf.tensor([1, 2, 4]) };
+  await expect(levenbergMarquardt((x) => f(tf.mul(a, x)), options)).rejects.toThrow(message);
 });
 
 test('with dependent and unused unknowns it finds the answer of least norm', async () => {
@@ -108,6 +150,12 @@ test.each([
   expectClose(result.loss, tf.mean(tf.square(residuals())));
 });
 
+test('lossTolerance does not mistake heavy damping for the end', async () => {
+  const x = variable([0]);
+  await levenbergMarquardt(() => tf.sub(x, 1), { parameters: { x }, damping: 1e4, lossTolerance: 0.01 });
+  expectClose(x, [1]);
+});
+
 test('a signal stops it between steps', async () => {
   const { parameters, residuals } = rosenbrock();
   const controller = new AbortController();
@@ -123,6 +171,7 @@ test.each([
   [(x) => tf.sub(tf.sqrt(x), 1), {}, 'at the start, the Jacobian is not finite'],
   [(x) => tf.exp(x), { jacobian: () => ({ x: tf.ones([2]) }) }, 'give x a float32 tensor of shape [2, 2]'],
   [(x) => x, { parameters: { big: tf.variable(tf.zeros([4001])) } }, 'up to 4000 unknowns, got 4001'],
+  [(x) => x, { data: [tf.ones([2]), tf.ones([3])] }, 'the same number of rows'],
   [(x) => x, { historySize: 3 }, 'no option "historySize"'],
 ])('bad input is refused by name: %#', async (f, options, message) => {
   const x = variable([0, 1]);

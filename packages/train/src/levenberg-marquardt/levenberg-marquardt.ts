@@ -15,7 +15,7 @@ import { largestMagnitude } from '../lbfgs/vectors.js';
 import { trainable } from '../trainable.js';
 import { takingTurns } from '../turns.js';
 import { descend, largestCurvature, type Point } from './descent.js';
-import { automaticJacobian, givenJacobian } from './jacobian.js';
+import { automaticJacobian, givenJacobian, requireRowWise, rowCount, rowWiseJacobian } from './jacobian.js';
 import { normalEquations } from './normal-equations.js';
 
 export interface LevenbergMarquardtReport {
@@ -32,11 +32,16 @@ export interface LevenbergMarquardtResult extends LevenbergMarquardtReport {
   readonly stopReason: 'targetLoss' | 'gradientTolerance' | 'lossTolerance' | 'steps' | 'stalled';
 }
 
-export interface LevenbergMarquardtOptions {
+export interface LevenbergMarquardtOptions<Data = undefined> {
   /** The variables to change. Those that are not `trainable` are left alone. */
   parameters: Module['parameters'];
+  /**
+   * The argument of the residuals: tensors, in any nesting, with the same number of rows. Each row's residuals must come
+   * from that row alone, which makes the Jacobian many times cheaper.
+   */
+  data?: Data;
   /** Gives `[residuals, ...shape]` for each trainable parameter, by name. Default automatic differentiation. */
-  jacobian?: () => NamedTensors;
+  jacobian?: (data: Data) => NamedTensors;
   /** The most steps to take, each with one Jacobian. Default 100. */
   steps?: number;
   /** The first λ, as a share of the largest entry of JᵀJ. Lower it for a start near the answer. Default 1e-3. */
@@ -45,7 +50,7 @@ export interface LevenbergMarquardtOptions {
   targetLoss?: number;
   /** Stops when no entry of the loss's gradient is larger than this. Default 0. */
   gradientTolerance?: number;
-  /** Stops when a step lowers the loss by less than this share of it. Default 0. */
+  /** Stops when a step lowers the loss by less than this share of it, and by less than the step before. Default 0. */
   lossTolerance?: number;
   /** Called after each step, with the parameters at that step. A promise that it returns is waited for. */
   onStep?: (report: LevenbergMarquardtReport) => unknown;
@@ -57,9 +62,9 @@ const CALLER = 'levenbergMarquardt';
 const MOST_UNKNOWNS = 4000;
 const MOST_JACOBIAN_ENTRIES = 50_000_000;
 
-function asVector(residuals: () => tf.Tensor): () => tf.Tensor {
-  return () => {
-    const value = residuals();
+function asVector<Data>(residuals: (data: Data) => tf.Tensor): (data: Data) => tf.Tensor {
+  return (data) => {
+    const value = residuals(data);
     if (value instanceof tf.Tensor && value.dtype === 'float32' && value.rank > 0 && value.size > 0) {
       return tf.reshape(value, [-1]);
     }
@@ -88,12 +93,13 @@ function notFinite(what: string, step: number): ThalwegError {
  * float64, from residuals and a Jacobian that are compiled in float32. However it ends, the parameters are those of
  * the last step.
  */
-export async function levenbergMarquardt(
-  residuals: () => tf.Tensor,
-  options: LevenbergMarquardtOptions,
+export async function levenbergMarquardt<Data = undefined>(
+  residuals: (data: Data) => tf.Tensor,
+  options: LevenbergMarquardtOptions<Data>,
 ): Promise<LevenbergMarquardtResult> {
   const {
     parameters,
+    data,
     jacobian,
     steps = 100,
     damping: firstDamping = 1e-3,
@@ -109,6 +115,7 @@ export async function levenbergMarquardt(
   requireCount(CALLER, { steps });
   requirePositive(CALLER, { damping: firstDamping });
   requireNonNegative(CALLER, { targetLoss, gradientTolerance, lossTolerance });
+  if (data !== undefined) rowCount(data);
   // A variable that has two names is still one unknown.
   const variables = [...new Set(Object.values(trainable(CALLER, parameters)))].filter(({ size }) => size > 0);
   const start = concatenate(variables);
@@ -116,7 +123,8 @@ export async function levenbergMarquardt(
 
   const vector = asVector(residuals);
   const compiledVector = compile(vector);
-  const read = (f: () => tf.Tensor): Float32Array => scoped(() => f().dataSync() as Float32Array);
+  const read = (f: (data: Data) => tf.Tensor): Float32Array =>
+    scoped(() => f(data as Data).dataSync() as Float32Array);
   let evaluations = 0;
   const evaluate = (x: Float64Array): Point => {
     evaluations++;
@@ -128,14 +136,15 @@ export async function levenbergMarquardt(
   const count = point.residuals.length;
   requireSmall('entries in the Jacobian', count * start.length, MOST_JACOBIAN_ENTRIES);
   if (!Number.isFinite(point.loss)) throw notFinite('the residuals are', 0);
-  const matrix = compile(() =>
-    jacobian
-      ? givenJacobian(jacobian(), parameters, variables, count)
-      : automaticJacobian(vector, variables, count),
-  );
+  const isRowWise = data !== undefined && !jacobian;
+  const compiledJacobian = compile((rows: Data) => {
+    if (jacobian) return givenJacobian(jacobian(rows), parameters, variables, count);
+    if (isRowWise) return rowWiseJacobian(vector, rows, variables, count);
+    return automaticJacobian(() => vector(rows), variables, count);
+  });
 
   const giveWay = takingTurns();
-  let earlier = Number.POSITIVE_INFINITY;
+  let [earlierFall, fall] = [0, 0];
   let damping: number | undefined;
   for (let step = 0; ; step++) {
     const result = (stopReason: LevenbergMarquardtResult['stopReason']): LevenbergMarquardtResult => ({
@@ -145,18 +154,21 @@ export async function levenbergMarquardt(
       stopReason,
     });
     if (point.loss <= targetLoss) return result('targetLoss');
-    if (earlier - point.loss < lossTolerance * point.loss) return result('lossTolerance');
+    // Steps that are small but growing are only held back by the damping.
+    if (fall < Math.min(earlierFall, lossTolerance * point.loss)) return result('lossTolerance');
     if (step === steps) return result('steps');
     signal?.throwIfAborted();
-    const equations = normalEquations(read(matrix), point.residuals);
+    const matrix = read(compiledJacobian);
+    if (isRowWise && step === 0) requireRowWise(matrix, () => vector(data), variables, count);
+    const equations = normalEquations(matrix, point.residuals);
     const gradient = (2 * largestMagnitude(equations.slope)) / count;
     if (!Number.isFinite(gradient)) throw notFinite('the Jacobian is', step);
     if (gradient <= gradientTolerance) return result('gradientTolerance');
-    earlier = point.loss;
     damping ??= firstDamping * largestCurvature(equations);
     try {
       const move = descend(evaluate, { point, damping }, equations);
       if (!move) return result('stalled');
+      [earlierFall, fall] = [fall, point.loss - move.point.loss];
       ({ point, damping } = move);
     } finally {
       assign(variables, point.x);

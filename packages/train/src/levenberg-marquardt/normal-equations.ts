@@ -1,7 +1,6 @@
-import { ThalwegError } from '@thalweg/core';
-import { cholesky, solveTriangular } from '@thalweg/tensor/float64';
+import { solvePositiveDefinite } from './cholesky.js';
 
-/** JᵀJ and Jᵀr, in float64. */
+/** The lower triangle of JᵀJ, and Jᵀr, in float64. */
 export interface NormalEquations {
   readonly curvature: readonly Float64Array[];
   readonly slope: Float64Array;
@@ -21,23 +20,30 @@ function addDenseRows(curvature: readonly Float64Array[], jacobian: Float32Array
   }
 }
 
+/** Adds the outer product of a row whose first `count` `columns` hold `values`. */
+function addSparseRow(
+  curvature: readonly Float64Array[],
+  columns: Int32Array,
+  values: Float64Array,
+  count: number,
+): void {
+  for (let a = 0; a < count; a++) {
+    const row = curvature[columns[a]];
+    const value = values[a];
+    for (let b = 0; b <= a; b++) row[columns[b]] += value * values[b];
+  }
+}
+
 /**
  * From a Jacobian with a row for each residual. A sparse row, such as a spline gives, costs only the square of its
  * entries that are not 0. Dense rows go four at a time, which saves most of the stores.
  */
 export function normalEquations(jacobian: Float32Array, residuals: Float32Array): NormalEquations {
   const size = jacobian.length / residuals.length;
-  const curvature = Array.from({ length: size }, () => new Float64Array(size));
+  const curvature = Array.from({ length: size }, (_, i) => new Float64Array(i + 1));
   const slope = new Float64Array(size);
   const [columns, values] = [new Int32Array(size), new Float64Array(size)];
   const waiting: number[] = [];
-  const addSparseRow = (count: number): void => {
-    for (let a = 0; a < count; a++) {
-      const row = curvature[columns[a]];
-      const value = values[a];
-      for (let b = 0; b <= a; b++) row[columns[b]] += value * values[b];
-    }
-  };
   for (let r = 0; r < residuals.length; r++) {
     let count = 0;
     for (let i = 0, at = r * size; i < size; i++, at++) {
@@ -48,26 +54,18 @@ export function normalEquations(jacobian: Float32Array, residuals: Float32Array)
     }
     const canFillGroup = residuals.length - r >= 4 - waiting.length;
     const mustFillGroup = waiting.length > 0 && residuals.length - r === 4 - waiting.length;
-    if (!mustFillGroup && !(canFillGroup && count > 0.6 * size)) addSparseRow(count);
+    if (!mustFillGroup && !(canFillGroup && count > 0.6 * size))
+      addSparseRow(curvature, columns, values, count);
     else if (waiting.push(r * size) === 4) addDenseRows(curvature, jacobian, waiting.splice(0));
   }
-  for (const [i, row] of curvature.entries()) for (let j = 0; j < i; j++) curvature[j][i] = row[j];
   return { curvature, slope };
 }
 
 /** The δ with (JᵀJ + λ I) δ = −Jᵀr, or undefined if λ is too small to make up for the rank that J lacks. */
 export function dampedStep({ curvature, slope }: NormalEquations, damping: number): Float64Array | undefined {
-  const matrix = curvature.map((row, i) => Array.from(row).with(i, row[i] + damping));
-  try {
-    const factor = cholesky(matrix);
-    const half = solveTriangular(
-      factor,
-      Array.from(slope, (value) => [-value]),
-      { lower: true },
-    );
-    return Float64Array.from(solveTriangular(factor, half, { lower: true, transpose: true }).flat());
-  } catch (error) {
-    if (error instanceof ThalwegError) return undefined;
-    throw error;
-  }
+  const matrix = curvature.map((row, i) => row.with(i, row[i] + damping));
+  return solvePositiveDefinite(
+    matrix,
+    slope.map((value) => -value),
+  );
 }
