@@ -47,3 +47,4 @@ export {
   type TrainerOptions,
   type TrainerSnapshot,
 } from './trainer.js';
+export { takingTurns } from './turns.js';
