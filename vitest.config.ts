@@ -6,6 +6,8 @@ export default defineConfig(({ mode }) => ({
     include: [mode === 'full' ? 'test/full/**/*.test.ts' : 'test/*.test.ts'],
     // Outside that mode a package's files share a process, so that tfjs is loaded and warmed once.
     isolate: mode === 'full',
+    // Node loads the built packages itself. Vite would transform each of their modules again in every process.
+    server: { deps: { external: [/\/packages\/[^/]+\/dist\//] } },
     testTimeout: mode === 'full' ? 600_000 : 120_000,
     hookTimeout: mode === 'full' ? 600_000 : 120_000,
   },
