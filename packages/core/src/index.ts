@@ -28,3 +28,4 @@ export {
   requirePositiveCount,
 } from './require.js';
 export type { Schedule, Tunable } from './schedule.js';
+export { type MatrixLike, toArrays, type VectorLike } from './to-arrays.js';

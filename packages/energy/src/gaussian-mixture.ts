@@ -32,15 +32,17 @@ export function gaussianMixture(options: GaussianMixtureOptions): Energy & Distr
       `${NAME}: components must be a list of at least one { mean, covariance, weight }, got ${describeValue(components)}.`,
     );
   }
-  const width = components[0]?.mean?.length;
+  const widthOf = (component?: GaussianOptions): number | undefined =>
+    component?.mean instanceof tf.Tensor ? component.mean.size : component?.mean?.length;
+  const width = widthOf(components[0]);
   const parts = components.map((component: GaussianComponent, k) => {
     const caller = `${NAME}, component ${k}`;
     const { weight = 1, ...shape } = component ?? {};
     requirePositive(caller, { weight });
     const density = namedGaussian(caller, shape);
-    if (shape.mean.length === width) return { weight, density };
+    if (widthOf(shape) === width) return { weight, density };
     throw new ThalwegError(
-      `${caller}: mean must have length ${width}, like the first, got ${shape.mean.length}.`,
+      `${caller}: mean must have length ${width}, like the first, got ${widthOf(shape)}.`,
     );
   });
   const total = parts.reduce((sum, { weight }) => sum + weight, 0);

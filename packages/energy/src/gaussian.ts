@@ -1,15 +1,24 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Energy, type Key, requireCount, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { normal } from '@thalweg/tensor';
-import { cholesky, type Matrix, solveTriangular } from '@thalweg/tensor/float64';
+import {
+  type Energy,
+  type Key,
+  type MatrixLike,
+  requireCount,
+  requireNoOtherOptions,
+  ThalwegError,
+  toArrays,
+  type VectorLike,
+} from '@thalweg/core';
+import { describeValue, normal } from '@thalweg/tensor';
+import { cholesky, solveTriangular } from '@thalweg/tensor/float64';
 import type { Distribution } from './distribution.js';
 import { requireRows } from './rows.js';
 
 export interface GaussianOptions {
-  /** μ. */
-  mean: readonly number[];
+  /** μ. Its values are copied, as are those of Σ. */
+  mean: VectorLike;
   /** Σ, symmetric and positive definite. Default the identity. */
-  covariance?: Matrix;
+  covariance?: MatrixLike;
 }
 
 interface Factors {
@@ -19,9 +28,20 @@ interface Factors {
   readonly whitening: number[][];
 }
 
-function factorize(caller: string, covariance: Matrix, size: number): Factors {
-  if (covariance?.length !== size) {
-    throw new ThalwegError(`${caller}: the covariance must be ${size} × ${size}, like the mean.`);
+/** A variable is refused, since the copy would not follow it. */
+function copyOf(caller: string, name: string, given: unknown): unknown {
+  if (!(given instanceof tf.Variable)) return toArrays(given);
+  throw new ThalwegError(
+    `${caller}: ${name} is fixed, so it cannot be a variable. To train it, write the energy in tfjs ops.`,
+  );
+}
+
+function factorize(caller: string, given: MatrixLike, size: number): Factors {
+  const covariance = copyOf(caller, 'covariance', given);
+  if (!Array.isArray(covariance) || covariance.length !== size || !covariance.every(Array.isArray)) {
+    throw new ThalwegError(
+      `${caller}: the covariance must be ${size} × ${size}, like the mean, got ${describeValue(given)}. Give a list of rows.`,
+    );
   }
   try {
     const lower = cholesky(covariance);
@@ -29,7 +49,10 @@ function factorize(caller: string, covariance: Matrix, size: number): Factors {
     return { lower, whitening: solveTriangular(lower, identity, { transpose: true }) };
   } catch (cause) {
     if (!(cause instanceof ThalwegError)) throw cause;
-    throw new ThalwegError(`${caller}: the covariance cannot be used. ${cause.message}`, { cause });
+    throw new ThalwegError(
+      `${caller}: the covariance must be symmetric and positive definite. ${cause.message}`,
+      { cause },
+    );
   }
 }
 
@@ -37,10 +60,12 @@ function factorize(caller: string, covariance: Matrix, size: number): Factors {
 export function namedGaussian(caller: string, options: GaussianOptions): Energy & Distribution {
   const { mean, covariance, ...rest } = options ?? {};
   requireNoOtherOptions(caller, rest);
-  if (!Array.isArray(mean) || mean.length === 0 || !mean.every(Number.isFinite)) {
-    throw new ThalwegError(`${caller}: mean must be a list of finite numbers, one for each dimension.`);
+  const center = copyOf(caller, 'mean', mean);
+  if (!Array.isArray(center) || center.length === 0 || !center.every(Number.isFinite)) {
+    throw new ThalwegError(
+      `${caller}: mean must be a list of finite numbers, one for each dimension, got ${describeValue(mean)}.`,
+    );
   }
-  const center = [...mean];
   const factors = covariance === undefined ? undefined : factorize(caller, covariance, center.length);
   const logVolume = factors?.lower.reduce((sum, row, i) => sum + Math.log(row[i]), 0) ?? 0;
   const logNormalizer = logVolume + (center.length / 2) * Math.log(2 * Math.PI);

@@ -1,4 +1,4 @@
-// Energies with a formula, for any number of dimensions. Each maps `[n, d]` to `[n]`.
+// Energies with a formula, for any number of dimensions. Each maps `[n, ...event]` to `[n]`, over the flattened event.
 import * as tf from '@tensorflow/tfjs-core';
 import {
   type Energy,
@@ -9,15 +9,17 @@ import {
   ThalwegError,
 } from '@thalweg/core';
 import { describeValue } from '@thalweg/tensor';
-import { requireRows } from './rows.js';
+import { flatRows } from './rows.js';
 
 function landscape(name: string, otherOptions: object, fewestDimensions: number, formula: Energy): Energy {
   requireNoOtherOptions(name, otherOptions);
   return (x) => {
-    requireRows(name, x);
-    if ((x as tf.Tensor2D).shape[1] >= fewestDimensions) return tf.tidy(() => formula(x));
+    const isBatch = x instanceof tf.Tensor && x.dtype === 'float32' && x.rank > 1;
+    if (isBatch && tf.util.sizeFromShape(x.shape.slice(1)) >= fewestDimensions) {
+      return tf.tidy(() => formula(x.rank === 2 ? x : flatRows(x)));
+    }
     throw new ThalwegError(
-      `${name}: expected [n, d] with d at least ${fewestDimensions}, got ${describeValue(x)}.`,
+      `${name}: expected float32 of shape [n, d] with d at least ${fewestDimensions}, or with more axes, got ${describeValue(x)}.`,
     );
   };
 }

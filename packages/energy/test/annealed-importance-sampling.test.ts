@@ -5,7 +5,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { estimateFromWeights } from '../src/importance-weights.js';
 import { annealedImportanceSampling } from '../src/index.js';
 
-beforeAll(() => init());
+beforeAll(() => init({ threads: 1 }));
 
 const axes = (x) => [...x.shape.keys()].slice(1);
 const squares = (x) => tf.sum(tf.square(x), axes(x));

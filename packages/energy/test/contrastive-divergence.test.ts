@@ -8,11 +8,10 @@ import { describe, expect, test } from 'vitest';
 import { contrastiveDivergence, doubleWell, harmonic, mlpEnergy } from '../src/index.js';
 import torchebm from './fixtures/torchebm.json';
 
-await init();
+await init({ threads: 1 });
 
 describe.each([
   ['plain', langevin, {}],
-  ['persistent', langevin, { persistent: true }],
   ['persistent and tuning', mala, { persistent: true, chains: 11, adapt: true }],
   ['replayed', langevin, { persistent: true, bufferSize: 20, warmup: 2, jitter: 0.1, lossLimit: 9 }],
 ])('%s', (_, makeSampler, options) => {

@@ -22,7 +22,7 @@ import {
 } from '../src/index.js';
 import torchebm from './fixtures/torchebm.json';
 
-await init();
+await init({ threads: 1 });
 
 const { mean, covariance } = torchebm;
 const sizes = { key: key(0), inputs: 3, hidden: [8, 8] };
@@ -119,6 +119,21 @@ describe('as a distribution', () => {
   });
 });
 
+test('a mean and a covariance can be tensors or typed arrays', () => {
+  const x = tf.tensor(torchebm.x);
+  const typed = {
+    mean: Float64Array.from(mean),
+    covariance: covariance.map((row) => Float64Array.from(row)),
+  };
+  const components = [{ mean: tf.tensor(mean), covariance: tf.tensor(covariance) }, typed];
+  expectClose(gaussianMixture({ components }).logProb(x), gaussian({ mean, covariance }).logProb(x));
+});
+
+test('a formula takes any shape of event, flattened', () => {
+  const images = tf.reshape(tf.linspace(-1, 1, 12), [2, 3, 2]);
+  expectClose(rosenbrock()(images), rosenbrock()(tf.reshape(images, [2, 6])), 0);
+});
+
 describe('mlpEnergy', () => {
   const make = () => mlpEnergy(sizes);
   test.each(energyContract(make, [3]))('as an energy %s', (_, check) => check());
@@ -135,7 +150,12 @@ test.each([
   [() => doubleWell()(tf.ones([3])), 'doubleWell: expected float32 of shape [n, d]'],
   [() => gaussian({ mean: [] }), 'mean must be a list of finite numbers'],
   [() => gaussian({ mean, covariance: [[1]] }), 'must be 3 × 3'],
-  [() => gaussian({ mean: [0], covariance: [[-1]] }), 'the covariance cannot be used'],
+  [
+    () => gaussian({ mean: [0], covariance: [[-1]] }),
+    'the covariance must be symmetric and positive definite',
+  ],
+  [() => gaussian({ mean: [0, 0], covariance: [1, 2] }), 'must be 2 × 2, like the mean, got an array of 2'],
+  [() => gaussian({ mean: tf.variable(tf.zeros([2])) }), 'mean is fixed, so it cannot be a variable'],
   [
     () =>
       gaussian({
@@ -153,7 +173,7 @@ test.each([
   [() => gaussianMixture({ components: [{ mean, weight: -1 }] }), 'weight must be a positive number'],
   [
     () => gaussianMixture({ components: [{ mean: [0], covariance: [[0]] }] }),
-    'component 0: the covariance cannot',
+    'component 0: the covariance must be symmetric',
   ],
   [() => harmonic({ k: 2 }), 'there is no option "k"'],
   [() => rosenbrock()(tf.ones([3, 1])), 'd at least 2'],

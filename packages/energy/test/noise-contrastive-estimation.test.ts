@@ -5,7 +5,7 @@ import { init, key } from '@thalweg/tensor';
 import { expect, test } from 'vitest';
 import { gaussian, harmonic, mlpEnergy, noiseContrastiveEstimation } from '../src/index.js';
 
-await init();
+await init({ threads: 1 });
 
 const noise = gaussian({ mean: [0, 0] });
 

@@ -14,7 +14,7 @@ import {
   slicedScoreMatching,
 } from '../src/index.js';
 
-await init();
+await init({ threads: 1 });
 
 const STEPS = 250;
 const mean = [1, -0.5];

@@ -16,7 +16,7 @@ import {
 } from '../src/index.js';
 import torchebm from './fixtures/torchebm.json';
 
-await init();
+await init({ threads: 1 });
 
 const evaluate = (objective, x) => objective.evaluate(key(1), x, objective.init(key(0), x));
 

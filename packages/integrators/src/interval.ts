@@ -1,5 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requirePositive, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import {
+  requirePositive,
+  requirePositiveCount,
+  ThalwegError,
+  toArrays,
+  type VectorLike,
+} from '@thalweg/core';
 import { describeValue } from '@thalweg/tensor';
 
 /**
@@ -23,7 +29,7 @@ export interface TimeOptions {
   /** Take the fewest equal steps that are no longer than this. */
   stepSize?: number;
   /** Times at which to keep the state, in order from `t0` to `t1`. */
-  times?: readonly number[];
+  times?: VectorLike;
 }
 
 /** Beyond this, float32 cannot tell the ends of a step apart. */
@@ -83,17 +89,17 @@ export function fixedStepsOf(caller: string, options: TimeOptions): number | und
 
 /** The progress at each of the `times`, if there are any. */
 export function stopsOf(caller: string, options: TimeOptions): number[] | undefined {
-  const { times } = options;
+  const times = toArrays(options.times);
   if (times === undefined) return undefined;
   const [t0, t1] = numericEnds(caller, 'times', options);
   if (!Array.isArray(times) || times.length === 0) {
     throw new ThalwegError(
-      `${caller}: times must be an array of one or more numbers, got ${describeValue(times)}.`,
+      `${caller}: times must be an array of one or more numbers, got ${describeValue(options.times)}.`,
     );
   }
   const direction = t1 < t0 ? -1 : 1;
-  // Enough for the rounding in a list such as i × 0.1.
-  const slack = 1e-9 * Math.abs(t1 - t0);
+  // Enough for the rounding in a list such as i × 0.1, in float32 too.
+  const slack = 1e-6 * Math.abs(t1 - t0);
   return Array.from(times, (time, i) => {
     const earlier = i === 0 ? t0 : times[i - 1];
     if (

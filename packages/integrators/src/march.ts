@@ -65,28 +65,31 @@ export function startAt<Memory>(y: Leaves, memory: Memory, evaluations = 0): Pos
 }
 
 /** What one step gives: the new state, the calls of the field that it made, and any fault besides a state that is not finite. */
-export interface Move {
+export interface Move<Memory = never> {
   readonly y: Leaves;
+  /** By default it stays as it was. */
+  readonly memory?: Memory;
   readonly evaluations: tf.Tensor;
   readonly fault?: tf.Tensor;
 }
 
-/** The `start` and `attempt` of a stepper that takes `steps` equal steps, and whose memory never changes. */
+/** The `start` and `attempt` of a stepper that takes `steps` equal steps. */
 export function equalSteps<Memory>(
   steps: tf.Tensor,
-  memory: Memory,
-  move: (from: Position<Memory>, to: tf.Tensor) => Move,
+  firstMemory: (y0: Leaves) => Memory,
+  move: (from: Position<Memory>, to: tf.Tensor) => Move<Memory>,
 ): Pick<Stepper<Memory>, 'start' | 'attempt'> {
   return {
-    start: (y0) => startAt(y0, memory),
+    start: (y0) => startAt(y0, firstMemory(y0)),
     attempt(position) {
       const accepted = tf.add(position.accepted, int(1));
       const progress = tf.div(tf.cast(accepted, 'float32'), tf.cast(steps, 'float32'));
-      const { y, evaluations, fault } = move(position, progress);
+      const { y, evaluations, fault, memory = position.memory } = move(position, progress);
       return {
         ...position,
         progress,
         y,
+        memory,
         accepted,
         evaluations: tf.add(position.evaluations, evaluations),
         fault: withoutGradient(() =>

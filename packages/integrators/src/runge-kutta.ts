@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { withoutGradient } from '@thalweg/tensor';
 import { between, type Interval, timeAt } from './interval.js';
-import { equalSteps, int, type Point, type Stepper } from './march.js';
+import { equalSteps, int, type Move, type Point, type Position, type Stepper } from './march.js';
 import { type FlatField, type Leaves, moved, weightedSum } from './state.js';
 import { type ButcherTableau, solutionStages } from './tableau.js';
 
@@ -43,13 +44,21 @@ export function shorterSteps(problem: Problem): Pick<Stepper, 'within' | 'within
   };
 }
 
-export function fixedStepper(problem: Problem, steps: tf.Tensor): Stepper {
+/**
+ * Equal steps. What rounding takes from one step is given to the next, as in Kahan's sum. Otherwise the error of many
+ * small steps would grow with their number, until they no longer moved a float32 state at all.
+ */
+export function fixedStepper(problem: Problem, steps: tf.Tensor): Stepper<Leaves> {
   const cost = solutionStages(problem.tableau);
+  const move = (from: Position<Leaves>, to: tf.Tensor): Move<Leaves> => {
+    const { h, slopes } = takeStep(problem, from, to);
+    const change = moved(from.memory, h, weightedSum(problem.tableau.b, slopes));
+    const y = weightedSum([1, 1], [from.y, change]);
+    const lost = withoutGradient(() => change.map((wanted, i) => tf.sub(wanted, tf.sub(y[i], from.y[i]))));
+    return { y, memory: lost, evaluations: int(cost) };
+  };
   return {
-    ...equalSteps(steps, undefined, (from, to) => ({
-      y: takeStep(problem, from, to).y,
-      evaluations: int(cost),
-    })),
+    ...equalSteps(steps, (y0) => y0.map((leaf) => tf.zeros(leaf.shape)), move),
     ...shorterSteps(problem),
   };
 }

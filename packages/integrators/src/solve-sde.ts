@@ -84,7 +84,7 @@ export function solveSde<State = tf.Tensor>(
       const noise = y.map(({ shape }, i) => tf.mul(tf.sqrt(tf.abs(h)), normal(keys[i], shape)));
       return moveBy({ ...terms, t: timeAt(interval, progress), end: timeAt(interval, to), h, noise }, y);
     };
-    const stepper = { ...equalSteps(given.steps, given.key, move), withinCost: 0 };
+    const stepper = { ...equalSteps(given.steps, () => given.key, move), withinCost: 0 };
     const { position, trajectory } = march({ ...stepper, within: (_, after) => after.y }, given.y0, given);
     return outcomeOf(position, trajectory, checkFault(position, interval));
   };

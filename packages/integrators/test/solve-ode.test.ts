@@ -35,6 +35,16 @@ describe('solveOde', () => {
     expect(statistics.acceptedSteps).toBe(10);
   });
 
+  it('takes times from a float32 tensor, whose last is a little past t1', () => {
+    const { trajectory } = solveOde(decay, { ...unit(), t1: 0.1, times: tf.linspace(0, 0.1, 2) });
+    expectClose(trajectory, [1, Math.exp(-0.1)], 1e-6);
+  });
+
+  it('loses nothing to rounding in steps that are each too small to move the state', () => {
+    const { y } = solveOde(() => tf.scalar(1e-3), { ...unit(), solver: euler, steps: 50_000 });
+    expectClose(y, 1.001, 2e-7);
+  });
+
   it('carries a log-density beside the state, there and back', () => {
     const flow = (_, { x }) => ({ x, logp: tf.neg(grad((z) => z)(x)) });
     const y0 = { x: tf.tensor1d([1]), logp: tf.tensor1d([-1.41894]) };
