@@ -8,7 +8,7 @@ import {
   type WarmupProgress,
 } from '@thalweg/core';
 import { split } from '@thalweg/tensor';
-import { defineSampler } from './define-sampler.js';
+import { defineSampler, probeOf } from './define-sampler.js';
 import { labelled, unlabelled } from './labels.js';
 
 export interface CycleState extends ChainState {
@@ -45,6 +45,7 @@ export function cycle(samplers: Readonly<Record<string, Sampler>>): Sampler<Cycl
     Object.assign({}, ...entries.map(([name, sampler]) => labelled(name, sampler.tuned?.(parts[name]))));
 
   return defineSampler('cycle', {
+    probe: (x, key) => entries.map(([, sampler]) => probeOf(sampler)(x, key)),
     init: (position, earlier) =>
       join(entries.map(([name, sampler]) => sampler.init(position, earlier?.parts[name]))),
     step(key, { position, parts }) {

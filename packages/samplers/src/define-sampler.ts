@@ -1,16 +1,26 @@
 import * as tf from '@tensorflow/tfjs-core';
-import type { ChainState, Sampler } from '@thalweg/core';
+import type { ChainState, Key, Sampler } from '@thalweg/core';
 import { mapTree, requireKey, scoped } from '@thalweg/tensor';
 import { requirePosition } from './chains.js';
+
+/** Calls each function that a sampler was given. While those compute the same thing, so does the sampler. */
+export type Probe = (position: tf.Tensor, key: Key) => unknown;
+
+const probes = new WeakMap<Sampler, Probe>();
+
+/** The sampler's own probe, or else a whole step. */
+export function probeOf(sampler: Sampler): Probe {
+  return probes.get(sampler) ?? ((position, key) => sampler.step(key, sampler.init(position)));
+}
 
 /** Gives a sampler's methods the promised manners: they check their arguments, leak nothing, and return new tensors. */
 export function defineSampler<State extends ChainState>(
   name: string,
-  methods: Sampler<State>,
+  methods: Sampler<State> & { probe?: Probe },
 ): Sampler<State> {
   const fresh = <Result>(compute: () => Result): Result => scoped(() => mapTree(tf.clone, compute()));
-  const { init, step, adapt, tuned, defaultWarmup } = methods;
-  return {
+  const { init, step, adapt, tuned, defaultWarmup, probe } = methods;
+  const sampler: Sampler<State> = {
     init(position, earlier) {
       requirePosition(name, position);
       return fresh(() => init(position, earlier));
@@ -23,4 +33,6 @@ export function defineSampler<State extends ChainState>(
     ...(tuned && { tuned: (state) => fresh(() => tuned(state)) }),
     ...(defaultWarmup && { defaultWarmup }),
   };
+  if (probe) probes.set(sampler, probe);
+  return sampler;
 }

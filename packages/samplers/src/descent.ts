@@ -44,6 +44,7 @@ export function gradientDescent(
   const stepSizeAt = tunable('gradientDescent', 'stepSize', stepSize, requirePositive);
 
   return defineSampler<GradientDescentState>('gradientDescent', {
+    probe: (x) => energy(x),
     init: (position, earlier) => ({ position, step: counter(earlier?.step) }),
     step(_, { position, step }) {
       const moved = tf.sub(position, tf.mul(stepSizeAt(step), gradient(position)));
@@ -70,6 +71,7 @@ export function nesterov(
   const momentumAt = tunable('nesterov', 'momentum', momentum, requireDamping);
 
   return defineSampler<NesterovState>('nesterov', {
+    probe: (x) => energy(x),
     init: (position, earlier) => ({
       position,
       velocity: carriedMomentum(position, earlier?.velocity),

@@ -1,8 +1,8 @@
 // Whether a run failed, and where.
 import * as tf from '@tensorflow/tfjs-core';
 import { type ChainState, type Key, type Sampler, ThalwegError } from '@thalweg/core';
-import { compile, foldIn, whileLoop } from '@thalweg/tensor';
-import { counter, dimensionOf, increment } from './chains.js';
+import { compile, foldIn, type HostFunction, hostCall, mapTree, whileLoop } from '@thalweg/tensor';
+import { asRows, counter, dimensionOf, increment } from './chains.js';
 import { type Lengths, warmupStep } from './run.js';
 
 /** The fields of a state, each with a row for each chain, that must be finite, and what it means if one is not. */
@@ -20,11 +20,28 @@ function watched(state: ChainState): [name: string, values: tf.Tensor][] {
   });
 }
 
-export function isSound(state: ChainState): tf.Tensor {
+/** For each chain, whether its state is finite. */
+export function soundChains(state: ChainState): tf.Tensor {
   return watched(state).reduce<tf.Tensor>(
-    (holds, [, values]) => tf.logicalAnd(holds, tf.all(tf.isFinite(values))),
+    (holds, [, values]) => tf.logicalAnd(holds, tf.all(tf.isFinite(asRows(values)), 1)),
     tf.scalar(true),
   );
+}
+
+const requireSound: HostFunction = ([sound]) => {
+  const chain = sound.indexOf(0);
+  if (chain < 0) return [Float32Array.of(1)];
+  throw new ThalwegError(
+    `sample: chain ${chain} reached NaN or infinity, or could not leave such a start. Lower stepSize, or start it ` +
+      'elsewhere. Outside a compiled function this error names the step.',
+    { code: 'diverged' },
+  );
+};
+
+/** The same results, times the 1 of a check that throws when the plan runs. So a plan that uses any of them keeps it. */
+export function checkedInPlan<Results>(sound: tf.Tensor, results: Results): Results {
+  const [one] = hostCall('sample', [sound], [{ shape: [], dtype: 'float32' }], requireSound);
+  return mapTree((x) => tf.mul(x, one), results);
 }
 
 function firstFault(state: ChainState): { name: string; chain: number } | undefined {
@@ -49,7 +66,8 @@ export function failure(
 ): ThalwegError {
   const until = (start: Place, end: number, advance: (place: Place) => { state: ChainState }): Place =>
     whileLoop(
-      ({ state, index }) => tf.logicalAnd(isSound(state), tf.less(index, tf.scalar(end, 'int32'))),
+      ({ state, index }) =>
+        tf.logicalAnd(tf.all(soundChains(state)), tf.less(index, tf.scalar(end, 'int32'))),
       (place) => ({ state: advance(place).state, index: increment(place.index) }),
       start,
     );

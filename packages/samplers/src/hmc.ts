@@ -30,6 +30,7 @@ export function hmc(energy: Energy, options: HmcOptions = {}): Sampler<HmcState>
 
   return defineSampler<HmcState>('hmc', {
     ...tuning,
+    probe: (x) => energy(x),
     init: (position, earlier) => ({ ...pointAt(position), ...tuning.init(position, earlier) }),
     step(key, state) {
       const [momentumKey, acceptKey, jitterKey] = split(key, 3);

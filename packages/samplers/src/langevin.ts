@@ -47,6 +47,7 @@ export function langevin(energy: Energy, options: LangevinOptions = {}): Sampler
   const noiseScaleAt = tunable('langevin', 'noiseScale', noiseScale, requireNonNegative);
 
   return defineSampler('langevin', {
+    probe: (x) => energy(x),
     init: (position, earlier) => ({ position, step: counter(earlier?.step) }),
     step(key, { position, step }) {
       const h = stepSizeAt(step);

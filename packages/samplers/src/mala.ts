@@ -23,6 +23,7 @@ export function mala(energy: Energy, options: MalaOptions = {}): Sampler<MalaSta
 
   return defineSampler<MalaState>('mala', {
     ...tuning,
+    probe: (x) => energy(x),
     init: (position, earlier) => ({ ...pointAt(position), ...tuning.init(position, earlier) }),
     step(key, state) {
       const [noiseKey, acceptKey] = split(key);

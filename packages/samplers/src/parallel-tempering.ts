@@ -14,7 +14,7 @@ import {
 } from '@thalweg/core';
 import { checkedEnergy, foldIn, mapTree, scan, split, uniform } from '@thalweg/tensor';
 import { whereChains } from './chains.js';
-import { defineSampler } from './define-sampler.js';
+import { defineSampler, probeOf } from './define-sampler.js';
 import { labelled, unlabelled } from './labels.js';
 import { mala } from './mala.js';
 
@@ -141,6 +141,7 @@ export function parallelTempering(
     byLevel(eachLevel(levels, (level, own) => level.tuned?.(own) ?? {}));
 
   return defineSampler<ParallelTemperingState>(NAME, {
+    probe: probeOf(coldest),
     init(position, earlier) {
       const kept =
         earlier && tf.util.arraysEqual(earlier.position.shape, position.shape) ? earlier : undefined;

@@ -21,6 +21,7 @@ export function randomWalk(energy: Energy, options: RandomWalkOptions = {}): Sam
 
   return defineSampler<RandomWalkState>('randomWalk', {
     ...tuning,
+    probe: (x) => energy(x),
     init: (position, earlier) => ({
       position,
       energy: evaluate(position),

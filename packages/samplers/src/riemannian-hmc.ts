@@ -66,6 +66,7 @@ export function riemannianHmc(energy: Energy, options: RiemannianHmcOptions): Sa
 
   return defineSampler<RiemannianHmcState>(NAME, {
     ...tuning,
+    probe: (x) => [energy(x), metric(x)],
     init: (position, earlier) => ({ ...placeAt(position), ...tuning.init(position, earlier) }),
     step(key, state) {
       const [momentumKey, acceptKey, jitterKey] = split(key, 3);

@@ -10,9 +10,10 @@ import {
   type Sampler,
   ThalwegError,
 } from '@thalweg/core';
-import { compile, isTracing, requireKey, scoped, withoutGradient } from '@thalweg/tensor';
+import { callCompiled, isTracing, requireKey, scoped, withoutGradient } from '@thalweg/tensor';
 import { requirePosition } from './chains.js';
-import { failure, isSound } from './failure.js';
+import { probeOf } from './define-sampler.js';
+import { checkedInPlan, failure, soundChains } from './failure.js';
 import { type Lengths, type Run, runChains } from './run.js';
 
 export interface SampleOptions {
@@ -47,19 +48,28 @@ const MOST_STEPS = 2 ** 31 - 1;
 const LARGEST_TRAJECTORY = 2 ** 27;
 
 type Outcome = Omit<Run, 'state'> & Readonly<Record<'samples' | 'sound', tf.Tensor>>;
-type Runner = (key: Key, initial: tf.Tensor, lengths: Lengths) => Outcome;
 
-const runners = new WeakMap<Sampler, Runner>();
+/** A sampler's settings are not seen by its probe, so each has plans of its own. */
+const serials = new WeakMap<Sampler, number>();
+let samplerCount = 0;
 
-function runnerOf(sampler: Sampler): Runner {
-  const runner: Runner =
-    runners.get(sampler) ??
-    compile((key, initial, lengths) => {
-      const { state, info, events, tuned, trajectory } = runChains(sampler, key, initial, lengths);
-      return { samples: state.position, sound: isSound(state), info, events, tuned, trajectory };
-    });
-  runners.set(sampler, runner);
-  return runner;
+function runPlan(sampler: Sampler, key: Key, initial: tf.Tensor, lengths: Lengths): Outcome {
+  if (!serials.has(sampler)) serials.set(sampler, samplerCount++);
+  const name = JSON.stringify(['sample', serials.get(sampler), lengths]);
+  type Start = Pick<SampleOptions, 'key' | 'initial'>;
+  return callCompiled(
+    { name, probe: (start: Start) => probeOf(sampler)(start.initial, start.key) },
+    (start) => {
+      const { state, info, events, tuned, trajectory } = runChains(
+        sampler,
+        start.key,
+        start.initial,
+        lengths,
+      );
+      return { samples: state.position, sound: soundChains(state), info, events, tuned, trajectory };
+    },
+    { key, initial },
+  );
 }
 
 function lengthsOf(sampler: Sampler, options: Omit<SampleOptions, 'key'>): Lengths {
@@ -125,8 +135,8 @@ function withoutValues(tensors: Pick<SampleResult, 'samples' | 'trajectory'>): S
 
 /**
  * Runs a batch of chains, warm-up included, as one compiled call, whose plan is kept for the next call with this
- * sampler, shape and length. No gradient flows through it. It throws if a chain diverges; inside a compiled
- * function, where it cannot look, the samples are NaN instead.
+ * sampler, shape and length, as long as the energy computes the same thing. No gradient flows through it. It throws
+ * if a chain diverges, from inside a compiled function too.
  */
 export function sample(
   sampler: Sampler,
@@ -139,14 +149,15 @@ export function sample(sampler: Sampler, { key, ...options }: SampleOptions): Sa
   const lengths = lengthsOf(sampler, options);
 
   const run = (): SampleResult => {
-    const { samples, trajectory, sound, info, events, tuned } = runnerOf(sampler)(
+    const { samples, trajectory, sound, info, events, tuned } = runPlan(
+      sampler,
       key,
       options.initial,
       lengths,
     );
     const tensors = { samples, ...(trajectory && { trajectory }) };
-    if (isTracing()) return withoutValues(tensors);
-    if (!sound.dataSync()[0]) throw failure(sampler, key, options.initial, lengths);
+    if (isTracing()) return withoutValues(checkedInPlan(sound, tensors));
+    if (sound.dataSync().includes(0)) throw failure(sampler, key, options.initial, lengths);
     return {
       ...tensors,
       diagnostics: readEach(info, (sums) => total(sums) / (sums.size * lengths.steps)),

@@ -46,6 +46,7 @@ export function underdampedLangevin(
   const noiseScaleAt = tunable(NAME, 'noiseScale', noiseScale, requireNonNegative);
 
   return defineSampler<UnderdampedLangevinState>(NAME, {
+    probe: (x) => energy(x),
     init: (position, earlier) => ({
       position,
       momentum: carriedMomentum(position, earlier?.momentum),

@@ -5,9 +5,9 @@ import { expect, test } from 'vitest';
 import * as samplers from '../src/index.js';
 import { growingMetric, halfSquare, run } from './support/targets.js';
 
-await init();
+await init({ threads: 1 });
 
-const { hmc, langevin, nesterov, nuts, parallelTempering, riemannianHmc } = samplers;
+const { hmc, langevin, mala, nesterov, nuts, parallelTempering, riemannianHmc } = samplers;
 const once = (sampler, options) => run(sampler, tf.zeros([3, 2]), 1, { warmup: 0, ...options });
 
 test.each([
@@ -48,6 +48,11 @@ test.each([
     'hmc: inverseMass must be symmetric',
   ],
   [() => hmc(halfSquare, { inverseMass: [[1, 0], [0]] }), 'hmc: inverseMass must be symmetric'],
+  [() => hmc(halfSquare, { inverseMass: tf.ones([2, 3]) }), 'must be square, got [2, 3]'],
+  [
+    () => hmc(halfSquare, { inverseMass: Float32Array.of(1, -1) }),
+    'inverseMass[1] must be a positive number',
+  ],
   [() => hmc(halfSquare, { inverseMass: tf.tensor([1, 0]) }), 'inverseMass[1] must be a positive number'],
   [() => hmc(halfSquare, { inverseMass: tf.ones([2, 2, 2]) }), 'must be a number, a vector or a matrix'],
   [() => once(hmc(halfSquare, { inverseMass: [1] })), 'inverseMass must be of shape [2] or [2, 2]'],
@@ -57,7 +62,7 @@ test.each([
   [() => hmc(halfSquare, { leapfrogSteps: 0 }), 'leapfrogSteps must be a whole number'],
   [() => hmc(halfSquare, { jitter: 2 }), 'jitter must be a number from 0 to 1'],
   [() => nuts(halfSquare, { maxDepth: 21 }), 'maxDepth can be at most 20'],
-  [() => once(hmc((x) => tf.sqrt(halfSquare(x)))), 'the initial gradient of chain 0 is not finite'],
+  [() => once(mala((x) => tf.sqrt(halfSquare(x)))), 'the initial gradient of chain 0 is not finite'],
   [() => riemannianHmc(halfSquare), 'metric must be a function'],
   [
     () => once(riemannianHmc(halfSquare, { metric: halfSquare })),

@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { bulkEss, mcse, rHat, summarize, tailEss } from '../src/index.js';
 import fixture from './fixtures/arviz-diagnostics.json';
 
-beforeAll(() => init());
+beforeAll(() => init({ threads: 1 }));
 
 const cases = fixture.cases.map((one) => ({
   ...one,

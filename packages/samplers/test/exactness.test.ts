@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { hmc, independence, mala, nuts, parallelTempering, randomWalk, riemannianHmc } from '../src/index.js';
 import { correlated, growingMetric, halfSquare, momentError, run } from './support/targets.js';
 
-await init();
+await init({ threads: 1 });
 
 const target = correlated([1, -0.5], [1, 0.7], 0.8);
 const inverseMass = [

@@ -2,9 +2,9 @@ import * as tf from '@tensorflow/tfjs-core';
 import { expectClose, expectNoLeak, expectSameOnEveryBackend } from '@thalweg/contracts';
 import { compile, foldIn, init, key, normal, valueAndGrad } from '@thalweg/tensor';
 import { describe, expect, test, vi } from 'vitest';
-import { langevin, mala, nuts, sample } from '../src/index.js';
+import { cycle, langevin, mala, nuts, randomWalk, sample } from '../src/index.js';
 
-await init();
+await init({ threads: 1 });
 
 const quartic = (x) => tf.sum(tf.square(tf.square(x)), [...x.shape.keys()].slice(1));
 const options = (seed, shape = [8, 2]) => ({
@@ -60,13 +60,13 @@ test('counts the moves that were accepted', () => {
   expect(counts).toEqual({ accepted: tf.sum(tf.notEqual(trajectory, before)).arraySync(), divergent: 0 });
 });
 
-test('a run of nuts never leaves the engine, and its memory does not grow with its length', () => {
+test('a run of nuts leaves the engine only for its last check, and its memory does not grow with its length', () => {
   const sampler = nuts(quartic);
   const draw = compile(
     (initial, steps) => sample(sampler, { key: key(0), initial, steps, warmup: steps }).samples,
   );
   const [short, long] = [1e3, 1e6].map((steps) => draw.inspect(tf.ones([64, 2, 3]), steps));
-  expect(long.hostCalls).toEqual([]);
+  expect(long.hostCalls).toEqual(['sample']);
   expect(long.arenaBytes).toBeLessThan(1.01 * short.arenaBytes);
 });
 
@@ -79,8 +79,32 @@ test('reuses its plan for another key and start, and follows variables', () => {
   center.assign(tf.scalar(0.5));
   const other = { ...options(1), initial: tf.ones([8, 2]) };
   const again = sample(sampler, other);
-  expect(energy).not.toHaveBeenCalled();
+  // Once, to see that it computes the same thing.
+  expect(energy).toHaveBeenCalledTimes(1);
   expectClose(again, sample(mala(energy), other), 0);
+});
+
+test.each([
+  ['langevin', (energy) => langevin(energy, { stepSize: 0.05 })],
+  ['a cycle', (energy) => cycle({ walk: randomWalk(energy) })],
+  ['a sampler of your own', (energy) => ({ ...langevin(energy, { stepSize: 0.05 }) })],
+])('%s follows a tensor or a number that its energy has changed for another', (_, make) => {
+  let center = tf.scalar(0);
+  const energy = (x) => quartic(tf.sub(x, center));
+  const sampler = make(energy);
+  sample(sampler, options(0));
+  for (center of [tf.scalar(0.5), -0.5])
+    expectClose(sample(sampler, options(0)), sample(make(energy), options(0)));
+});
+
+test('inside a compiled function, a chain that diverges or cannot start is named', () => {
+  const logarithm = (x) => tf.sum(tf.log(x), 1);
+  for (const sampler of [langevin(quartic, { stepSize: 0.01 }), randomWalk(logarithm)]) {
+    const draw = compile((initial) => sample(sampler, { ...options(0), initial }).samples);
+    expect(() => draw(tf.tensor([[1], [-100]]))).toThrow(
+      expect.objectContaining({ code: 'diverged', message: expect.stringContaining('chain 1 reached NaN') }),
+    );
+  }
 });
 
 test('compiles into a larger step, where the samples are constants and there are no diagnostics', () => {
@@ -115,7 +139,7 @@ test('gives the same on every backend, and the same bits on one thread and two',
 
 describe.each([undefined, 'cpu'])('with the backend %s', (backend) => {
   test('a divergence names the chain, the step and the remedy', async () => {
-    await init({ backend });
+    await init({ backend, threads: 1 });
     // x ← x − 4x³ takes 10 to −4e3, 3e11, −7e34, and then past the largest float32.
     const sampler = langevin(quartic, { stepSize: 1, noiseScale: 0 });
     const initial = tf.tensor([0, 0, 0, 0, 10, 0], [3, 2]);
@@ -131,7 +155,7 @@ describe.each([undefined, 'cpu'])('with the backend %s', (backend) => {
     [Number.NaN, 'the initial position of chain 1 is not finite'],
     [1e20, 'the initial energy of chain 1 is not finite'],
   ])('a start at %f is blamed', async (value, message) => {
-    await init({ backend });
+    await init({ backend, threads: 1 });
     expect(() =>
       sample(mala(quartic), { key: key(0), initial: tf.tensor([[0], [value]]), steps: 3 }),
     ).toThrow(message);

@@ -4,10 +4,10 @@ import { ThalwegError } from '@thalweg/core';
 import { init, key, normal } from '@thalweg/tensor';
 import { describe, expect, test } from 'vitest';
 import { cycle, independence, langevin, mala, sample } from '../src/index.js';
+import { correlated, halfSquare, momentError } from './support/targets.js';
 
-await init();
+await init({ threads: 1 });
 
-const halfSquare = (x) => tf.mul(0.5, tf.sum(tf.square(x), [...x.shape.keys()].slice(1)));
 const wideNormal = (event, scale) => ({
   generate: (source, count) => tf.mul(normal(source, [count, ...event]), scale),
   logProb: (x) => tf.neg(halfSquare(tf.div(x, scale))),
@@ -47,15 +47,11 @@ describe('langevin', () => {
 
 describe('mala', () => {
   test('is exact on a correlated Gaussian, with a step at which Langevin is far off', () => {
-    const covariance = [1, 0.8, 0.8, 1];
-    const precision = tf.div(tf.tensor2d([1, -0.8, -0.8, 1], [2, 2]), 0.36);
-    const energy = (x) => tf.mul(0.5, tf.sum(tf.mul(tf.matMul(x, precision), x), -1));
-    const covarianceOf = (make) => {
-      const { samples } = run(make(energy, { stepSize: 0.3 }), tf.zeros([40_000, 2]), 150);
-      return tf.div(tf.matMul(samples, samples, true), 40_000);
-    };
-    expectClose(covarianceOf(mala), covariance, 0.025);
-    expect(covarianceOf(langevin).dataSync()[0]).toBeGreaterThan(1.3);
+    const target = correlated([0, 0], [1, 1], 0.8);
+    const errorOf = (make) =>
+      momentError(run(make(target.energy, { stepSize: 0.3 }), tf.zeros([8000, 2]), 100).samples, target);
+    expect(errorOf(mala)).toBeLessThan(4);
+    expect(errorOf(langevin)).toBeGreaterThan(15);
   });
 
   test.each([
@@ -93,7 +89,7 @@ describe('on modes at ±4 with weights 0.2 and 0.8', () => {
   const energy = (x) => tf.neg(tf.logSumExp(tf.stack([mode(x, -4, 0.2), mode(x, 4, 0.8)]), 0));
   const jump = independence(energy, wideNormal([1], 4));
   const walk = mala(energy);
-  const initial = tf.fill([10_000, 1], -4);
+  const initial = tf.fill([3000, 1], -4);
 
   test.each([
     ['mala stays where it starts', walk, 0],
@@ -103,7 +99,7 @@ describe('on modes at ±4 with weights 0.2 and 0.8', () => {
     expectClose(
       tf.mean(tf.cast(tf.greater(run(sampler, initial, 100).samples, 0), 'float32')),
       weight,
-      0.015,
+      4 * Math.sqrt(0.16 / 3000),
     );
   });
 

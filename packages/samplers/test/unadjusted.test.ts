@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { gradientDescent, langevin, nesterov, underdampedLangevin } from '../src/index.js';
 import { correlated, halfSquare, momentError, run } from './support/targets.js';
 
-await init();
+await init({ threads: 1 });
 
 describe.each([
   ['gradientDescent', gradientDescent],

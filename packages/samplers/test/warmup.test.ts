@@ -6,7 +6,7 @@ import { bulkEss, hmc, mala, nuts, randomWalk } from '../src/index.js';
 import { windowEdges } from '../src/tuning/windows.js';
 import { correlated, halfSquare, run } from './support/targets.js';
 
-await init();
+await init({ threads: 1 });
 
 const ratios = (actual, expected) => tf.div(actual, expected);
 

@@ -36,6 +36,7 @@ export function nuts(energy: Energy, options: NutsOptions = {}): Sampler<NutsSta
 
   return defineSampler<NutsState>('nuts', {
     ...tuning,
+    probe: (x) => energy(x),
     defaultWarmup: FULL_WARMUP,
     init: (position, earlier) => ({ ...pointAt(position), ...tuning.init(position, earlier) }),
     step(key, state) {

@@ -1,12 +1,19 @@
 // The mass matrix M of a sampler, over the d coordinates of a flattened event.
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, requirePositive, ThalwegError } from '@thalweg/core';
+import {
+  type Key,
+  type MatrixLike,
+  requirePositive,
+  ThalwegError,
+  toArrays,
+  type VectorLike,
+} from '@thalweg/core';
 import { describeValue, normal } from '@thalweg/tensor';
 import { cholesky, solveTriangular } from '@thalweg/tensor/float64';
 import { asRows, dot } from '../chains.js';
 
 /** M⁻¹, which should be near the target's covariance: one number for all coordinates, a diagonal, or a matrix. */
-export type InverseMass = number | readonly number[] | readonly (readonly number[])[] | tf.Tensor;
+export type InverseMass = number | VectorLike | MatrixLike;
 
 /** Both are `[d]` if it is diagonal, and else `[d, d]`. */
 export interface Mass {
@@ -65,7 +72,7 @@ function checkedRoot(caller: string, inverse: number[][]): number[][] {
 
 /** Checks an `inverseMass` option and copies its values, so the caller may dispose a tensor. */
 export function givenMass(caller: string, given: InverseMass): GivenMass {
-  const values: unknown = given instanceof tf.Tensor && given.rank <= 2 ? given.arraySync() : given;
+  const values = given instanceof tf.Tensor && given.rank > 2 ? given : toArrays(given);
   const requireDimension = (length: number, dimension: number): void => {
     if (length === dimension) return;
     throw new ThalwegError(
@@ -74,7 +81,13 @@ export function givenMass(caller: string, given: InverseMass): GivenMass {
     );
   };
   if (Array.isArray(values) && Array.isArray(values[0])) {
-    const inverse: number[][] = structuredClone(values);
+    const inverse: number[][] = values;
+    if (inverse[0].length !== inverse.length) {
+      throw new ThalwegError(
+        `${caller}: a matrix as inverseMass must be square, got [${inverse.length}, ${inverse[0].length}]. ` +
+          'Give a diagonal as one vector, over the flattened event.',
+      );
+    }
     const root = checkedRoot(caller, inverse);
     return {
       isDense: true,
@@ -89,7 +102,7 @@ export function givenMass(caller: string, given: InverseMass): GivenMass {
       `${caller}: inverseMass must be a number, a vector or a matrix, got ${describeValue(given)}.`,
     );
   }
-  const entries: number | number[] = structuredClone(values);
+  const entries: number | number[] = values;
   if (typeof entries === 'number') requirePositive(caller, { inverseMass: entries });
   else for (const [i, entry] of entries.entries()) requirePositive(caller, { [`inverseMass[${i}]`]: entry });
   return {

@@ -11,7 +11,7 @@ import {
 } from '../../src/index.js';
 import { growingMetric } from '../support/targets.js';
 
-await init();
+await init({ threads: 1 });
 
 describe.each([
   ['underdampedLangevin', (energy) => underdampedLangevin(energy)],

@@ -6,7 +6,7 @@ import { init, key, normal } from '@thalweg/tensor';
 import { expect, test } from 'vitest';
 import { nuts, sample, summarize } from '../../src/index.js';
 
-await init();
+await init({ threads: 1 });
 
 const read = (name) => readFileSync(join(process.env.THALWEG_DATA_DIR, 'posteriordb', name), 'utf8');
 const { y, sigma } = JSON.parse(read('eight_schools.json'));

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { nuts } from '../../src/index.js';
 import { halfSquare, run } from '../support/targets.js';
 
-await init();
+await init({ threads: 1 });
 
 test('nuts leaves a skewed density as it is', () => {
   // x = log t with t exponential, so exp(−eˣ) is uniform.

@@ -6,7 +6,7 @@ import { riemannianHmc } from '../../src/index.js';
 import { metricAt } from '../../src/metric.js';
 import { correlated, denseMetric, halfSquare, momentError, run } from '../support/targets.js';
 
-await init();
+await init({ threads: 1 });
 
 test('the kinetic energy of a dense metric, and its slopes, are those of the closed form', () => {
   const dot = (a, b) => tf.sum(tf.mul(a, b), 1);
