@@ -35,6 +35,15 @@ describe('figures of chains', () => {
     for (const [, height] of vertices(paths[0])) expect(height).toBeCloseTo(0.25, 2);
   });
 
+  test('a density keeps the heights of two modes that are far apart', () => {
+    // Quantiles of two logistic densities of scale 0.25, each of which peaks at 1/2 in the mixture.
+    const mode = (centre) =>
+      Array.from({ length: 1000 }, (_, i) => centre + Math.log((i + 0.5) / (999.5 - i)) / 4);
+    const figure = chainDensityPlot({ title: '', xLabel: '', chains: [[...mode(-3), ...mode(3)]] });
+    const { paths, vertices } = readFigure(figure);
+    expect(Math.max(...vertices(paths[0]).map(([, height]) => height))).toBeGreaterThan(0.42);
+  });
+
   test('stuck and empty chains still draw', () => {
     for (const chains of [[], [[]], [[2, 2, 2]], [[NaN], [1]]]) {
       expect(chainDensityPlot({ title: '', xLabel: '', chains }).svg).not.toMatch(/="[^"]*(NaN|Infinity)/);
