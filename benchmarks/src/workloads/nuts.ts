@@ -1,25 +1,12 @@
-// The non-centred eight schools model, on the data of Rubin (1981). A row is z₁…z₈, μ and log τ.
-import * as tf from '@tensorflow/tfjs-core';
+// The data are those of Rubin (1981).
 import { bulkEss, mcse, nuts, sample } from '@thalweg/samplers';
 import { key } from '@thalweg/tensor';
 import type { Comparison } from '../agreement.js';
 import { normalArray } from '../arrays.js';
-import type { Energy } from '../energies.js';
+import { eightSchools } from '../eight-schools.js';
 import { defineWorkload } from '../workload.js';
 
 const [CHAINS, PARAMETERS] = [4, 10];
-
-/** y ~ N(μ + τz, σ), z ~ N(0, 1), μ ~ N(0, 5), τ ~ half-Cauchy(5). */
-function eightSchools(y: tf.Tensor, sigma: tf.Tensor): Energy {
-  return (x) => {
-    const [z, mu, logTau] = tf.split(x, [8, 1, 1], 1);
-    const tau = tf.exp(logTau);
-    const residual = tf.div(tf.sub(y, tf.add(mu, tf.mul(tau, z))), sigma);
-    const schools = tf.mul(0.5, tf.add(tf.square(z), tf.square(residual)));
-    const priors = tf.add(tf.div(tf.square(mu), 50), tf.sub(tf.log1p(tf.div(tf.square(tau), 25)), logTau));
-    return tf.add(tf.sum(schools, 1), tf.sum(priors, 1));
-  };
-}
 
 /** One parameter's draws, chain by chain, from `[chains, draws, parameters]`. */
 function chainsOf(values: Float32Array, parameter: number, power = 1): number[][] {

@@ -10,7 +10,7 @@ const small = { hiddenDims: [16], components: 1 };
 const brief = { steps: 100, batchSize: 64, validationFrequency: 100, optimizer: { learningRate: 0.03 } };
 const [train, held] = [0, 1].map((seed) => toyData('circle', { rows: 1000, noise: 0.15, seed }));
 
-beforeAll(() => init());
+beforeAll(() => init({ threads: 1 }));
 
 describe('the objectives and networks of an ebm', () => {
   test('score matching beats the mixture on new rows, and leaks nothing', async () => {

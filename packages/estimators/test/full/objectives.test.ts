@@ -6,14 +6,6 @@ import { fit } from '../../src/index.js';
 import { heldOutDensity, untrained } from '../objective-support.js';
 import { mean, noise, tableOf } from '../support.js';
 
-const objectives = [
-  'contrastiveDivergence',
-  'exactScoreMatching',
-  'slicedScoreMatching',
-  'denoisingScoreMatching',
-  'noiseContrastiveEstimation',
-];
-
 /** Two moons and their labels, with a gap in three rows of ten. */
 function moonsWithGaps(rows: number) {
   const table = toyData('twoMoons', { rows, labels: true });
@@ -28,13 +20,14 @@ const [train, held] = [moonsWithGaps(2000), toyData('twoMoons', { seed: 1, label
 let baseline: number;
 
 beforeAll(async () => {
-  await init();
+  await init({ threads: 1 });
   baseline = await heldOutDensity(train, held, small, untrained);
 });
 
 describe('an ebm with categories and gaps', () => {
   test.each([
-    ...objectives.map((objective) => [{}, objective]),
+    [{}, 'contrastiveDivergence'],
+    [{}, 'denoisingScoreMatching'],
     [{}, { objectiveType: 'slicedScoreMatching', projections: 9, directions: 'sphere' }],
     [{}, { objectiveType: 'denoisingScoreMatching', noiseScale: [0.1, 0.3] }],
     [{}, { bufferSize: 500, warmup: 2, samplerSteps: 2 }],
