@@ -1,7 +1,56 @@
+export { type Annealer, type AnnealRequest, type AnnealResult, anneal } from './annealing/annealer.js';
+export { quboToDimod } from './annealing/dimod.js';
+export {
+  clampQubo,
+  createQubo,
+  type Qubo,
+  type QuboOptions,
+  type QuboTerm,
+  quboEnergy,
+  quboMatrix,
+} from './annealing/qubo.js';
+export { type AnnealerSamplerOptions, annealerSampler, rbmToQubo } from './annealing/rbm-qubo.js';
+export { type SimulatedAnnealerOptions, simulatedAnnealer } from './annealing/simulated-annealer.js';
+export {
+  type AsymmetricNetwork,
+  type AsymmetricNetworkOptions,
+  asymmetricNetwork,
+  type DenoisingOptions,
+  type OutputPenalties,
+} from './deep/asymmetric-network.js';
+export {
+  type BeliefGenerateOptions,
+  type BeliefNetwork,
+  type BeliefNetworkOptions,
+  beliefNetwork,
+} from './deep/belief-network.js';
+export type { FineTuningMethod, FineTuningOptions, GreedyOptions } from './deep/belief-phases.js';
+export type { BoundOptions } from './deep/bound.js';
+export { type FitPhasesOptions, fitPhases, type PhaseReport } from './deep/fit-phases.js';
+export type { DeepLayer } from './deep/layer.js';
+export type { PhaseBatch, TrainingPhase } from './deep/phase.js';
+export { type Circuit, type CircuitOptions, rbmCircuit } from './kirchhoff/circuit.js';
+export type { ThresholdNoise } from './kirchhoff/comparators.js';
+export {
+  type KirchhoffMachine,
+  type KirchhoffMachineOptions,
+  kirchhoffMachine,
+} from './kirchhoff/kirchhoff-machine.js';
+export { rocAuc } from './labels/auc.js';
+export { type LabeledRbm, type LabeledRbmOptions, labeledRbm } from './labels/labeled-rbm.js';
+export {
+  fitLogisticRegression,
+  type LogisticRegression,
+  type LogisticRegressionOptions,
+} from './labels/logistic-regression.js';
+export { rescaleScores, type ScoreRange, scoreRange } from './labels/range.js';
 export type { Activations, Machine, RbmParameters } from './machine.js';
 export type { GenerateOptions, GibbsOptions, Readout, ReconstructOptions } from './passes.js';
 export { type Rbm, type RbmOptions, rbm } from './rbm.js';
 export type { Rows } from './rows.js';
+export { type TextCodec, type TextCodecOptions, type TextSurvey, textCodec } from './text/codec.js';
+export { fitTextCodec } from './text/fit-codec.js';
+export { type GenerateTextOptions, type TextRbm, type TextRbmOptions, textRbm } from './text/text-rbm.js';
 export {
   type ChainOptions,
   dataChains,
