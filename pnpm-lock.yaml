@@ -168,6 +168,9 @@ importers:
       '@tensorflow/tfjs-layers':
         specifier: ^4.22.0
         version: 4.22.0(@tensorflow/tfjs-core@4.22.0)
+      '@thalweg/boltzmann':
+        specifier: workspace:^
+        version: link:../packages/boltzmann
       '@thalweg/core':
         specifier: workspace:^
         version: link:../packages/core
@@ -352,6 +355,9 @@ importers:
 
   packages/estimators:
     dependencies:
+      '@thalweg/boltzmann':
+        specifier: workspace:^
+        version: link:../boltzmann
       '@thalweg/config':
         specifier: workspace:^
         version: link:../config
@@ -392,6 +398,9 @@ importers:
       '@tensorflow/tfjs-core':
         specifier: 'catalog:'
         version: 4.22.0
+      '@thalweg/contracts':
+        specifier: workspace:^
+        version: link:../contracts
 
   packages/integrators:
     dependencies:

@@ -42,5 +42,6 @@ export {
   tableToRecords,
 } from './table.js';
 export { tableFromRecords } from './table-from-records.js';
+export { decodeTensorFile, encodeTensorFile, type TensorFileFormat } from './tensor-file.js';
 export type { Dtype, StoredValues, TensorValues } from './tensor-types.js';
 export { type ToyDataName, type ToyDataOptions, toyData, toyDataNames } from './toy-data.js';

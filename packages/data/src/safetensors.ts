@@ -37,11 +37,11 @@ const metadataKey = '__metadata__';
 const prefixBytes = 8;
 const largestHeader = 100_000_000;
 
-function isCounts(value: unknown): value is number[] {
+export function isCounts(value: unknown): value is number[] {
   return Array.isArray(value) && value.every((count) => Number.isSafeInteger(count) && count >= 0);
 }
 
-function isRecord(value: unknown): value is Record<string, unknown> {
+export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
@@ -49,7 +49,7 @@ function isMetadata(value: unknown): value is Record<string, string> {
   return isRecord(value) && Object.values(value).every((text) => typeof text === 'string');
 }
 
-function sizeOf(shape: readonly number[]): number {
+export function sizeOf(shape: readonly number[]): number {
   return shape.reduce((size, length) => size * length, 1);
 }
 
@@ -57,7 +57,7 @@ function sortedEntries<T>(record: Readonly<Record<string, T>>): [string, T][] {
   return Object.entries(record).sort(([a], [b]) => (a < b ? -1 : 1));
 }
 
-function knownDtype(name: string, dtype: string, source: Source): Dtype {
+export function knownDtype(name: string, dtype: string, source: Source): Dtype {
   const known = dtypes.find((candidate) => candidate === dtype);
   if (known) return known;
   throw source.error(
@@ -65,7 +65,11 @@ function knownDtype(name: string, dtype: string, source: Source): Dtype {
   );
 }
 
-function checkedDtype(name: string, { shape, values, dtype: asked }: StoredTensor, source: Source): Dtype {
+export function checkedDtype(
+  name: string,
+  { shape, values, dtype: asked }: StoredTensor,
+  source: Source,
+): Dtype {
   if (name === metadataKey)
     throw source.error(`the format reserves the name ${metadataKey}. Rename that tensor.`);
   const dtype = asked ?? impliedDtype(values);

@@ -1,7 +1,8 @@
-import { owner, requireCount, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { type Table, tableLimits } from '@thalweg/data';
+import { owner, requireCount, requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
+import { type Table, type TensorFileFormat, tableLimits } from '@thalweg/data';
 import { key } from '@thalweg/tensor';
 import { requireGiven, requireListeners, requireSeed, requireTable } from './checks.js';
+import { type ExportFormat, exportFormats } from './export/index.js';
 import type { Estimator } from './kind.js';
 import type { Capability, Model, SampleOptions, ScoreOptions } from './model.js';
 import { writeModelFile } from './model-file.js';
@@ -56,10 +57,22 @@ export function assemble(estimator: Estimator, identity: Pick<Model, 'kind' | 's
       requireListeners(call, options);
       return (await answer(table, { onNotice, onProgress, signal })) as Answer<Call>;
     };
+  const write = (format: TensorFileFormat): Uint8Array => {
+    const { preprocessing } = estimator;
+    return writeModelFile({ ...identity, columns, summary, preprocessing }, estimator.tensors(), format);
+  };
   const save = (): Uint8Array => {
     requireAlive('save');
-    const { preprocessing } = estimator;
-    return writeModelFile({ ...identity, columns, summary, preprocessing }, estimator.tensors());
+    return write('safetensors');
+  };
+  const exportAs = (format: ExportFormat): Uint8Array => {
+    requireAlive('export');
+    requireOneOf([...exportFormats])('export', { format });
+    if (format === 'json' || format === 'cbor') return write(format);
+    if (estimator.program) return estimator.program(format);
+    throw new ThalwegError(
+      `export: a model of kind ${identity.kind} cannot be written as ${format}, which is for the kinds kan, qkan and mlp. Export it as json or cbor.`,
+    );
   };
 
   const calls = {
@@ -69,6 +82,7 @@ export function assemble(estimator: Estimator, identity: Pick<Model, 'kind' | 's
     predict: onTable('predict'),
     evaluate: onTable('evaluate'),
     save,
+    export: exportAs,
   };
   return owner({ ...identity, columns, target: estimator.target, capabilities, summary, ...calls }, () => {
     if (!isDisposed) estimator.dispose();

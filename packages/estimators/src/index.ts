@@ -1,3 +1,4 @@
+export { type ExportFormat, exportFormats } from './export/index.js';
 export { type FitOptions, fit } from './fit.js';
 export { type ModelKind, modelKinds } from './kinds.js';
 export { type LoadOptions, load } from './load.js';

@@ -2,6 +2,7 @@ import type { Key, Owner } from '@thalweg/core';
 import type { Safetensors, Table } from '@thalweg/data';
 import type { ReportSection } from '@thalweg/plot';
 import type { Logger } from '@thalweg/train';
+import type { ProgramFormat } from './export/index.js';
 import type { Fitted, Given, HistoryRow, Metrics, ScoreOptions, Summary, Watch } from './model.js';
 import type { ModelFile } from './model-file.js';
 import type { Schema, Settings } from './settings.js';
@@ -15,6 +16,8 @@ export interface Estimator extends Owner {
   /** Plain data for the file's metadata. */
   readonly preprocessing: object;
   tensors(): Safetensors['tensors'];
+  /** Its `predict`, for use without Thalweg. */
+  program?(format: ProgramFormat): Uint8Array;
   sample?(key: Key, count: number, options: Watch & { given?: Given }): Promise<Table>;
   score?(table: Table, options: ScoreOptions): Promise<Float64Array>;
   impute?(table: Table, options: ScoreOptions): Promise<Table>;

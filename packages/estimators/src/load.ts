@@ -11,7 +11,7 @@ export interface LoadOptions {
   name?: string;
 }
 
-/** The model that `save` wrote. Nothing in the file is run. */
+/** The model that `save` wrote, or `export` as JSON or CBOR. Nothing in the file is run. */
 export async function load(bytes: Uint8Array, { name = 'load', ...rest }: LoadOptions = {}): Promise<Model> {
   requireNoOtherOptions('load', rest);
   const file = readModelFile(bytes, name);

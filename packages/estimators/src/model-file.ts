@@ -1,5 +1,11 @@
 import { ThalwegError } from '@thalweg/core';
-import { decodeSafetensors, encodeSafetensors, type Safetensors, type TensorValues } from '@thalweg/data';
+import {
+  decodeTensorFile,
+  encodeTensorFile,
+  type Safetensors,
+  type TensorFileFormat,
+  type TensorValues,
+} from '@thalweg/data';
 import type { Summary } from './model.js';
 import { isRecord } from './settings.js';
 
@@ -39,10 +45,16 @@ function checksum({ tensors, metadata }: Safetensors): string {
   return (hash >>> 0).toString(16);
 }
 
-export function writeModelFile({ kind, ...fields }: Header, tensors: Safetensors['tensors']): Uint8Array {
+/** JSON and CBOR have no checksum, since other tools may write them again. */
+export function writeModelFile(
+  { kind, ...fields }: Header,
+  tensors: Safetensors['tensors'],
+  container: TensorFileFormat = 'safetensors',
+): Uint8Array {
   const texts = Object.entries(fields).map(([name, value]) => [name, JSON.stringify(value)]);
   const metadata = { format: String(FORMAT), kind, ...Object.fromEntries(texts) };
-  return encodeSafetensors({ tensors, metadata: { ...metadata, checksum: checksum({ tensors, metadata }) } });
+  if (container === 'safetensors') metadata.checksum = checksum({ tensors, metadata });
+  return encodeTensorFile({ tensors, metadata }, container);
 }
 
 function isNames(value: unknown): boolean {
@@ -51,12 +63,12 @@ function isNames(value: unknown): boolean {
 }
 
 export function readModelFile(bytes: Uint8Array, name: string): ModelFile {
-  const { tensors, metadata: stored } = decodeSafetensors(bytes, { name });
+  const { tensors, metadata: stored, format: container } = decodeTensorFile(bytes, { name });
   const { checksum: expected, ...metadata } = stored;
   const { format, kind } = metadata;
   if (!/^[1-9]\d*$/.test(format) || kind === undefined) {
     throw new ThalwegError(
-      `${name}: this is a safetensors file, but not a Thalweg model. Use one that fit made.`,
+      `${name}: this is a ${container} file, but not a Thalweg model. Use one that fit made.`,
     );
   }
   if (Number(format) > FORMAT) {
@@ -66,7 +78,8 @@ export function readModelFile(bytes: Uint8Array, name: string): ModelFile {
   }
   const damaged = (cause: string): ThalwegError =>
     new ThalwegError(`${name}: the model file is damaged: ${cause}. Copy it again, or fit again.`);
-  if (expected !== checksum({ tensors, metadata })) throw damaged('its checksum does not match');
+  if (container === 'safetensors' && expected !== checksum({ tensors, metadata }))
+    throw damaged('its checksum does not match');
 
   const field = <T>(label: keyof Header, holds: (value: unknown) => boolean): T => {
     let value: unknown;

@@ -1,5 +1,6 @@
 import type { Owner } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
+import type { ExportFormat } from './export/index.js';
 import type { ModelKind } from './kinds.js';
 import type { ModelSettings } from './settings.js';
 
@@ -65,6 +66,8 @@ export interface Model extends Owner {
   evaluate(table: Table, options?: ScoreOptions): Promise<Metrics>;
   /** A safetensors file that `load` reads. */
   save(): Uint8Array;
+  /** The file of a program that predicts, or the model in another format that `load` reads. */
+  export(format: ExportFormat): Uint8Array;
 }
 
 export interface HistoryRow {

@@ -22,7 +22,7 @@ export {
   multiDomainKan,
 } from './blocks/multi-domain.js';
 export { type LoadPykanOptions, loadPykan } from './files/pykan.js';
-export { loadKan, saveKan } from './files/save.js';
+export { loadKan, type SaveKanOptions, saveKan } from './files/save.js';
 export { type LayerChoice, restoreLayer } from './kinds.js';
 export type { KanLayer, LayerDescription } from './layer.js';
 export type { Edge } from './network/edge.js';

@@ -1,4 +1,8 @@
 export { type Activation, type ActivationName, activation, activationNames } from './activations.js';
+export { exportJavaScript } from './export/javascript.js';
+export { exportOnnx, type OnnxGraph, onnxGraph } from './export/onnx.js';
+export type { OnnxShape, OnnxType } from './export/onnx-file.js';
+export type { Exportable, ExportOptions } from './export/program.js';
 export { type LinearOptions, linear } from './linear.js';
 export { type MlpOptions, mlp } from './mlp.js';
 export { assignParameters, countParameters, defineModule, type Parts, parameter } from './module.js';

@@ -1,4 +1,5 @@
 // From a table's columns to a network's inputs. Each row is encoded by itself, with what training learned.
+// The programs of ../export do the same, and their tests hold them to this.
 import { ThalwegError } from '@thalweg/core';
 import type { Column, Table } from '@thalweg/data';
 import { listed, quote, requireColumn, textCause } from '../table/columns.js';
@@ -13,7 +14,7 @@ type Writer = (row: number, inputs: Float32Array, at: number) => boolean;
 /** The inputs of these rows of a table, row by row. */
 export type Encoder = (rows: ArrayLike<number>) => Float32Array;
 
-const LINEAR_REACH = 4;
+export const LINEAR_REACH = 4;
 
 /** z up to ±4, and ±(4 + log(|z| − 3)) beyond, so that no value can swamp the others or overflow. */
 function soften(z: number): number {

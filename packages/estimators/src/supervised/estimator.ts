@@ -1,5 +1,6 @@
 import { owner, ThalwegError } from '@thalweg/core';
 import { type Column, type Safetensors, type Table, tableFromColumns } from '@thalweg/data';
+import { exportPredictor, type ProgramFormat } from '../export/index.js';
 import type { Estimator } from '../kind.js';
 import type { Metrics, ScoreOptions, Summary } from '../model.js';
 import { type Rows, range, zeroRows } from '../numeric/rows.js';
@@ -96,6 +97,7 @@ export function supervisedEstimator(model: Supervised): Estimator {
     summary,
     preprocessing: { features, target },
     tensors: () => tensors(predictor),
+    program: (format: ProgramFormat) => exportPredictor(format, predictor.network, model),
     predict: (table: Table, options: ScoreOptions) => predict(model, table, options),
     evaluate: (table: Table, options: ScoreOptions) => evaluate(model, table, options),
   };

@@ -1,16 +1,26 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { ThalwegError } from '@thalweg/core';
-import { decodeSafetensors, encodeSafetensors } from '@thalweg/data';
+import { requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
+import { decodeTensorFile, encodeTensorFile, type TensorFileFormat } from '@thalweg/data';
 import { scoped } from '@thalweg/tensor';
+import { requireObject } from '../check.js';
 import { type Kan, type KanDescription, requireKan } from '../network/network.js';
 import { restoreKan } from '../network/restore.js';
 import { toTensor } from './stored.js';
 
 const FORMAT = '1';
 
-/** The network as a safetensors file, with its description in the metadata. The same network gives the same bytes. */
-export function saveKan(network: Kan): Uint8Array {
+export interface SaveKanOptions {
+  /** Default `safetensors`. */
+  format?: TensorFileFormat;
+}
+
+/** The network as a file, with its description in the metadata. The same network gives the same bytes. */
+export function saveKan(network: Kan, options: SaveKanOptions = {}): Uint8Array {
   requireKan('saveKan', network);
+  requireObject('saveKan', 'options', options);
+  const { format = 'safetensors', ...rest } = options;
+  requireNoOtherOptions('saveKan', rest);
+  requireOneOf(['safetensors', 'json', 'cbor'])('saveKan', { format });
   const tensors = Object.entries(network.parameters).map(([path, variable]) => {
     const values = variable.dataSync<'float32'>();
     if (values.every(Number.isFinite)) return [path, { shape: variable.shape, values }];
@@ -22,13 +32,13 @@ export function saveKan(network: Kan): Uint8Array {
     );
   });
   const metadata = { format: FORMAT, network: JSON.stringify(network.description) };
-  return encodeSafetensors({ tensors: Object.fromEntries(tensors), metadata });
+  return encodeTensorFile({ tensors: Object.fromEntries(tensors), metadata }, format);
 }
 
 function readDescription({ format, network }: Readonly<Record<string, string>>): KanDescription {
   if (network === undefined) {
     throw new ThalwegError(
-      "loadKan: the file describes no network. For a peer's weights, use `loadPykan` or `loadEfficientKan`.",
+      "loadKan: the file describes no network. For a model that `fit` made, use `load` of @thalweg/estimators. For a peer's weights, use `loadPykan` or `loadEfficientKan`.",
     );
   }
   if (format !== FORMAT) {
@@ -45,9 +55,9 @@ function readDescription({ format, network }: Readonly<Record<string, string>>):
   }
 }
 
-/** The network that {@link saveKan} wrote. */
+/** The network that {@link saveKan} wrote, in any of its formats. */
 export function loadKan(bytes: Uint8Array): Kan {
-  const { tensors, metadata } = decodeSafetensors(bytes, { name: 'loadKan' });
+  const { tensors, metadata } = decodeTensorFile(bytes, { name: 'loadKan' });
   const description = readDescription(metadata);
   return scoped(() => {
     const named = Object.keys(tensors).map((path): [string, tf.Tensor] => [

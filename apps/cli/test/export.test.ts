@@ -1,0 +1,41 @@
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { parseTable, tableToRecords } from '@thalweg/data';
+import { load, modelKinds } from '@thalweg/estimators';
+import { afterAll, expect, test, vi } from 'vitest';
+import { main } from '../src/index.js';
+
+const fixture = (...parts) => join(import.meta.dirname, 'fixtures/format-1', ...parts);
+const scratch = mkdtempSync(join(tmpdir(), 'thalweg-export-'));
+afterAll(() => rmSync(scratch, { recursive: true }));
+
+test.each(modelKinds)('a model of kind %s comes back from JSON and CBOR as it was', async (kind) => {
+  using original = await load(readFileSync(fixture(kind, 'model.safetensors')));
+  for (const format of ['json', 'cbor']) {
+    using model = await load(original.export(format));
+    expect(Buffer.compare(model.save(), original.save()), format).toBe(0);
+  }
+});
+
+test('the module that it writes agrees with predict, run on the CBOR that it writes', async () => {
+  const [module, cbor, csv] = ['model.mjs', 'model.cbor', 'rows.csv'].map((name) => join(scratch, name));
+  for (const out of [module, cbor]) expect(await main(['export', fixture('mlp'), '--out', out])).toBe(0);
+  expect(await main(['predict', cbor, fixture('data.csv'), '--out', csv])).toBe(0);
+  const { predict } = await import(pathToFileURL(module).href);
+  const rows = tableToRecords(parseTable(readFileSync(csv, 'utf8')));
+  expect(rows.map((row) => predict(row).prediction)).toEqual(
+    rows.map((row) => expect.closeTo(row.prediction, 4)),
+  );
+});
+
+test.each([
+  ['ebm', ['--format', 'onnx'], /kind ebm cannot be written as onnx.*json or cbor/],
+  ['mlp', ['--out', join(scratch, 'model.pkl')], /Cannot tell the format/],
+  ['mlp', ['--format', 'json', '--out', join(scratch, 'model.onnx')], /is named as onnx/],
+])('refusal %# names its cause', async (kind, flags, message) => {
+  using write = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+  expect(await main(['export', fixture(kind), ...flags])).toBe(2);
+  expect(write.mock.calls.join()).toMatch(message);
+});
