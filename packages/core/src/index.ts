@@ -1,4 +1,5 @@
 export { type ErrorCode, ThalwegError, type ThalwegErrorOptions } from './error.js';
+export { estimateFromWeights, type LogZEstimate } from './importance-weights.js';
 export type {
   ChainState,
   Energy,

@@ -2,7 +2,9 @@ import * as tf from '@tensorflow/tfjs-core';
 import {
   type ChainState,
   type Energy,
+  estimateFromWeights,
   type Key,
+  type LogZEstimate,
   requireBoolean,
   requireFunction,
   requireNoOtherOptions,
@@ -22,7 +24,6 @@ import {
   whileLoop,
 } from '@thalweg/tensor';
 import type { Distribution } from './distribution.js';
-import { estimateFromWeights, type LogZEstimate } from './importance-weights.js';
 
 export interface AnnealedImportanceSamplingOptions {
   key: Key;

@@ -1,3 +1,4 @@
+export type { LogZEstimate } from '@thalweg/core';
 export {
   type AnnealedImportanceSamplingOptions,
   annealedImportanceSampling,
@@ -6,7 +7,6 @@ export { sumEnergies, type TemperedOptions, tempered } from './combine.js';
 export type { Distribution } from './distribution.js';
 export { type GaussianOptions, gaussian } from './gaussian.js';
 export { type GaussianComponent, type GaussianMixtureOptions, gaussianMixture } from './gaussian-mixture.js';
-export type { LogZEstimate } from './importance-weights.js';
 export {
   type AckleyOptions,
   ackley,

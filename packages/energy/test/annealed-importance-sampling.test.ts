@@ -1,8 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { estimateFromWeights } from '@thalweg/core';
 import { langevin, mala } from '@thalweg/samplers';
 import { init, key, normal } from '@thalweg/tensor';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { estimateFromWeights } from '../src/importance-weights.js';
 import { annealedImportanceSampling } from '../src/index.js';
 
 beforeAll(() => init({ threads: 1 }));
