@@ -1,3 +1,4 @@
+export type { LogZEstimate } from '@thalweg/core';
 export { type Annealer, type AnnealRequest, type AnnealResult, anneal } from './annealing/annealer.js';
 export { quboToDimod } from './annealing/dimod.js';
 export {
@@ -11,6 +12,13 @@ export {
 } from './annealing/qubo.js';
 export { type AnnealerSamplerOptions, annealerSampler, rbmToQubo } from './annealing/rbm-qubo.js';
 export { type SimulatedAnnealerOptions, simulatedAnnealer } from './annealing/simulated-annealer.js';
+export {
+  type BernoulliRbm,
+  type BernoulliRbmFitOptions,
+  type BernoulliRbmOptions,
+  bernoulliRbm,
+  type Features,
+} from './bernoulli-rbm.js';
 export {
   type AsymmetricNetwork,
   type AsymmetricNetworkOptions,
@@ -44,13 +52,18 @@ export {
   type LogisticRegressionOptions,
 } from './labels/logistic-regression.js';
 export { rescaleScores, type ScoreRange, scoreRange } from './labels/range.js';
+export { estimateLogZ, findLogZ, type LogZOptions } from './likelihood/annealed.js';
+export { exactLogZ } from './likelihood/exact.js';
+export { type PseudoLikelihoodOptions, pseudoLogLikelihood } from './likelihood/pseudo.js';
 export type { Activations, Machine, RbmParameters } from './machine.js';
 export type { GenerateOptions, GibbsOptions, Readout, ReconstructOptions } from './passes.js';
 export { type Rbm, type RbmOptions, rbm } from './rbm.js';
 export type { Rows } from './rows.js';
 export { type TextCodec, type TextCodecOptions, type TextSurvey, textCodec } from './text/codec.js';
 export { fitTextCodec } from './text/fit-codec.js';
+export { type FitTextRbmOptions, fitTextRbm, type TextEpochReport } from './text/fit-text.js';
 export { type GenerateTextOptions, type TextRbm, type TextRbmOptions, textRbm } from './text/text-rbm.js';
+export { type TextMeasures, textBatches, textMeasures } from './text/training.js';
 export {
   type ChainOptions,
   dataChains,
@@ -62,10 +75,21 @@ export {
 export type { AsyncNegativeSampler, NegativePhase, NegativeSampler } from './training/negative-sampler.js';
 export {
   type RbmBatch,
+  type RbmObjective,
   type RbmObjectiveOptions,
   type RbmObjectiveState,
   rbmObjective,
 } from './training/objective.js';
+export type {
+  EpochReport,
+  RbmFitOptions,
+  RbmFitResult,
+  RbmTrainer,
+  RbmTrainerOptions,
+} from './training/options.js';
+export { saturationWarning } from './training/saturation.js';
+export { type TemperedChainOptions, temperedChains } from './training/tempering.js';
+export { createRbmTrainer, fitRbm } from './training/trainer.js';
 export { bernoulliUnits } from './units/bernoulli.js';
 export { type GaussianUnitsOptions, gaussianUnits } from './units/gaussian.js';
 export { mixedUnits } from './units/mixed.js';

@@ -102,3 +102,13 @@ export function machineOf(
     withParameters: (values) => machineOf(layers, { ...parameters, ...values }, activations),
   };
 }
+
+/** Refuses a machine whose chains do not sample exp(−energy). */
+export function requireEnergy(caller: string, machine: Machine): void {
+  requireMachine(caller, machine);
+  if (machine.followsEnergy) return;
+  throw new ThalwegError(
+    `${caller}: this machine has conditionals of its own, which in general belong to no joint distribution, so its ` +
+      'energy is not its likelihood. Use an ordinary rbm, or judge this one by its samples and reconstructions.',
+  );
+}

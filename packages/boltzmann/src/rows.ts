@@ -117,3 +117,14 @@ export function biasesFor(units: Units, { values, count, width }: HostRows): tf.
     return units.activationFor(tf.tensor1d(means));
   });
 }
+
+/** At most `most` rows, evenly spread, as a tensor. */
+export function spreadRows({ values, count, width }: HostRows, most: number): tf.Tensor {
+  const length = Math.min(most, count);
+  const rows = new Float32Array(length * width);
+  for (let i = 0; i < length; i++) {
+    const row = Math.floor((i * count) / length);
+    rows.set(values.subarray(row * width, (row + 1) * width), i * width);
+  }
+  return tf.tensor2d(rows, [length, width]);
+}

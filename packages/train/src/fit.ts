@@ -29,6 +29,8 @@ export interface FitOptions<Batch> {
   checkpoints?: Checkpoints<FitSnapshot>;
   /** Steps between checkpoints. There is also one after 30 s without any. Default 1000. */
   saveEvery?: number;
+  /** Called with the steps done, before the next batch is made. A promise that it returns is waited for. */
+  beforeStep?: (step: number) => unknown;
   /** Called after each step and its callbacks. A promise that it returns is waited for. */
   onStep?: (report: StepReport) => unknown;
   /** Stops training between two steps, with the signal's reason as the error. */
@@ -72,12 +74,13 @@ export async function fit<Batch>(trainer: Trainer<Batch>, options: FitOptions<Ba
     callbacks = [],
     checkpoints,
     saveEvery,
+    beforeStep = () => {},
     onStep = () => {},
     signal,
     ...rest
   } = options;
   requireNoOtherOptions('fit', rest);
-  requireFunction('fit', { 'trainer.step': trainer?.step, batches, onStep });
+  requireFunction('fit', { 'trainer.step': trainer?.step, batches, beforeStep, onStep });
   requireCount('fit', { steps });
   requireCallbacks(callbacks);
   const every = saveEvery ?? 1000;
@@ -113,6 +116,7 @@ export async function fit<Batch>(trainer: Trainer<Batch>, options: FitOptions<Ba
     let report: StepReport;
     try {
       signal?.throwIfAborted();
+      await beforeStep(trainer.stepsDone);
       report = scoped(() => trainer.step(batches(trainer.stepsDone)));
     } catch (error) {
       // A step that throws has changed nothing. That is not so of a callback, so nothing is saved after one throws.

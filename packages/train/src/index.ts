@@ -27,10 +27,11 @@ export {
 export type { LoggedValues, Logger, LoggerOptions } from './logs/logger.js';
 export { type MlflowLogger, type MlflowOptions, mlflowLogger } from './logs/mlflow.js';
 export type { MlflowFields } from './logs/mlflow-batches.js';
+export type { GradientObjective, Loss } from './objective.js';
 export { type AccumulateOptions, accumulate } from './optimizers/accumulate.js';
 export { type AdagradOptions, adagrad } from './optimizers/adagrad.js';
 export { type AdamOptions, adam, adamW } from './optimizers/adam.js';
-export { clipByNorm, clipByValue } from './optimizers/clip.js';
+export { clipByNorm, clipByValue, clipParameters } from './optimizers/clip.js';
 export { type FrozenParameters, freeze } from './optimizers/freeze.js';
 export { lamb } from './optimizers/lamb.js';
 export { type NAdamOptions, nAdam } from './optimizers/nadam.js';
@@ -41,7 +42,6 @@ export { chain } from './optimizers/transform.js';
 export type { TensorSnapshot, Weights } from './snapshot.js';
 export {
   createTrainer,
-  type Loss,
   type StepReport,
   type Trainer,
   type TrainerOptions,

@@ -20,16 +20,14 @@ import {
   foldIn,
   mapTree,
   requireKey,
+  scan,
   scoped,
   split,
-  valueAndGrad,
 } from '@thalweg/tensor';
+import { asObjective, differentiatorOf, type Loss, requireScalar } from './objective.js';
 import { mapNamed } from './optimizers/transform.js';
 import { assignWeights, fromHost, readWeights, requireWeightsOf, toHost, type Weights } from './snapshot.js';
 import { trainable } from './trainable.js';
-
-/** An objective that needs no state: a scalar to minimise. */
-export type Loss<Batch = tf.Tensor> = (key: Key, batch: Batch) => tf.Tensor;
 
 export interface TrainerOptions<Batch = tf.Tensor> {
   /** The variables to train, such as a module's `parameters`. Those that are not `trainable` are left alone. */
@@ -68,6 +66,8 @@ export interface Trainer<Batch = tf.Tensor> extends Owner {
   restore(snapshot: TrainerSnapshot): void;
   /** Updates the parameters once. If the loss or an update is not finite it throws, and nothing has changed. */
   step(batch: Batch): StepReport;
+  /** The same as a step on each of `batches`, which are stacked on a first axis. */
+  stepThrough(batches: Batch): StepReport[];
 }
 
 interface State {
@@ -75,22 +75,23 @@ interface State {
   readonly optimizer: unknown;
 }
 
-function asObjective<Batch>(objective: TrainerOptions<Batch>['objective']): Objective<unknown, Batch> {
-  if (typeof objective === 'function') {
-    return {
-      init: () => null,
-      evaluate: (key, batch) => ({ loss: objective(key, batch) as tf.Scalar, metrics: {}, state: null }),
-    };
-  }
-  requireFunction('createTrainer', { 'objective.evaluate': objective?.evaluate });
-  return objective;
+interface Position {
+  readonly values: NamedTensors;
+  readonly state: State;
 }
 
-function requireScalar(name: string, value: tf.Tensor): tf.Tensor {
-  if (value instanceof tf.Tensor && value.rank === 0) return value;
-  throw new ThalwegError(
-    `createTrainer: ${name} must be a scalar, got ${describeValue(value)}. Take its mean.`,
-  );
+/** 0 · x is NaN exactly if x is not finite. An infinite moment would silently freeze its parameter for good. */
+function probeOf({ values, state }: Position): tf.Tensor {
+  const kept = flatten([values, state.optimizer]).leaves.filter(({ dtype }) => dtype === 'float32');
+  return tf.addN(kept.map((x) => tf.sum(tf.mul(x, 0))));
+}
+
+function stackedCount(batches: unknown): number {
+  const { leaves } = flatten(batches);
+  const count = leaves[0]?.shape[0];
+  if (count && leaves.every(({ shape }) => shape[0] === count)) return count;
+  const given = (leaves.length > 0 ? leaves : [batches]).map(describeValue).join(' and ');
+  throw new ThalwegError(`stepThrough: expected one or more batches, stacked on a first axis, got ${given}.`);
 }
 
 function diverged(step: number, loss: number): ThalwegError {
@@ -117,19 +118,26 @@ export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>)
   const objective = asObjective(goal);
   const [startKey, stepsKey] = split(key);
 
-  const advance = compile((stepKey: Key, batch: Batch, state: State, scale: tf.Tensor) => {
-    const evaluate = (_: NamedTensors) => {
-      const { loss, ...aux } = objective.evaluate(stepKey, batch, state.objective);
-      return { value: requireScalar('the loss', loss), aux };
+  const { differentiate, isPure } = differentiatorOf(objective, parameters);
+  const update = (stepKey: Key, batch: Batch, { values, state }: Position, scale: tf.Tensor) => {
+    const result = differentiate(stepKey, batch, state.objective, values);
+    const { updates, state: optimizerState } = optimizer.update(result.gradients, state.optimizer, values);
+    const metrics = mapNamed(result.metrics, (x, name) => requireScalar(`the metric ${name}`, x));
+    const next: Position = {
+      values: mapNamed(values, (x, name) => tf.add(x, tf.mul(scale, updates[name]))),
+      state: { objective: result.state, optimizer: optimizerState },
     };
-    const { value: loss, grad, aux } = valueAndGrad(evaluate, { aux: true })(parameters);
-    const { updates, state: optimizerState } = optimizer.update(grad, state.optimizer, parameters);
-    const values = mapNamed(parameters, (x, name) => tf.add(x, tf.mul(scale, updates[name])));
-    // 0 · x is NaN exactly if x is not finite. An infinite moment would silently freeze its parameter for good.
-    const kept = flatten([values, optimizerState]).leaves.filter(({ dtype }) => dtype === 'float32');
-    const probe = tf.addN(kept.map((x) => tf.sum(tf.mul(x, 0))));
-    const metrics = mapNamed(aux.metrics, (x, name) => requireScalar(`the metric ${name}`, x));
-    return { loss, probe, metrics, values, state: { objective: aux.state, optimizer: optimizerState } };
+    return { state: next, output: { loss: requireScalar('the loss', result.loss), metrics } };
+  };
+  const advance = compile((stepKey: Key, batch: Batch, state: State, scale: tf.Tensor) => {
+    const { state: next, output } = update(stepKey, batch, { values: parameters, state }, scale);
+    return { ...next, ...output, probe: probeOf(next) };
+  });
+  const advanceThrough = compile((first: tf.Tensor, inputs: Batch, state: State, scale: tf.Tensor) => {
+    const body = (from: Position, i: tf.Scalar, batch: Batch) =>
+      update(foldIn(stepsKey, tf.add(first, i)), batch, from, scale);
+    const { state: next, outputs } = scan(body, { values: parameters, state }, { inputs });
+    return { ...next, ...outputs, probe: probeOf(next) };
   });
 
   let state: State | undefined;
@@ -144,19 +152,50 @@ export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>)
     tf.dispose(flatten(state).leaves);
     state = held;
   };
-  const step = (batch: Batch): StepReport => {
-    requireAlive();
-    const current = state ?? {
-      objective: objective.init(startKey, batch),
-      optimizer: optimizer.init(parameters),
-    };
-    const next = advance(foldIn(stepsKey, stepsDone), batch, current, tf.scalar(rateScale));
-    const [loss] = next.loss.dataSync();
-    if (!Number.isFinite(loss + next.probe.dataSync()[0])) throw diverged(stepsDone + 1, loss);
+  const stateFor = (batch: () => Batch): State =>
+    state ?? { objective: objective.init(startKey, batch()), optimizer: optimizer.init(parameters) };
+  /** Takes over the result of some steps, if all of it is finite. */
+  const accept = (next: ReturnType<typeof advance>): StepReport[] | undefined => {
+    const losses = Array.from(next.loss.dataSync());
+    if (![...losses, ...next.probe.dataSync()].every(Number.isFinite)) return undefined;
     for (const [name, variable] of Object.entries(parameters)) variable.assign(next.values[name]);
     hold(next.state);
-    const metrics = Object.entries(next.metrics).map(([name, value]) => [name, value.dataSync()[0]]);
-    return { step: ++stepsDone, loss, metrics: Object.fromEntries(metrics) };
+    const columns = Object.entries(next.metrics).map(([name, value]) => [name, value.dataSync()] as const);
+    return losses.map((loss, i) => ({
+      step: ++stepsDone,
+      loss,
+      metrics: Object.fromEntries(columns.map(([name, column]) => [name, column[i]])),
+    }));
+  };
+  const step = (batch: Batch): StepReport => {
+    requireAlive();
+    const next = advance(
+      foldIn(stepsKey, stepsDone),
+      batch,
+      stateFor(() => batch),
+      tf.scalar(rateScale),
+    );
+    const reports = accept(next);
+    if (!reports) throw diverged(stepsDone + 1, next.loss.dataSync()[0]);
+    return reports[0];
+  };
+  const stepThrough = (batches: Batch): StepReport[] => {
+    requireAlive();
+    const count = stackedCount(batches);
+    const batchAt = (i: number): Batch => mapTree((x) => tf.squeeze(tf.slice(x, i, 1), [0]), batches);
+    const first = tf.scalar(stepsDone, 'int32');
+    const reports =
+      isPure &&
+      accept(
+        advanceThrough(
+          first,
+          batches,
+          stateFor(() => batchAt(0)),
+          tf.scalar(rateScale),
+        ),
+      );
+    // If the loop diverged, single steps find where.
+    return reports || Array.from({ length: count }, (_, i) => scoped(() => step(batchAt(i))));
   };
 
   const restore = (snapshot: TrainerSnapshot): void => {
@@ -195,6 +234,7 @@ export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>)
       return stepsDone;
     },
     step: (batch: Batch): StepReport => scoped(() => step(batch)),
+    stepThrough: (batches: Batch): StepReport[] => scoped(() => stepThrough(batches)),
   };
   return owner(trainer, () => {
     isDisposed = true;

@@ -1,8 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
 import {
-  type Evaluation,
-  type Key,
-  type NamedTensors,
   type Objective,
   requireBoolean,
   requireFraction,
@@ -12,6 +9,7 @@ import {
   ThalwegError,
 } from '@thalweg/core';
 import { mapTree, scoped, withoutGradient } from '@thalweg/tensor';
+import type { GradientObjective } from '@thalweg/train';
 import { type Machine, requireMachine, requireRows } from '../machine.js';
 import { persistentChains } from './chains.js';
 import { contrastGradient, type Offsets, type Phase, statisticsOf } from './gradient.js';
@@ -39,18 +37,10 @@ export interface RbmObjectiveState {
   readonly offsets?: Offsets;
 }
 
-/** An objective that gives its gradient itself, for the machine that it is handed. */
-export interface Contrast {
-  init(key: Key, machine: Machine, batch: RbmBatch): RbmObjectiveState;
-  evaluate(
-    key: Key,
-    machine: Machine,
-    batch: RbmBatch,
-    state: RbmObjectiveState,
-  ): Evaluation<RbmObjectiveState> & { readonly gradients: NamedTensors };
-}
+export type RbmObjective = GradientObjective<RbmObjectiveState, RbmBatch>;
 
-export function contrastOf(caller: string, options: RbmObjectiveOptions): Contrast {
+/** Checks the options, and fills in their defaults. */
+export function contrastOf(caller: string, options: RbmObjectiveOptions) {
   const { sampler = persistentChains(), centering = false, centeringRate, l1 = 0, l2 = 0, ...rest } = options;
   requireNoOtherOptions(caller, rest);
   requireFunction(caller, { 'sampler.init': sampler?.init, 'sampler.draw': sampler?.draw });
@@ -60,6 +50,13 @@ export function contrastOf(caller: string, options: RbmObjectiveOptions): Contra
   requireFraction(caller, { centeringRate: rate });
   if (centeringRate !== undefined && !centering)
     throw new ThalwegError(`${caller}: centeringRate needs centering: true.`);
+
+  return { sampler, centering, rate, l1, l2 };
+}
+
+export function objectiveOf(caller: string, subject: Machine, options: RbmObjectiveOptions): RbmObjective {
+  requireMachine(caller, subject);
+  const { sampler, centering, rate, l1, l2 } = contrastOf(caller, options);
 
   const unpack = (machine: Machine, batch: RbmBatch): { data: tf.Tensor; negative?: NegativePhase } => {
     const parts = !(batch instanceof tf.Tensor) && batch?.negative ? batch : { data: batch as tf.Tensor };
@@ -78,69 +75,63 @@ export function contrastOf(caller: string, options: RbmObjectiveOptions): Contra
     hidden: tf.add(from.hidden, tf.mul(rate, tf.sub(to.hidden, from.hidden))),
   });
 
-  return {
-    init: (key, machine, batch) =>
+  const differentiate: RbmObjective['differentiate'] = (key, batch, earlier, parameters) =>
+    scoped(() => {
+      const machine = subject.withParameters(parameters);
+      const { data, negative } = unpack(machine, batch);
+      const drawn = negative
+        ? { ...negative, state: mapTree(tf.clone, earlier.chains), metrics: {} }
+        : sampler.draw(key, machine, data, earlier.chains);
+      const [positive, model] = [complete(machine, { visible: data }), complete(machine, drawn)];
+      const offsets = earlier.offsets && moved(earlier.offsets, meansOf(machine, positive));
+      const gradients = { ...contrastGradient(machine, positive, model, offsets) };
+
+      const [dataEnergy, sampleEnergy] = [data, model.visible].map((v) => tf.mean(machine.freeEnergy(v)));
+      const { weight } = machine.parameters;
+      let loss = tf.sub(dataEnergy, sampleEnergy);
+      if (l1 > 0) {
+        loss = tf.add(loss, tf.mul(l1, tf.sum(tf.abs(weight))));
+        gradients.weight = tf.add(gradients.weight, tf.mul(l1, tf.sign(weight)));
+      }
+      if (l2 > 0) {
+        loss = tf.add(loss, tf.mul(l2 / 2, tf.sum(tf.square(weight))));
+        gradients.weight = tf.add(gradients.weight, tf.mul(l2, weight));
+      }
+      return {
+        loss: loss as tf.Scalar,
+        gradients,
+        metrics: { dataEnergy, sampleEnergy, ...drawn.metrics },
+        state: { chains: drawn.state, ...(offsets && { offsets }) },
+      };
+    });
+
+  const objective: Objective<RbmObjectiveState, RbmBatch> = {
+    init: (key, batch) =>
       scoped(() => {
-        const { data, negative } = unpack(machine, batch);
+        const { data, negative } = unpack(subject, batch);
         return {
-          chains: negative ? null : sampler.init(key, machine, data),
-          ...(centering && { offsets: meansOf(machine, complete(machine, { visible: data })) }),
+          chains: negative ? null : sampler.init(key, subject, data),
+          ...(centering && { offsets: meansOf(subject, complete(subject, { visible: data })) }),
         };
       }),
-    evaluate: (key, machine, batch, earlier) =>
+    evaluate: (key, batch, state) =>
       scoped(() => {
-        const { data, negative } = unpack(machine, batch);
-        const drawn = negative
-          ? { ...negative, state: mapTree(tf.clone, earlier.chains), metrics: {} }
-          : sampler.draw(key, machine, data, earlier.chains);
-        const [positive, model] = [complete(machine, { visible: data }), complete(machine, drawn)];
-        const offsets = earlier.offsets && moved(earlier.offsets, meansOf(machine, positive));
-        const gradients = { ...contrastGradient(machine, positive, model, offsets) };
-
-        const [dataEnergy, sampleEnergy] = [data, model.visible].map((v) => tf.mean(machine.freeEnergy(v)));
-        const { weight } = machine.parameters;
-        let loss = tf.sub(dataEnergy, sampleEnergy);
-        if (l1 > 0) {
-          loss = tf.add(loss, tf.mul(l1, tf.sum(tf.abs(weight))));
-          gradients.weight = tf.add(gradients.weight, tf.mul(l1, tf.sign(weight)));
-        }
-        if (l2 > 0) {
-          loss = tf.add(loss, tf.mul(l2 / 2, tf.sum(tf.square(weight))));
-          gradients.weight = tf.add(gradients.weight, tf.mul(l2, weight));
-        }
-        return {
-          loss: loss as tf.Scalar,
-          gradients,
-          metrics: { dataEnergy, sampleEnergy, ...drawn.metrics },
-          state: { chains: drawn.state, ...(offsets && { offsets }) },
-        };
+        const { loss, gradients, ...rest } = withoutGradient(() => differentiate(key, batch, state, {}));
+        const attach = tf.customGrad((...inputs) => {
+          (inputs.at(-1) as tf.GradSaveFunc)(Object.keys(subject.parameters).map((name) => gradients[name]));
+          return { value: tf.clone(loss), gradFunc: (dy, saved) => saved.map((each) => tf.mul(dy, each)) };
+        });
+        return { loss: attach(...Object.values(subject.parameters)) as tf.Scalar, ...rest };
       }),
   };
+  // Inherited, so that a copy with another `evaluate` does not carry a gradient that is no longer its own.
+  return Object.assign(Object.create({ parameters: subject.parameters, differentiate }), objective);
 }
 
 /**
  * Maximum likelihood for `createTrainer`. The loss is mean F(data) − mean F(samples) plus the penalties. Its gradient
  * holds the samples and the batch constant. Its metrics are `dataEnergy`, `sampleEnergy` and the sampler's.
  */
-export function rbmObjective(
-  machine: Machine,
-  options: RbmObjectiveOptions = {},
-): Objective<RbmObjectiveState, RbmBatch> {
-  requireMachine('rbmObjective', machine);
-  const contrast = contrastOf('rbmObjective', options);
-  const names = Object.keys(machine.parameters);
-  return {
-    init: (key, batch) => withoutGradient(() => contrast.init(key, machine, batch)),
-    evaluate: (key, batch, state) =>
-      scoped(() => {
-        const { loss, gradients, ...rest } = withoutGradient(() =>
-          contrast.evaluate(key, machine, batch, state),
-        );
-        const attach = tf.customGrad((...inputs) => {
-          (inputs.at(-1) as tf.GradSaveFunc)(names.map((name) => gradients[name]));
-          return { value: tf.clone(loss), gradFunc: (dy, saved) => saved.map((each) => tf.mul(dy, each)) };
-        });
-        return { loss: attach(...Object.values(machine.parameters)) as tf.Scalar, ...rest };
-      }),
-  };
+export function rbmObjective(machine: Machine, options: RbmObjectiveOptions = {}): RbmObjective {
+  return objectiveOf('rbmObjective', machine, options);
 }

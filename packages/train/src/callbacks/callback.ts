@@ -1,7 +1,7 @@
 import type { Trainer } from '../trainer.js';
 
 /** What a callback may do with the trainer: all but take steps. */
-export type TrainerControls = Omit<Trainer, 'step' | keyof Disposable | 'dispose'>;
+export type TrainerControls = Omit<Trainer, 'step' | 'stepThrough' | keyof Disposable | 'dispose'>;
 
 export type Measures = Readonly<Record<string, number>>;
 

@@ -19,3 +19,16 @@ export function clipByValue(max: number): Optimizer {
   requirePositive('clipByValue', { max });
   return tidied(stateless((gradients) => mapNamed(gradients, (g) => tf.clipByValue(g, -max, max))));
 }
+
+/** Shortens each update so that its parameter stays within ±max. Chain it after an optimiser. */
+export function clipParameters(max: number): Optimizer {
+  requirePositive('clipParameters', { max });
+  return tidied(
+    stateless((updates, parameters) =>
+      mapNamed(updates, (u, name) => {
+        const x = parameters[name];
+        return tf.sub(tf.clipByValue(tf.add(x, u), -max, max), x);
+      }),
+    ),
+  );
+}

@@ -8,7 +8,7 @@ export interface SgdOptions {
   /** Default 0.001. */
   learningRate?: Tunable;
   /** μ, below 1. Default 0. */
-  momentum?: number;
+  momentum?: Tunable;
   /** Steps along g + μ b in place of b. It needs a momentum. Default false. */
   nesterov?: boolean;
   /** λ θ is added to each gradient. Default 0. */

@@ -1,0 +1,196 @@
+import * as tf from '@tensorflow/tfjs-core';
+import {
+  estimateFromWeights,
+  type Key,
+  type LogZEstimate,
+  requireFunction,
+  requireNoOtherOptions,
+  requirePositiveCount,
+  ThalwegError,
+} from '@thalweg/core';
+import { compile, foldIn, requireKey, scan, scoped, split } from '@thalweg/tensor';
+import { takingTurns } from '@thalweg/train';
+import { gibbsStep, repeat } from '../gibbs.js';
+import { type Machine, requireEnergy } from '../machine.js';
+import { biasesFor, hostRows, type Rows, readRows } from '../rows.js';
+import { blocksOf } from '../units/units.js';
+import { enumerationWork, partialSums } from './exact.js';
+
+export interface LogZOptions {
+  key: Key;
+  /** Temperatures, with one round of Gibbs sampling at each. Default 10,000. */
+  steps?: number;
+  /** Default 128. */
+  chains?: number;
+  /** Rows whose means the chains start from, such as the training data. Default a short run of the machine. */
+  data?: Rows;
+  onProgress?: (progress: { done: number; total: number }) => void;
+  signal?: AbortSignal;
+}
+
+/** Steps between reports of progress, at which the log weights are also added up in float64. */
+const STRIDE = 100;
+const MOST_STEPS = 10_000_000;
+const MOST_CHAINS = 65_536;
+const PILOT = { chains: 256, steps: 100 };
+/** Enumeration up to this much work takes a few seconds at most. */
+const CHEAP_WORK = 2 ** 28;
+
+function readOptions(caller: string, machine: Machine, options: LogZOptions) {
+  const { key, steps = 10_000, chains = 128, data, onProgress = () => {}, signal, ...rest } = options ?? {};
+  requireEnergy(caller, machine);
+  requireNoOtherOptions(caller, rest);
+  requireKey(caller, key);
+  requirePositiveCount(caller, { steps, chains });
+  requireFunction(caller, { onProgress });
+  if (chains < 2 || chains > MOST_CHAINS)
+    throw new ThalwegError(
+      `${caller}: chains must be from 2, for an error bar, to ${MOST_CHAINS}, got ${chains}.`,
+    );
+  if (steps > MOST_STEPS)
+    throw new ThalwegError(`${caller}: steps must be at most ${MOST_STEPS}, got ${steps}.`);
+  const rows = data === undefined ? undefined : readRows(caller, data, machine.visible);
+  return { key, steps, chains, rows, onProgress, signal };
+}
+
+/**
+ * The machines between independent visible units with the biases `base`, at β = 0, and `machine`, at 1. The weights,
+ * the hidden biases and a − base are scaled by β. Those of a Gaussian unit, which is measured from `base`, are scaled
+ * by √β: it adds the square of its weights to the energy of the hidden layer, and so that too grows as β.
+ */
+function pathTo(machine: Machine, base: tf.Tensor) {
+  const { visible, hidden, parameters } = machine;
+  const flags = blocksOf(visible).flatMap(({ units }) =>
+    new Array(units.size).fill(units.kind === 'gaussian'),
+  );
+  const isGaussian = flags.includes(true) ? tf.tensor1d(flags, 'bool') : undefined;
+  const scaleAt = (beta: tf.Tensor): tf.Tensor =>
+    isGaussian ? tf.where(isGaussian, tf.sqrt(beta), beta) : beta;
+  const toward = (activation: tf.Tensor, beta: tf.Tensor): tf.Tensor =>
+    tf.add(base, tf.mul(scaleAt(beta), tf.sub(activation, base)));
+  /** The products with the weights serve every β. */
+  const hiddenActivations = (v: tf.Tensor): ((beta: tf.Tensor) => tf.Tensor) => {
+    const whole = machine.hiddenActivation(v);
+    if (!isGaussian) return (beta) => tf.mul(beta, whole);
+    const rest = machine.hiddenActivation(tf.where(isGaussian, base, v));
+    return (beta) => tf.add(tf.mul(beta, rest), tf.mul(tf.sqrt(beta), tf.sub(whole, rest)));
+  };
+  return {
+    /** F(v) at `from` less F(v) at `to`, and then a round of Gibbs sampling at `to`. */
+    step(key: Key, v: tf.Tensor, from: tf.Tensor, to: tf.Tensor): { v: tf.Tensor; gain: tf.Tensor } {
+      const activationAt = hiddenActivations(v);
+      const shift = tf.mul(tf.sub(scaleAt(to), scaleAt(from)), tf.sub(parameters.visibleBias, base));
+      const gain = tf.add(
+        tf.sum(tf.mul(visible.statistic(v), shift), -1),
+        tf.sub(hidden.freeEnergy(activationAt(from)), hidden.freeEnergy(activationAt(to))),
+      );
+      const [up, down] = split(key);
+      const h = hidden.sample(up, activationAt(to));
+      return { v: visible.sample(down, toward(machine.visibleActivation(h), to)), gain };
+    },
+  };
+}
+
+/** The base's log Z, less the constant that the machine's energy has and the path's has not. */
+function startingLogZ({ visible, hidden, parameters }: Machine, base: tf.Tensor): number {
+  const terms = [
+    visible.freeEnergy(base),
+    hidden.freeEnergy(tf.zeros([hidden.size])),
+    visible.energyOffset(parameters.visibleBias),
+    hidden.energyOffset(parameters.hiddenBias),
+  ];
+  return -terms.reduce((total, term) => total + term.dataSync()[0], 0);
+}
+
+function pilotRun(key: Key, machine: Machine): tf.Tensor {
+  const { visible, hidden } = machine;
+  const run = compile((source: Key) => {
+    const [startKey, chainKey] = split(source);
+    const start = visible.sample(startKey, machine.visibleActivation(tf.zeros([PILOT.chains, hidden.size])));
+    return repeat(chainKey, PILOT.steps, start, (own, v) => gibbsStep(own, machine, v));
+  });
+  return run(key);
+}
+
+async function anneal(
+  caller: string,
+  machine: Machine,
+  options: ReturnType<typeof readOptions>,
+): Promise<LogZEstimate> {
+  const { key, steps, chains, rows, onProgress, signal } = options;
+  const [pilotKey, startKey, moveKey] = split(key, 3);
+  // The steps are closer near β = 1, where a trained machine's modes part.
+  const betaAt = (step: number): number => 1 - (1 - step / steps) ** 1.5;
+  const stride = compile((source: Key, base: tf.Tensor, start: tf.Tensor, inputs: tf.Tensor[]) => {
+    const path = pathTo(machine, base);
+    const body = (state: { v: tf.Tensor; gain: tf.Tensor }, i: tf.Scalar, [from, to]: tf.Tensor[]) => {
+      const { v, gain } = path.step(foldIn(source, i), state.v, from, to);
+      return { state: { v, gain: tf.add(state.gain, gain) } };
+    };
+    return scan(body, { v: start, gain: tf.zeros([chains]) as tf.Tensor }, { inputs }).state;
+  });
+
+  const base = scoped(() =>
+    biasesFor(machine.visible, rows ?? hostRows(caller, pilotRun(pilotKey, machine))),
+  );
+  let v = scoped(() => machine.visible.sample(startKey, tf.tile(tf.expandDims(base), [chains, 1])));
+  const logWeights = new Float64Array(chains).fill(scoped(() => startingLogZ(machine, base)));
+  const giveWay = takingTurns();
+  try {
+    for (let first = 0; first < steps; first += STRIDE) {
+      signal?.throwIfAborted();
+      const length = Math.min(STRIDE, steps - first);
+      const earlier = v;
+      v = scoped(() => {
+        const betas = [0, 1].map((ahead) =>
+          tf.tensor1d(Float32Array.from({ length }, (_, i) => betaAt(first + i + ahead))),
+        );
+        const next = stride(foldIn(moveKey, first), base, earlier, betas);
+        for (const [chain, gain] of next.gain.dataSync().entries()) logWeights[chain] += gain;
+        return next.v;
+      });
+      earlier.dispose();
+      if (!logWeights.every(Number.isFinite)) {
+        throw new ThalwegError(
+          `${caller}: the chains left the finite numbers by step ${first + length}. With Gaussian units in both ` +
+            'layers, large weights make Z infinite. Use smaller weights, or binary hidden units.',
+          { code: 'diverged' },
+        );
+      }
+      onProgress({ done: first + length, total: steps });
+      await giveWay();
+    }
+  } finally {
+    tf.dispose([base, v]);
+  }
+  return estimateFromWeights(logWeights);
+}
+
+/**
+ * Estimates log Z by annealed importance sampling, with its standard error. The estimate of Z is unbiased, so that of
+ * log Z tends to be low, which flatters a likelihood. More steps show whether it has settled.
+ */
+export async function estimateLogZ(machine: Machine, options: LogZOptions): Promise<LogZEstimate> {
+  return anneal('estimateLogZ', machine, readOptions('estimateLogZ', machine, options));
+}
+
+/** log Z by enumeration where that is quick, with an error of 0, and otherwise by {@link estimateLogZ}. */
+export async function findLogZ(
+  machine: Machine,
+  options: LogZOptions,
+): Promise<Pick<LogZEstimate, 'logZ' | 'error' | 'isReliable'> & { readonly isExact: boolean }> {
+  const settings = readOptions('findLogZ', machine, options);
+  if (enumerationWork(machine) > CHEAP_WORK) {
+    const { logZ, error, isReliable } = await anneal('findLogZ', machine, settings);
+    return { logZ, error, isReliable, isExact: false };
+  }
+  const giveWay = takingTurns();
+  let logZ = Number.NaN;
+  for (const { logSum, ...progress } of partialSums(machine)) {
+    settings.signal?.throwIfAborted();
+    logZ = logSum;
+    settings.onProgress(progress);
+    await giveWay();
+  }
+  return { logZ, error: 0, isReliable: true, isExact: true };
+}

@@ -1,0 +1,56 @@
+import type * as tf from '@tensorflow/tfjs-core';
+import type { Key, Optimizer, Owner } from '@thalweg/core';
+import type { Callback, Checkpoints, FitSnapshot, StepReport } from '@thalweg/train';
+import type { Rows } from '../rows.js';
+import type { AsyncNegativeSampler, NegativeSampler } from './negative-sampler.js';
+import type { RbmObjectiveOptions } from './objective.js';
+
+export interface RbmTrainerOptions extends Omit<RbmObjectiveOptions, 'sampler'> {
+  key: Key;
+  /** Default `persistentChains()`. */
+  sampler?: NegativeSampler | AsyncNegativeSampler;
+  /** Default Adam at 0.005. In `fitRbm` that rate falls in a line to 0. */
+  optimizer?: Optimizer;
+  /** Default 64. */
+  batchSize?: number;
+  /** Whether each epoch takes the rows in a new order. Default true. */
+  shuffle?: boolean;
+}
+
+/** The loss and the metrics are means over the epoch's steps. `epoch` counts from 1. */
+export interface EpochReport extends StepReport {
+  readonly epoch: number;
+}
+
+export interface RbmFitOptions {
+  /** Default 10, or as many more as make 2,000 steps. */
+  epochs?: number;
+  /** `fantasies` are the persistent chains, if there are any, until it returns. A promise is waited for. */
+  onEpoch?: (report: EpochReport & { readonly fantasies?: tf.Tensor }) => unknown;
+  /** Counts steps. */
+  onProgress?: (progress: { done: number; total: number }) => void;
+  /** Hears of saturated hidden units. Default `console.warn`. */
+  onWarning?: (message: string) => void;
+  /** As in `fit`. With these or checkpoints, each step is a call of its own: slower, and with the same result. */
+  callbacks?: readonly Callback[];
+  checkpoints?: Checkpoints<FitSnapshot>;
+  saveEvery?: number;
+  signal?: AbortSignal;
+}
+
+export interface RbmFitResult {
+  readonly history: EpochReport[];
+  /** Why a callback ended the fit, if one did. */
+  readonly stopReason: string | undefined;
+}
+
+/** It keeps its chains, its optimiser's state and its plans from call to call. */
+export interface RbmTrainer extends Owner {
+  readonly stepsDone: number;
+  /** Trains for `epochs` more passes over the rows. */
+  fit(data: Rows, options?: RbmFitOptions): Promise<RbmFitResult>;
+  /** One update from all of these rows. */
+  step(data: Rows, options?: { signal?: AbortSignal }): Promise<StepReport>;
+  /** A copy of one layer of the persistent chains, if there are any. */
+  chains(layer: 'visible' | 'hidden'): tf.Tensor | undefined;
+}
