@@ -1,6 +1,6 @@
 // What the workloads on spline KANs share. Their arrays have our layout, and the peer rearranges them.
 import * as tf from '@tensorflow/tfjs-core';
-import { restoreSplineLayer, type SplineLayer } from '@thalweg/kan';
+import { type KanLayer, restoreLayer } from '@thalweg/kan';
 import { compile } from '@thalweg/tensor';
 import { close } from './agreement.js';
 import { type Arrays, normalArray } from './arrays.js';
@@ -26,14 +26,14 @@ export function splineWeights(widths: readonly number[], intervals: number): Arr
 }
 
 /** Cubic layers on even grids over [−1, 1]. */
-export function splineLayers(weights: Tensors): SplineLayer[] {
+export function splineLayers(weights: Tensors): KanLayer[] {
   return Array.from({ length: Object.keys(weights).length / TRAINED.length }, (_, l) => {
     const [inputs, size, outputs] = weights[`coefficients${l}`].shape;
     const intervals = size - DEGREE;
     const knots = Array.from({ length: size + DEGREE + 1 }, (_, j) => (2 * (j - DEGREE)) / intervals - 1);
     const trained = Object.fromEntries(TRAINED.map((name) => [name, weights[`${name}${l}`]]));
     const grid = tf.tile(tf.tensor2d([knots]), [inputs, 1]);
-    return restoreSplineLayer({ inputs, outputs, intervals }, { grid, ...trained });
+    return restoreLayer({ kind: 'spline', frozen: [], inputs, outputs, intervals }, { grid, ...trained });
   });
 }
 

@@ -101,7 +101,7 @@ function formatOf(bytes: Uint8Array): TensorFileFormat {
   const isCborMap = bytes[0] >> 5 === 5;
   if (isCborMap) return 'cbor';
   const start = new TextDecoder(textEncoding(bytes)).decode(bytes.subarray(0, 1024));
-  return /^\s*\{/.test(start) ? 'json' : 'safetensors';
+  return /^\s*\{|"metadata"/.test(start) ? 'json' : 'safetensors';
 }
 
 function parse(bytes: Uint8Array, format: TensorFileFormat, source: Source): unknown {
@@ -110,7 +110,7 @@ function parse(bytes: Uint8Array, format: TensorFileFormat, source: Source): unk
     return JSON.parse(new TextDecoder(textEncoding(bytes), { fatal: true }).decode(bytes));
   } catch (cause) {
     throw source.error(
-      `it is damaged, or is not ${format.toUpperCase()}: ${(cause as Error).message}. Copy or make it again.`,
+      `it is damaged, or is not ${format.toUpperCase()}: ${(cause as Error).message.replace(/\s+/g, ' ')}. Copy or make it again.`,
     );
   }
 }

@@ -49,7 +49,6 @@ export { type LoadEfficientKanOptions, loadEfficientKan } from './spline/efficie
 export {
   type MagnitudePenaltyOptions,
   magnitudePenalty,
-  restoreSplineLayer,
   type SplineDescription,
   type SplineLayer,
   type SplineLayerOptions,

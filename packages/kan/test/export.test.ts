@@ -10,7 +10,7 @@ await init();
 
 test.each(Object.keys(modules))('%s: the JavaScript module has the same outputs', async (name) => {
   using network = modules[name]();
-  const { forward } = await importModule(exportJavaScript(network, { inputs: 3 }));
+  const { forward } = await importModule(exportJavaScript(network));
   expectClose(rows.map(forward), network.forward(tf.tensor(rows)));
 });
 

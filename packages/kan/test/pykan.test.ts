@@ -74,6 +74,11 @@ test("the penalty has pykan's gradient", () => {
   expectGradients(network, () => sparsityPenalty(network, tf.tensor(x), whole), penaltyGradients);
 });
 
+test('a model without products or fixed edges needs no config', () => {
+  using network = loadPykan(bytesOf('plain'));
+  expectClose(network.forward(tf.tensor(pykan.plain.x)), pykan.plain.y);
+});
+
 test('a config may have a byte-order mark and CRLF', () => {
   const { config, x, y } = pykan.mixed;
   using network = loadPykan(bytesOf('mixed'), { config: `\ufeff${config.replaceAll('\n', '\r\n')}` });
@@ -89,6 +94,7 @@ test('weights and a config that do not fit are refused by name, and leak nothing
   };
   const cases = [
     [bytesOf('mixed'), undefined, /NAME_config\.yml/],
+    [edited((tensors) => tensors['symbolic_fun.0.mask'].values.fill(0)), undefined, /layer 0 has products/],
     [bytesOf('mixed'), 'width: [', /not YAML/],
     [bytesOf('mixed'), config.replace('arctan', 'bessel'), /\(1, 2, 0\) is fixed to "bessel"/],
     [bytesOf('mixed'), pykan.plain.config, /\(0, 1, 4\) is fixed to no name in config/],

@@ -2,7 +2,6 @@ export {
   basisDomain,
   basisSize,
   basisValues,
-  findSpan,
   type LiveBasis,
   requireBasis,
   type SplineBasis,

@@ -14,7 +14,8 @@ export function parseSplineJson(contents: string | Uint8Array): Spline {
   try {
     value = JSON.parse(text);
   } catch (cause) {
-    throw new ThalwegError(`parseSplineJson: the JSON is malformed: ${(cause as Error).message}.`, { cause });
+    const problem = (cause as Error).message.replace(/\s+/g, ' ');
+    throw new ThalwegError(`parseSplineJson: the JSON is malformed: ${problem}.`, { cause });
   }
   return checkedSpline('parseSplineJson', value);
 }

@@ -1,11 +1,11 @@
 import { expectClose } from '@thalweg/contracts';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { findSpan } from '../src/basis.js';
 import {
   basisValues,
   createSpline,
   evaluateSpline,
-  findSpan,
   fitSpline,
   grevillePoints,
   insertKnots,

@@ -29,6 +29,8 @@ export interface GraphLayer extends Omit<Module, 'forward'> {
   readonly own: KanLayer;
   /** What it sends along its links. */
   readonly message: KanLayer;
+  /** The arithmetic for one node. Each link adds `outputs` more. */
+  readonly flops: number;
   /** From `[nodes, inputs]` to `[nodes, outputs]`. */
   forward(x: tf.Tensor, batch: GraphBatch): tf.Tensor;
 }
@@ -48,6 +50,7 @@ export function graphLayer(options: GraphLayerOptions): GraphLayer {
   return Object.assign(defineModule({ own, message }, own.forward), {
     own,
     message,
+    flops: own.flops + message.flops + outputs * (aggregation === 'mean' ? 2 : 1),
     forward(x: tf.Tensor, batch: GraphBatch): tf.Tensor {
       requireWidth(CALLER, x, inputs);
       requireNodeRows(CALLER, x, batch);

@@ -28,6 +28,8 @@ export interface MultiDomainKanOptions extends KanOptions {
 }
 
 export interface MultiDomainKan extends Module {
+  readonly inputs: number;
+  readonly outputs: number;
   /** One for each domain, with the last input's window changing fastest. */
   readonly networks: readonly Kan[];
   readonly flops: number;
@@ -125,6 +127,8 @@ export function multiDomainKan(options: MultiDomainKanOptions): MultiDomainKan {
   const module = defineModule({ networks }, (x) => overRows(CALLER, x, inputs, blend));
   const windowFlops = FLOPS_PER_WINDOW * total(domains.map(({ count }) => (count > 1 ? count : 0)));
   return Object.assign(module, {
+    inputs,
+    outputs: networks[0].outputs,
     networks,
     flops: windowFlops + total(networks.map(({ flops, outputs }) => flops + 3 * inputs + 2 * outputs)),
     weights(x: tf.Tensor): tf.Tensor {

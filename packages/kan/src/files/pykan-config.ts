@@ -1,4 +1,5 @@
 import { requireBoolean, requireCount, requireOneOf, ThalwegError } from '@thalweg/core';
+import type { Safetensors } from '@thalweg/data';
 import { describeValue } from '@thalweg/tensor';
 import { parse } from 'yaml';
 import { requireList, requireObject } from '../check.js';
@@ -7,6 +8,7 @@ import { type SymbolicName, symbolicNames } from '../symbolic/functions.js';
 
 /** What pykan keeps outside its weights. */
 export interface PykanConfig {
+  readonly depth: number;
   readonly baseFunction: 'silu' | 'identity' | 'zero';
   readonly gridUniformity: number;
   readonly frozen: readonly string[];
@@ -35,8 +37,7 @@ const NAMES: ReadonlyMap<string, SymbolicName> = new Map<string, SymbolicName>([
 function parseFields(text: string): Record<string, unknown> {
   if (typeof text !== 'string') {
     throw new ThalwegError(
-      `${CALLER}: config must be the text of the NAME_config.yml that pykan's saveckpt writes, got ` +
-        `${describeValue(text)}. The weights do not say which base function, products or fixed functions a model has.`,
+      `${CALLER}: config must be the text of the NAME_config.yml that pykan's saveckpt writes, got ${describeValue(text)}.`,
     );
   }
   try {
@@ -47,7 +48,7 @@ function parseFields(text: string): Record<string, unknown> {
   }
 }
 
-export function readPykanConfig(text: string): PykanConfig & { readonly depth: number } {
+export function readPykanConfig(text: string): PykanConfig {
   const fields = parseFields(text);
   requireObject(CALLER, 'config', fields);
   const { width, mult_arity: arity = 2, base_fun_name = 'silu', grid_eps = 0.02 } = fields;
@@ -91,6 +92,27 @@ export function readPykanConfig(text: string): PykanConfig & { readonly depth: n
         `${CALLER}: the edge (${l}, ${input}, ${output}) is fixed to ${JSON.stringify(name) ?? 'no name'} in config. ` +
           `Fix it to one of ${symbolicNames.join(', ')}.`,
       );
+    },
+  };
+}
+
+/** pykan's defaults, for weights that come without their config. What they leave open is refused. */
+export function assumePykanConfig(tensors: Safetensors['tensors']): PykanConfig {
+  const unknown = (what: string): ThalwegError =>
+    new ThalwegError(
+      `${CALLER}: ${what}, which the weights do not describe. Pass the text of the NAME_config.yml that pykan's saveckpt writes as config.`,
+    );
+  let depth = 1;
+  while (Object.hasOwn(tensors, `act_fun.${depth}.coef`)) depth++;
+  return {
+    ...readPykanConfig('width: [1, 1]'),
+    depth,
+    nodes(l, sums) {
+      if (tensors[`node_scale_${l}`]?.shape[0] < sums) throw unknown(`layer ${l} has products`);
+      return { sums, products: [], trainable: false };
+    },
+    functionOf(l, input, output) {
+      throw unknown(`the edge (${l}, ${input}, ${output}) is fixed to a function`);
     },
   };
 }

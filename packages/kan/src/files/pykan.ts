@@ -9,12 +9,15 @@ import { assembleKan, type Kan } from '../network/network.js';
 import { createNodes, type KanNodes } from '../network/nodes.js';
 import { restoreSplineLayer, type SplineDescription } from '../spline/index.js';
 import { restoreSymbolicLayer, type SymbolicLayer } from '../symbolic/symbolic-layer.js';
-import { type PykanConfig, readPykanConfig } from './pykan-config.js';
+import { assumePykanConfig, type PykanConfig, readPykanConfig } from './pykan-config.js';
 import { toTensor } from './stored.js';
 
 export interface LoadPykanOptions {
-  /** The text of the `NAME_config.yml` that pykan's `saveckpt` writes. */
-  config: string;
+  /**
+   * The text of the `NAME_config.yml` that pykan's `saveckpt` writes. Without it the options are pykan's defaults, and
+   * a model with products or fixed edges is refused.
+   */
+  config?: string;
 }
 
 type Read = (name: string, shape: readonly (number | null)[]) => tf.Tensor;
@@ -77,12 +80,12 @@ function readNodes(read: Read, config: PykanConfig, l: number, { outputs }: KanL
 }
 
 /** The network whose pykan `state_dict()` is saved as safetensors in `bytes`. */
-export function loadPykan(bytes: Uint8Array, options: LoadPykanOptions): Kan {
-  requireObject(CALLER, 'options, with the config,', options);
+export function loadPykan(bytes: Uint8Array, options: LoadPykanOptions = {}): Kan {
+  requireObject(CALLER, 'options', options);
   const { config: text, ...rest } = options;
   requireNoOtherOptions(CALLER, rest);
   const { tensors } = decodeSafetensors(bytes, { name: CALLER });
-  const config = readPykanConfig(text);
+  const config = text === undefined ? assumePykanConfig(tensors) : readPykanConfig(text);
   const unread = new Set(Object.keys(tensors));
   const read: Read = (name, shape) => {
     unread.delete(name);

@@ -9,7 +9,7 @@ await init();
 
 const cases = Object.entries(modules).flatMap(([name, make]) => {
   using network = make();
-  const model = exportOnnx(network, { inputs: 3 });
+  const model = exportOnnx(network);
   return [rows, rows.slice(0, 1)].map((x) => ({
     name,
     model,
