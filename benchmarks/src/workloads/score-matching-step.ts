@@ -1,10 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { slicedScoreMatching } from '@thalweg/energy';
+import { mlpEnergy, slicedScoreMatching } from '@thalweg/energy';
 import { key } from '@thalweg/tensor';
 import { adam, createTrainer } from '@thalweg/train';
 import { close, sameNorm, sameStatistics } from '../agreement.js';
-import { mapValues, normalArray } from '../arrays.js';
-import { mlp, mlpWeights } from '../energies.js';
+import { normalArray } from '../arrays.js';
+import { mlpWeights } from '../energies.js';
 import { defineWorkload } from '../workload.js';
 
 const PROJECTIONS = 5;
@@ -19,10 +19,13 @@ export default defineWorkload({
     ...mlpWeights([32, 128, 128, 1]),
   }),
   prepare({ batch, directions, ...weights }, { projections, fixedDirections, learningRate }) {
-    const parameters = mapValues(weights, (weight) => tf.variable(weight));
+    const energy = mlpEnergy({ key: key(0), inputs: 32, hidden: [128, 128], activation: 'silu' });
+    const { parameters } = energy;
+    const variableOf = (name: string): tf.Variable => parameters[name.replace(/(\D+)(\d)/, 'layers.$2.$1')];
+    for (const [name, weight] of Object.entries(weights)) variableOf(name).assign(weight);
     const trainer = createTrainer({
       parameters,
-      objective: slicedScoreMatching(mlp(parameters), {
+      objective: slicedScoreMatching(energy, {
         projections,
         directions: fixedDirections ? () => tf.sign(directions) : 'rademacher',
         // TorchEBM's estimator.
@@ -31,7 +34,7 @@ export default defineWorkload({
       optimizer: adam({ learningRate }),
       key: key(0),
     });
-    const change = (name: string): tf.Tensor => tf.reshape(tf.sub(parameters[name], weights[name]), [-1]);
+    const change = (name: string): tf.Tensor => tf.reshape(tf.sub(variableOf(name), weights[name]), [-1]);
     return {
       run: () => ({ loss: [trainer.step(batch).loss] }),
       inspect: () => ({ update: tf.concat(Object.keys(weights).map(change)).dataSync() }),

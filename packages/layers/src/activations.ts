@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { requireOneOf } from '@thalweg/core';
+import { silu } from './silu.js';
 
 /** A function of each element. */
 export type Activation = (x: tf.Tensor) => tf.Tensor;
@@ -10,8 +11,7 @@ const ACTIVATIONS = {
   /** With slope 0.01 below zero. */
   leakyRelu: (x) => tf.leakyRelu(x, 0.01),
   elu: (x) => tf.elu(x),
-  /** x σ(x). */
-  silu: (x) => tf.mul(x, tf.sigmoid(x)),
+  silu,
   /** x Φ(x), with the exact normal distribution function. */
   gelu: (x) => tf.mul(tf.mul(x, 0.5), tf.add(1, tf.erf(tf.mul(x, Math.SQRT1_2)))),
   softplus: (x) => tf.softplus(x),
