@@ -55,11 +55,21 @@ export {
   type SplineSettings,
   splineLayer,
 } from './spline/index.js';
+export type { FormulaInput } from './symbolic/expression/names.js';
 export { type FixedEdge, fixEdges } from './symbolic/fix-edges.js';
+export type { Formula } from './symbolic/formula.js';
 export {
   type SymbolicFunction,
   type SymbolicName,
   symbolicFunctions,
   symbolicNames,
 } from './symbolic/functions.js';
+export { type KanFormulaOptions, kanFormula } from './symbolic/kan-formula.js';
+export { type SearchFormulaOptions, searchFormula } from './symbolic/search-formula.js';
+export {
+  type SuggestedEdge,
+  type Suggestion,
+  type SuggestOptions,
+  suggestFunctions,
+} from './symbolic/suggest.js';
 export type { SymbolicDescription, SymbolicLayer } from './symbolic/symbolic-layer.js';

@@ -5,7 +5,7 @@ import type { Encoding } from '../supervised/estimator.js';
 import { totalWidth } from '../supervised/features.js';
 
 /** JSON that can also stand in an HTML script element, and cannot reorder the text round it. */
-function literal(value: unknown): string {
+export function literal(value: unknown): string {
   return JSON.stringify(value).replace(
     /[<\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,

@@ -1,0 +1,56 @@
+import { isExact, type NumberRole } from '../expression/length.js';
+import { allTerms, call, type Factor, mapArguments, power, type Sum, type Term } from '../expression/tree.js';
+import { evaluate } from './program.js';
+import type { Sample } from './sample.js';
+
+const NUDGE = 1e-9;
+/** Each term is given every positive input only while that makes no more exponents than this. */
+const MOST_EXPONENTS = 24;
+
+/** A number as good as `value` that is not exact, and so is fitted. */
+export function loose(value: number, role: NumberRole = 'coefficient'): number {
+  return isExact(role, value) ? value + NUDGE * (Math.abs(value) || 1) : value;
+}
+
+/** The same formula with every coefficient inexact. */
+export function loosen(formula: Sum): Sum {
+  return formula.map((own) => ({ ...mapArguments(own, loosen), coefficient: loose(own.coefficient) }));
+}
+
+/**
+ * The same formula with every number inexact that can vary, and with x⁰ in each term for the positive inputs that it
+ * lacks. One fit then covers a whole family of shapes, and snapping picks one. A group's first term sets its scale,
+ * and stays as it is.
+ */
+export function thaw(formula: Sum, sample: Sample): Sum {
+  const positive = sample.inputs.flatMap(({ isPositive }, input) => (isPositive ? [input] : []));
+  const varying = allTerms(formula).filter(({ factors }) => factors.length > 0).length;
+  const offered = varying * positive.length <= MOST_EXPONENTS ? positive : [];
+
+  const thawFactor = (factor: Factor, isHeld: boolean): Factor => {
+    const { base, exponent } = factor;
+    if (typeof base === 'number') {
+      return sample.inputs[base].logs && !isHeld ? power(base, loose(exponent, 'exponent')) : factor;
+    }
+    const { name, argument } = base;
+    const isGroup = name === 'group';
+    const terms = argument.map((own, i) => thawTerm(own, isGroup && i === 0));
+    const lacksPhase =
+      (name === 'sin' || name === 'cos') && argument.every(({ factors }) => factors.length > 0);
+    if (lacksPhase) terms.push({ coefficient: NUDGE, factors: [] });
+    const canVary = isGroup && evaluate(argument, sample).every((value) => value > 0);
+    return call(name, terms, canVary ? loose(exponent, 'exponent') : exponent);
+  };
+  const thawTerm = ({ coefficient, factors }: Term, isHeld: boolean): Term => {
+    const isOpen = !isHeld && factors.length > 0;
+    const lacking = isOpen ? offered.filter((input) => factors.every(({ base }) => base !== input)) : [];
+    return {
+      coefficient: isHeld ? coefficient : loose(coefficient),
+      factors: [
+        ...lacking.map((input) => power(input, NUDGE)),
+        ...factors.map((own) => thawFactor(own, isHeld)),
+      ],
+    };
+  };
+  return formula.map((own) => thawTerm(own, false));
+}
