@@ -20,5 +20,11 @@ export function runOnnx(runs: readonly OnnxRun[]): Record<string, unknown>[] {
     throw new Error('Set THALWEG_PYTHON to a Python that has the packages of .ci/requirements.txt.');
   const script = fileURLToPath(new URL('../run_onnx.py', import.meta.url));
   const jobs = runs.map(({ model, inputs }) => ({ model: Buffer.from(model).toString('base64'), inputs }));
-  return JSON.parse(execFileSync(python, [script], { input: JSON.stringify(jobs), encoding: 'utf8' }));
+  return JSON.parse(
+    execFileSync(python, [script], {
+      input: JSON.stringify(jobs),
+      encoding: 'utf8',
+      env: { ...process.env, OMP_NUM_THREADS: '1' },
+    }),
+  );
 }

@@ -1,9 +1,14 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { expectClose, expectNoLeak, importModule } from '@thalweg/contracts';
+import {
+  expectClose,
+  expectNoLeak,
+  exportableFunctions as functions,
+  importModule,
+  exportableRows as rows,
+} from '@thalweg/contracts';
 import { compile, init, key } from '@thalweg/tensor';
 import { expect, test } from 'vitest';
 import { exportJavaScript, exportOnnx, mlp, onnxGraph } from '../src/index.js';
-import { functions, rows } from './support/exportable.js';
 
 await init();
 

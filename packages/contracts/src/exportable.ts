@@ -1,7 +1,11 @@
 // Functions of `[n, 4]` that between them call every kernel that can be exported.
 import * as tf from '@tensorflow/tfjs-core';
 
-export const rows = [
+type Forward = (x: tf.Tensor) => tf.Tensor;
+
+const ops = tf as unknown as Record<string, (x: tf.Tensor, other?: tf.Tensor | number) => tf.Tensor>;
+
+export const exportableRows = [
   [0.3, -0.7, 0.1, 0.1],
   [-0.9, 0.8, 0, 0.5],
   [0.9, 0.2, -0.5, -0.25],
@@ -12,23 +16,28 @@ const unary =
   'abs acos asin asinh atan atanh cos cosh elu erf exp expm1 floor leakyRelu log1p neg relu sigmoid sign sin sinh softplus square tan tanh softmax onesLike zerosLike';
 const binary =
   'add sub mul maximum minimum squaredDifference equal notEqual greater greaterEqual less lessEqual';
-const cube = (x) => tf.reshape(x, [-1, 2, 2]);
+const cube: Forward = (x) => tf.reshape(x, [-1, 2, 2]);
 
-export const functions = {
+export const exportableFunctions: Readonly<Record<string, Forward>> = {
   unary: (x) =>
     tf.stack(
-      unary.split(' ').map((name) => tf[name](x)),
+      unary.split(' ').map((name) => ops[name](x)),
       1,
     ),
   positive: (x) =>
     tf.addN(
-      [tf.log, tf.sqrt, tf.rsqrt, tf.reciprocal, (y) => tf.pow(y, x), (y) => tf.div(x, y)].map((f) =>
-        f(tf.add(x, 2)),
-      ),
+      [
+        tf.log,
+        tf.sqrt,
+        tf.rsqrt,
+        tf.reciprocal,
+        (y: tf.Tensor) => tf.pow(y, x),
+        (y: tf.Tensor) => tf.div(x, y),
+      ].map((f) => f(tf.add(x, 2))),
     ),
   binary: (x) =>
     tf.concat(
-      binary.split(' ').map((name) => tf.cast(tf[name](x, tf.slice(x, [0, 3])), 'float32')),
+      binary.split(' ').map((name) => tf.cast(ops[name](x, tf.slice(x, [0, 3])), 'float32')),
       -1,
     ),
   choices(x) {
@@ -41,7 +50,7 @@ export const functions = {
   },
   reductions: (x) =>
     tf.concat(
-      ['sum', 'mean', 'max', 'min', 'prod'].map((name) => tf[name](cube(x), 1)),
+      ['sum', 'mean', 'max', 'min', 'prod'].map((name) => ops[name](cube(x), 1)),
       1,
     ),
   energy: (x) => tf.logSumExp(x, -1),
