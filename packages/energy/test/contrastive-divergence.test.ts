@@ -1,27 +1,14 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { expectClose, objectiveContract } from '@thalweg/contracts';
+import { expectClose } from '@thalweg/contracts';
 import { ThalwegError } from '@thalweg/core';
 import { langevin, mala } from '@thalweg/samplers';
 import { grad, init, key, normal } from '@thalweg/tensor';
 import { adam, createTrainer, fit, minibatches } from '@thalweg/train';
 import { describe, expect, test } from 'vitest';
-import { contrastiveDivergence, doubleWell, harmonic, mlpEnergy } from '../src/index.js';
+import { contrastiveDivergence, doubleWell, harmonic } from '../src/index.js';
 import torchebm from './fixtures/torchebm.json';
 
 await init({ threads: 1 });
-
-describe.each([
-  ['plain', langevin, {}],
-  ['persistent and tuning', mala, { persistent: true, chains: 11, adapt: true }],
-  ['replayed', langevin, { persistent: true, bufferSize: 20, warmup: 2, jitter: 0.1, lossLimit: 9 }],
-])('%s', (_, makeSampler, options) => {
-  const make = () => {
-    const energy = mlpEnergy({ key: key(0), inputs: 2, hidden: [8] });
-    const objective = contrastiveDivergence(energy, { sampler: makeSampler(energy), steps: 3, ...options });
-    return { objective, parameters: energy.parameters, dispose: energy.dispose };
-  };
-  test.each(objectiveContract(make, [8, 2]))('%s', (_, check) => check());
-});
 
 /** A sampler that moves by a known rule. */
 const moving = (move) => ({

@@ -1,20 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { expectClose, objectiveContract } from '@thalweg/contracts';
+import { expectClose } from '@thalweg/contracts';
 import { ThalwegError } from '@thalweg/core';
 import { init, key } from '@thalweg/tensor';
 import { expect, test } from 'vitest';
-import { gaussian, harmonic, mlpEnergy, noiseContrastiveEstimation } from '../src/index.js';
+import { gaussian, harmonic, noiseContrastiveEstimation } from '../src/index.js';
 
 await init({ threads: 1 });
 
 const noise = gaussian({ mean: [0, 0] });
-
-const make = () => {
-  const energy = mlpEnergy({ key: key(0), inputs: 2, hidden: [4] });
-  const objective = noiseContrastiveEstimation(energy, { noise, noiseRatio: 1.5 });
-  return { objective, parameters: energy.parameters, dispose: energy.dispose };
-};
-test.each(objectiveContract(make, [8, 2]))('%s', (_, check) => check());
 
 const evaluate = (energy, options) =>
   noiseContrastiveEstimation(energy, { noise, ...options }).evaluate(key(0), tf.fill([4, 2], 9), null);

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { expectClose, objectiveContract } from '@thalweg/contracts';
+import { expectClose } from '@thalweg/contracts';
 import { ThalwegError } from '@thalweg/core';
 import { grad, init, key, normal } from '@thalweg/tensor';
 import { describe, expect, test } from 'vitest';
@@ -19,22 +19,6 @@ import torchebm from './fixtures/torchebm.json';
 await init({ threads: 1 });
 
 const evaluate = (objective, x) => objective.evaluate(key(1), x, objective.init(key(0), x));
-
-describe.each([
-  ['exact', exactScoreMatching, {}],
-  ['sliced', slicedScoreMatching, { projections: 2, regularization: 0.1 }],
-  ['denoising', denoisingScoreMatching, { noiseScale: [0.1, 1] }],
-])('%s', (_, makeObjective, options) => {
-  const make = () => {
-    const energy = mlpEnergy({ key: key(0), inputs: 2, hidden: [4] });
-    return {
-      objective: makeObjective(energy, options),
-      parameters: energy.parameters,
-      dispose: energy.dispose,
-    };
-  };
-  test.each(objectiveContract(make, [8, 2]))('%s', (_, check) => check());
-});
 
 describe("gives TorchEBM's loss", () => {
   const { exact, regularized, directions, sliced } = torchebm.scoreMatching;

@@ -1,31 +1,14 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { expectClose, samplerContract } from '@thalweg/contracts';
+import { expectClose } from '@thalweg/contracts';
 import { ThalwegError } from '@thalweg/core';
 import { init, key, normal } from '@thalweg/tensor';
 import { describe, expect, test } from 'vitest';
 import { cycle, independence, langevin, mala, sample } from '../src/index.js';
-import { correlated, halfSquare, momentError } from './support/targets.js';
+import { correlated, halfSquare, momentError, wideNormal } from './support/targets.js';
 
 await init({ threads: 1 });
 
-const wideNormal = (event, scale) => ({
-  generate: (source, count) => tf.mul(normal(source, [count, ...event]), scale),
-  logProb: (x) => tf.neg(halfSquare(tf.div(x, scale))),
-});
 const run = (sampler, initial, steps, warmup = 0) => sample(sampler, { key: key(0), initial, steps, warmup });
-
-describe.each([
-  ['langevin', (energy) => langevin(energy, { stepSize: 0.02 })],
-  ['langevin on a schedule', (energy) => langevin(energy, { stepSize: (step) => 0.02 + 0.5 ** (step + 1) })],
-  ['mala', (energy) => mala(energy, { stepSize: 0.8 })],
-  ['independence', (energy, event) => independence(energy, wideNormal(event, 2))],
-  [
-    'cycle',
-    (energy, event) => cycle({ jump: independence(energy, wideNormal(event, 2)), walk: mala(energy) }),
-  ],
-])('%s', (_, make) => {
-  test.each(samplerContract(make))('%s', (_, check) => check());
-});
 
 describe('langevin', () => {
   test.each([

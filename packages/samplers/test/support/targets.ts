@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { key } from '@thalweg/tensor';
+import { key, normal } from '@thalweg/tensor';
 import { sample } from '../../src/index.js';
 
 export const halfSquare = (x) => tf.mul(0.5, tf.sum(tf.square(x), [...x.shape.keys()].slice(1)));
@@ -45,3 +45,9 @@ export const growingMetric = (x) =>
 /** G = I + x xᵀ/4, on rows. */
 export const denseMetric = (x) =>
   tf.add(tf.eye(x.shape[1]), tf.mul(0.25, tf.mul(tf.expandDims(x, 1), tf.expandDims(x, 2))));
+
+/** A proposal for `independence`. */
+export const wideNormal = (event, scale) => ({
+  generate: (source, count) => tf.mul(normal(source, [count, ...event]), scale),
+  logProb: (x) => tf.neg(halfSquare(tf.div(x, scale))),
+});
