@@ -87,6 +87,7 @@ describe('updateGrid', () => {
     [[0, 0, 0, 0.5], { gridUniformity: 0, degree: 0 }],
     [[-0.5, 0.1, 0.9], { intervals: 100 }],
     [eight(1e9), { range: [0, 2e9] }],
+    [[0, 1e-30, 2e-38], { gridUniformity: 0 }],
   ])('keeps a constant curve at %j with %j', (values, options) => {
     using layer = curve(options);
     set(layer.parameters.coefficients, 1);
@@ -122,6 +123,16 @@ describe('updateGrid', () => {
       expect(tf.max(tf.abs(layer.forward(tf.reshape(between, [50, 1])))).dataSync()[0]).toBeLessThan(3);
     });
     fc.assert(property, { seed: 1, numRuns: 60 });
+  });
+
+  test.each([
+    [eight(0.3), { degree: 8 }],
+    [[0, 0.1, 0.2, 0.3, 1e9], { gridUniformity: 0 }],
+  ])('leaves bounded coefficients in the outer cells, at %j with %j', (values, options) => {
+    using layer = curve(options);
+    layer.parameters.coefficients.assign(tf.tanh(normal(key(1), layer.parameters.coefficients.shape)));
+    layer.updateGrid(column(values));
+    expect(tf.max(tf.abs(layer.parameters.coefficients)).dataSync()[0]).toBeLessThan(10);
   });
 
   test('reaches a function that was compiled before', () => {

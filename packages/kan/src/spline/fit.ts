@@ -55,9 +55,10 @@ export function refit(
   }
   const fitted = new Float64Array(size * outputs);
   for (const [a, overlap] of overlaps.entries()) {
-    overlap.forEach((value, b) => {
-      for (let o = 0; o < outputs; o++) fitted[a * outputs + o] += value * coefficients[b * outputs + o];
-    });
+    // Unlike forEach, this does not visit the holes, of which a fine grid has thousands in each row.
+    for (const b of Object.keys(overlap).map(Number)) {
+      for (let o = 0; o < outputs; o++) fitted[a * outputs + o] += overlap[b] * coefficients[b * outputs + o];
+    }
   }
   gram.solve(fitted);
   return fitted;

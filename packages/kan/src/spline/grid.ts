@@ -13,6 +13,8 @@ type Move = (from: SplineBasis, input: number) => { to: SplineBasis; samples: Sa
 
 /** The weight of a point between the data, against 1 for a row. It decides only what the data leave open. */
 const BETWEEN_DATA = 1e-5;
+/** The same for the outer cells. A function that barely reaches the data could otherwise grow without bound. */
+const BEYOND_DATA = 1e-11;
 
 function moved(
   curves: Curves,
@@ -46,7 +48,9 @@ export function adaptedCurves(curves: Curves, description: SplineDescription, x:
     const to = { degree: from.degree, knots: adaptedKnots(points, description) };
     if (!Number.isFinite(Math.fround(to.knots[to.knots.length - 1] - to.knots[0]))) return undefined;
     const between = { points: coveringPoints(from, to, ...basisDomain(to)), weight: BETWEEN_DATA };
-    return { to, samples: [{ points, weight: 1 }, between] };
+    const [low, high] = [to.knots[0], to.knots[to.knots.length - 1]];
+    const beyond = { points: coveringPoints(to, to, low, high), weight: BEYOND_DATA };
+    return { to, samples: [{ points, weight: 1 }, between, beyond] };
   });
 }
 

@@ -26,6 +26,10 @@ export function adaptedKnots(sorted: Float32Array, settings: SplineSettings): nu
     const quantile = sorted[Math.floor((j * (sorted.length - 1)) / intervals)];
     return quantile + gridUniformity * (least - margin + j * step - quantile);
   });
+  // One over the width of a far narrower cell would overflow, so its knots are tied.
+  for (let j = 1; j <= intervals; j++) {
+    if (inner[j] - inner[j - 1] < gridMargin * 2 ** -40) inner[j] = inner[j - 1];
+  }
   // Cells are open above, and at degree 0 there is none beyond the last inner knot to hold the largest value.
   if (degree === 0 && Math.fround(inner[intervals]) <= most) inner[intervals] = most + margin;
   return padded(inner, degree, step);
