@@ -2,7 +2,14 @@ import * as tf from '@tensorflow/tfjs-core';
 import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
 import { BACKEND_NAME } from '../src/backend/backend.js';
-import { DRAW_KERNEL, FOLD_IN_KERNEL, SPLINE_KERNELS, startEngine, trace } from '../src/index.js';
+import {
+  BINARY_PRODUCT_KERNEL,
+  DRAW_KERNEL,
+  FOLD_IN_KERNEL,
+  SPLINE_KERNELS,
+  startEngine,
+  trace,
+} from '../src/index.js';
 import { LOWERINGS } from '../src/lower/index.js';
 import { expectReproduced, expectSame, runCompiled, runEager } from './support/compare.js';
 import { MACHINES } from './support/machines.js';
@@ -36,8 +43,14 @@ describe.each(MACHINES)('random programs on %s', (name, options) => {
 
 it('reaches the fast form of every kernel that has one', async () => {
   await startEngine({ threads: 1 });
-  // Draws and splines are held to their definitions in @thalweg/tensor, and the tracer handles Identity itself.
-  const elsewhere = [DRAW_KERNEL, FOLD_IN_KERNEL, ...Object.values(SPLINE_KERNELS), tf.Identity];
+  // Draws and fused primitives are held to their definitions in @thalweg/tensor, and the tracer handles Identity itself.
+  const elsewhere = [
+    BINARY_PRODUCT_KERNEL,
+    DRAW_KERNEL,
+    FOLD_IN_KERNEL,
+    ...Object.values(SPLINE_KERNELS),
+    tf.Identity,
+  ];
   const names = Object.keys(LOWERINGS).filter((name) => !elsewhere.includes(name));
   const spies = names.map((name) => vi.spyOn(LOWERINGS, name));
   for (const seed of MACHINES.keys()) {

@@ -22,6 +22,7 @@ export {
   valueAndGrad,
   type WithAux,
 } from './derivatives.js';
+export { binaryMatMul } from './fused/binary-matmul.js';
 export { type EdgeSplines, splineCurves, splineSum } from './fused/spline.js';
 export { splineBasis } from './fused/spline-basis.js';
 export { describe as describeValue } from './gradients/describe.js';

@@ -1,6 +1,7 @@
 // Runs some units of a fused primitive, by the function of its name in `primitives`.
 #pragma once
 
+#include "binary-product.h"
 #include "spline.h"
 
 namespace thalweg {

@@ -1,5 +1,6 @@
 #include "fused.h"
 
+#include "binary-product.h"
 #include "spline.h"
 
 namespace thalweg {

@@ -26,7 +26,7 @@
   X(sum) X(prod) X(max) X(min) X(sumInt) X(maxInt) X(minInt) X(argMax) X(argMin)
 
 /// Each has a function of its name in `footprints`, under vm/, and one in `primitives`, under simd/.
-#define THALWEG_FUSED_KERNELS(X) X(splineForward) X(splineByInput) X(splineByCoefficient)
+#define THALWEG_FUSED_KERNELS(X) X(splineForward) X(splineByInput) X(splineByCoefficient) X(binaryProduct)
 
 // clang-format on
 

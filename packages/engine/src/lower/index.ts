@@ -3,6 +3,7 @@ import type { Graph } from '../graph/graph.js';
 import { sizeOf } from '../graph/layout.js';
 import type { Value } from '../graph/node.js';
 import { BINARY } from './binary.js';
+import { BINARY_PRODUCT } from './binary-product.js';
 import { EINSUM } from './einsum.js';
 import { INDEXING } from './indexing.js';
 import { LAYOUT } from './layout.js';
@@ -23,6 +24,7 @@ export const LOWERINGS: Lowerings = {
   ...INDEXING,
   ...SOURCES,
   ...SPLINES,
+  ...BINARY_PRODUCT,
 };
 
 /** A lowering adds up to two axes, and the kernels take eight. */

@@ -189,6 +189,32 @@ class Writer {
     );
   }
 
+  /** At times its left matrix is not all 0 and 1. */
+  binaryProduct(kernel: string) {
+    const chooser = this.#chooser;
+    const [rows, depth, columns] = this.#shape(3, 400_000);
+    const strays = chooser.oneOf([0, 0, 0.001, 1]);
+    const left = this.#array(rows * depth, () =>
+      chooser.chance(strays) ? this.#real() : chooser.between(0, 1),
+    );
+    const right = this.#array(depth * columns, () => this.#real() / depth);
+    const settings = [
+      rows,
+      depth,
+      columns,
+      chooser.between(0, 1),
+      chooser.between(0, 1),
+      ...Array(11).fill(0),
+    ];
+    const addresses = [
+      ...left,
+      ...right,
+      ...Array(12).fill(0),
+      ...this.program.output(rows * columns, 'close'),
+    ];
+    this.program.emit(encode('fused', [this.#names.fusedKernels.indexOf(kernel), ...settings, ...addresses]));
+  }
+
   host() {
     this.program.emit(encode('host', [0]));
   }
@@ -247,7 +273,9 @@ export function randomRuns(
     ...names.reductions.map((reduction) => ['reduce', reduction] as const),
     ...(['matmul', 'loop'] as const).flatMap((opcode) => Array(16).fill([opcode])),
     ...(['gather', 'scatter'] as const).flatMap((opcode) => Array(6).fill([opcode])),
-    ...names.fusedKernels.flatMap((kernel) => Array(5).fill(['spline', kernel])),
+    ...names.fusedKernels.flatMap((kernel) =>
+      Array(5).fill([kernel.startsWith('spline') ? 'spline' : kernel, kernel]),
+    ),
     ['host'],
   ] as [keyof Omit<Writer, 'program'>, never?][];
   return Array.from({ length: rounds }, () => kinds)

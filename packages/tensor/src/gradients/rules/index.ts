@@ -1,6 +1,7 @@
+import { BINARY_PRODUCT_KERNEL } from '@thalweg/engine';
 import { BINARY_RULES } from './binary.js';
 import { COMPLEX_RULES } from './complex.js';
-import { CONTRACTION_RULES } from './contraction.js';
+import { CONTRACTION_RULES, matMulCotangents } from './contraction.js';
 import { CONVOLUTION_RULES } from './convolution.js';
 import { FUSED_RULES } from './fused.js';
 import { INDEXING_RULES } from './indexing.js';
@@ -9,14 +10,17 @@ import { NORMALIZATION_RULES } from './normalization.js';
 import { POOLING_RULES } from './pooling.js';
 import { REDUCTION_RULES } from './reduction.js';
 import { RESAMPLING_RULES } from './resampling.js';
-import type { Rules } from './rule.js';
+import { type Rules, rule } from './rule.js';
 import { SEGMENT_RULES } from './segments.js';
 import { SPLINE_RULES } from './spline.js';
 import { UNARY_RULES } from './unary.js';
 import { WARPING_RULES } from './warping.js';
 
 /** For the engine's fused primitives, which no other backend has. */
-export const PRIMITIVE_RULES: Rules = { ...SPLINE_RULES };
+export const PRIMITIVE_RULES: Rules = {
+  ...SPLINE_RULES,
+  [BINARY_PRODUCT_KERNEL]: rule(['a', 'b'], matMulCotangents),
+};
 
 /** Kernels that give only integers or booleans need no rule. */
 export const RULES: Rules = {
