@@ -37,6 +37,7 @@ export type { BoundOptions } from './deep/bound.js';
 export { type FitPhasesOptions, fitPhases, type PhaseReport } from './deep/fit-phases.js';
 export type { DeepLayer } from './deep/layer.js';
 export type { PhaseBatch, TrainingPhase } from './deep/phase.js';
+export { biasPlot, type RbmPlotOptions, reconstructionPlot, samplePlot, weightPlot } from './figures.js';
 export { type Circuit, type CircuitOptions, rbmCircuit } from './kirchhoff/circuit.js';
 export type { ThresholdNoise } from './kirchhoff/comparators.js';
 export {
@@ -63,7 +64,7 @@ export { type TextCodec, type TextCodecOptions, type TextSurvey, textCodec } fro
 export { fitTextCodec } from './text/fit-codec.js';
 export { type FitTextRbmOptions, fitTextRbm, type TextEpochReport } from './text/fit-text.js';
 export { type GenerateTextOptions, type TextRbm, type TextRbmOptions, textRbm } from './text/text-rbm.js';
-export { type TextMeasures, textBatches, textMeasures } from './text/training.js';
+export { type TextMeasures, textBatches, textMeasures, textWeightCost } from './text/training.js';
 export {
   type ChainOptions,
   dataChains,
@@ -96,3 +97,4 @@ export { mixedUnits } from './units/mixed.js';
 export { type SoftmaxUnitsOptions, softmaxUnits } from './units/softmax.js';
 export { truncatedExponentialUnits } from './units/truncated-exponential.js';
 export { defineUnits, type Temperature, type Units, type UnitsDefinition } from './units/units.js';
+export { type CenteredOptimizerOptions, centeredOptimizer } from './training/centered-optimizer.js';

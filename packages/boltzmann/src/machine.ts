@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, type NamedTensors, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
-import { type Temperature, type Units, under } from './units/units.js';
+import { binaryMatMul, describeValue } from '@thalweg/tensor';
+import { blocksOf, isDiscrete, type Temperature, type Units, under } from './units/units.js';
 
 /** `weight` is `[visible, hidden]`. What the visible units learn is named `visible.…`. */
 export type RbmParameters<Value extends tf.Tensor = tf.Tensor> = Readonly<
@@ -52,6 +52,11 @@ export function requireMachine(caller: string, machine: unknown): void {
   );
 }
 
+/** The faster way to multiply a layer's statistics by a matrix. */
+export function productFor(layer: Units): typeof binaryMatMul {
+  return blocksOf(layer).some(({ units }) => isDiscrete(units)) ? binaryMatMul : tf.matMul;
+}
+
 export function machineOf(
   layers: { visible: Units; hidden: Units },
   parameters: RbmParameters,
@@ -60,9 +65,10 @@ export function machineOf(
   const { weight, visibleBias, hiddenBias } = parameters;
   const visible = layers.visible.withParameters(under('visible', parameters));
   const { hidden } = layers;
-  const upward = (v: tf.Tensor): tf.Tensor => tf.add(tf.matMul(visible.statistic(v), weight), hiddenBias);
+  const upward = (v: tf.Tensor): tf.Tensor =>
+    tf.add(productFor(visible)(visible.statistic(v), weight), hiddenBias);
   const downward = (h: tf.Tensor): tf.Tensor =>
-    tf.add(tf.matMul(hidden.statistic(h), weight, false, true), visibleBias);
+    tf.add(productFor(hidden)(hidden.statistic(h), weight, false, true), visibleBias);
   const up = (caller: string, v: tf.Tensor): tf.Tensor => {
     requireRows(caller, v, 'visible', visible);
     return activations ? activations.hidden(v, parameters) : upward(v);

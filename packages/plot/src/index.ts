@@ -9,6 +9,7 @@ export { type DensityPlotOptions, densityPlot } from './density-plot.js';
 export { type EnergyPlotOptions, energyPlot } from './energy-plot.js';
 export type { Figure, Range, Series } from './figure.js';
 export { type HistogramPlotOptions, type HistogramSeries, histogramPlot } from './histogram-plot.js';
+export { type ImagePlotOptions, imagePlot } from './image-plot.js';
 export { type LinePlotOptions, linePlot } from './line-plot.js';
 export type { NetworkEdge, NetworkLayer, NetworkPlotOptions } from './network-check.js';
 export { networkPlot } from './network-plot.js';

@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
 import { compile } from '@thalweg/tensor';
 import { type Machine, requireEnergy } from '../machine.js';
-import { blocksOf, type Units } from '../units/units.js';
+import { blocksOf, isDiscrete, type Units } from '../units/units.js';
 
 /** A Bernoulli unit, or a softmax group. Value k of it sets the column `first` + k, if that is `start` or more. */
 interface Site {
@@ -18,7 +18,7 @@ const CHUNK_VALUES = 2 ** 18;
 /** Undefined if any units are continuous. */
 function sitesOf(layer: Units): Site[] | undefined {
   const blocks = blocksOf(layer);
-  if (!blocks.every(({ units }) => units.kind === 'bernoulli' || units.kind === 'softmax')) return undefined;
+  if (!blocks.every(({ units }) => isDiscrete(units))) return undefined;
   return blocks.flatMap(({ units: { size, classes }, start }) =>
     Array.from({ length: size / (classes ?? 1) }, (_, i) =>
       classes

@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { type Key, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
 import { type Compiled, compile, foldIn, requireKey, scan, uniform } from '@thalweg/tensor';
 import { type Machine, requireEnergy, requireRows } from '../machine.js';
-import { blocksOf } from '../units/units.js';
+import { blocksOf, isDiscrete } from '../units/units.js';
 
 export interface PseudoLikelihoodOptions {
   /** With a key, each row is judged at one random site, times the number of sites: noisy, unbiased and cheap. */
@@ -86,7 +86,7 @@ export function pseudoLogLikelihood(
   requireRows(caller, visible, 'visible', machine.visible);
   if (key !== undefined) requireKey(caller, key);
   const parts = blocksOf(machine.visible).map(({ units }) => units);
-  const continuous = parts.find(({ kind }) => kind !== 'bernoulli' && kind !== 'softmax');
+  const continuous = parts.find((units) => !isDiscrete(units));
   if (continuous) {
     throw new ThalwegError(
       `${caller}: the visible units must be Bernoulli or softmax, got ${continuous.kind}. Use findLogZ and freeEnergy.`,

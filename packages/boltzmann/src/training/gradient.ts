@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { NamedTensors } from '@thalweg/core';
 import { grad } from '@thalweg/tensor';
-import type { Machine } from '../machine.js';
+import { type Machine, productFor } from '../machine.js';
 import type { NegativePhase } from './negative-sampler.js';
 
 export type Phase = Required<NegativePhase>;
@@ -39,20 +39,17 @@ export function contrastGradient(
   offsets?: Offsets,
 ): NamedTensors {
   const [positive, negative] = [data, model].map((phase) => statisticsOf(machine, phase));
-  const centered = (phase: Phase, layer: keyof Phase): tf.Tensor =>
-    offsets ? tf.sub(phase[layer], offsets[layer]) : phase[layer];
   const shift = (layer: keyof Phase): tf.Tensor =>
     tf.sub(tf.mean(negative[layer], 0), tf.mean(positive[layer], 0));
+  const weighted = ({ hidden }: Phase, sign: number): tf.Tensor =>
+    tf.mul(offsets ? tf.sub(hidden, offsets.hidden) : hidden, sign / hidden.shape[0]);
 
-  // Both phases in one product, which writes the matrix once.
-  const visible = tf.concat([centered(positive, 'visible'), centered(negative, 'visible')]);
-  const hidden = tf.concat([
-    tf.mul(centered(positive, 'hidden'), -1 / data.visible.shape[0]),
-    tf.mul(centered(negative, 'hidden'), 1 / model.visible.shape[0]),
-  ]);
+  // Both phases in one product, which writes the matrix once. μ is taken off afterwards, so V stays binary.
+  const visible = tf.concat([positive.visible, negative.visible]);
+  const hidden = tf.concat([weighted(positive, -1), weighted(negative, 1)]);
   const plain = {
     ...unitGradients(machine, data, model),
-    weight: tf.matMul(visible, hidden, true),
+    weight: productFor(machine.visible)(visible, hidden, true),
     visibleBias: shift('visible'),
     hiddenBias: shift('hidden'),
   };
@@ -60,9 +57,11 @@ export function contrastGradient(
   // G_W λ = Vᵀ(H λ), which reads the batch and not the matrix.
   const through = (left: tf.Tensor, right: tf.Tensor, offset: tf.Tensor): tf.Tensor =>
     tf.sum(tf.mul(left, tf.sum(tf.mul(right, offset), 1, true)), 0);
+  const centered = tf.sub(visible, offsets.visible);
   return {
     ...plain,
-    visibleBias: tf.sub(plain.visibleBias, through(visible, hidden, offsets.hidden)),
-    hiddenBias: tf.sub(plain.hiddenBias, through(hidden, visible, offsets.visible)),
+    weight: tf.sub(plain.weight, tf.mul(tf.expandDims(offsets.visible, 1), plain.hiddenBias)),
+    visibleBias: tf.sub(plain.visibleBias, through(centered, hidden, offsets.hidden)),
+    hiddenBias: tf.sub(plain.hiddenBias, through(hidden, centered, offsets.visible)),
   };
 }

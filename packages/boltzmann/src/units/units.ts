@@ -129,3 +129,8 @@ export function blocksOf(units: Units, start = 0): { units: Units; start: number
     return blocksOf(part, next - part.size);
   });
 }
+
+/** Whether unmixed units are each 0 or 1. */
+export function isDiscrete({ kind }: Units): boolean {
+  return kind === 'bernoulli' || kind === 'softmax';
+}
