@@ -1,11 +1,13 @@
+import { charRbm } from './char-rbm/index.js';
 import { ebm } from './ebm/index.js';
 import { kan, qkan } from './kan/index.js';
 import type { Kind } from './kind.js';
 import { mlp } from './mlp/index.js';
+import { rbm } from './rbm/index.js';
 
-export type ModelKind = 'ebm' | 'kan' | 'qkan' | 'mlp';
+export type ModelKind = 'ebm' | 'kan' | 'qkan' | 'mlp' | 'rbm' | 'char-rbm';
 
-export const kinds: Readonly<Record<ModelKind, Kind>> = { ebm, kan, qkan, mlp };
+export const kinds: Readonly<Record<ModelKind, Kind>> = { ebm, kan, qkan, mlp, rbm, 'char-rbm': charRbm };
 
 export function defaultKind(target: string | undefined): ModelKind {
   return target === undefined ? 'ebm' : 'kan';

@@ -1,15 +1,18 @@
 import type { Owner } from '@thalweg/core';
-import type { Table } from '@thalweg/data';
+import type { Column, Table } from '@thalweg/data';
+import type { Figure } from '@thalweg/plot';
 import type { ExportFormat } from './export/index.js';
 import type { ModelKind } from './kinds.js';
 import type { ModelSettings } from './settings.js';
 
 export interface Progress {
-  /** `mixture`, `train`, `normalize` and `anneal` in a fit; and else the name of the call. */
+  /** `mixture`, `train`, `refine`, `refit`, `normalize` and `anneal` in a fit; and else the name of the call. */
   readonly phase: string;
   readonly done: number;
   readonly total: number;
   readonly loss?: number;
+  /** A line on how it is going, to show once. */
+  readonly note?: string;
 }
 
 /** What every long call takes. */
@@ -24,12 +27,14 @@ export interface SampleOptions extends Watch {
   seed?: number;
   /** Values, by column name, that every row is to have. The other columns are drawn given these. */
   given?: Given;
+  /** For `rbm` and `char-rbm`. Below 1 the rows are more typical and less varied. Default 1. */
+  temperature?: number;
 }
 
 export type Given = Readonly<Record<string, number | string>>;
 
 /** What a model can be asked to do. A kind has only some of these. */
-export type Capability = 'sample' | 'score' | 'impute' | 'predict' | 'evaluate';
+export type Capability = 'sample' | 'score' | 'impute' | 'predict' | 'evaluate' | 'explain';
 
 /** Measures of a model on a table, by name. */
 export type Metrics = Readonly<Record<string, number>>;
@@ -41,6 +46,27 @@ export interface ScoreOptions extends Watch {
 
 /** Plain facts about a fit. */
 export type Summary = Readonly<Record<string, number>>;
+
+/** The mean prediction when every row is given each of the values `x` of one column. Dates are in milliseconds. */
+export interface Curve {
+  readonly x: readonly number[] | readonly string[];
+  /** One for a quantity, and the probability of each for classes. */
+  readonly series: readonly { readonly label: string; readonly y: readonly number[] }[];
+}
+
+export interface Explanation {
+  /** How many rows it was measured on. */
+  readonly rows: number;
+  /** Its type is `category` for any classes. */
+  readonly target: Pick<Column, 'name' | 'type'>;
+  /** The strongest first. Their attributions add up to 1, and the first 20 have a curve. */
+  readonly columns: readonly (Pick<Column, 'name' | 'type'> & {
+    readonly attribution: number;
+    readonly curve?: Curve;
+  })[];
+  /** The network, with each edge's curve. */
+  readonly diagram: Figure;
+}
 
 export interface Model extends Owner {
   readonly kind: ModelKind;
@@ -64,6 +90,8 @@ export interface Model extends Owner {
   predict(table: Table, options?: ScoreOptions): Promise<Table>;
   /** How well the model does on these rows. `rows` is how many of them counted. */
   evaluate(table: Table, options?: ScoreOptions): Promise<Metrics>;
+  /** What a KAN leans on, measured on these rows, or else on those that it keeps. */
+  explain(table?: Table, options?: ScoreOptions): Promise<Explanation>;
   /** A safetensors file that `load` reads. */
   save(): Uint8Array;
   /** The file of a program that predicts, or the model in another format that `load` reads. */

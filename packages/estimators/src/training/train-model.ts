@@ -1,4 +1,4 @@
-import { type Key, type Schedule, ThalwegError } from '@thalweg/core';
+import { type Key, type Optimizer, type Schedule, ThalwegError } from '@thalweg/core';
 import {
   averageWeights,
   type Batches,
@@ -38,13 +38,15 @@ export interface TrainingTask<Batch, Measures extends Validation>
   /** The rows of an epoch. */
   rowCount: number;
   key: Key;
-  /** It must depend on the parameters alone, so that a resumed run repeats it. */
-  validate?: () => Measures;
+  /** It must depend on the parameters alone, so that a resumed run repeats it, and read them before any await. */
+  validate?: () => Measures | Promise<Measures>;
   /** How many times a run validates, unless `validationFrequency` is set. Default 16. */
   validations?: number;
   /** The measures of the untrained weights, if these are to be kept unless training beats them. */
   baseline?: Measures;
-  /** They act after each step, before its validation. */
+  /** Wraps the optimiser that the settings describe. */
+  wrapOptimizer?: (optimizer: Optimizer) => Optimizer;
+  /** They act after each step and its validation. */
   callbacks?: readonly Callback[];
 }
 
@@ -116,7 +118,7 @@ export async function trainModel<Batch, Measures extends Validation = Validation
   { settings: { training }, run, loggers, onProgress, onNotice, signal }: FitContext<Settings>,
   task: TrainingTask<Batch, Measures>,
 ): Promise<Trained<Measures>> {
-  const { parameters, objective, batches, rowCount, key } = task;
+  const { parameters, objective, batches, rowCount, key, wrapOptimizer = (plain) => plain } = task;
   const steps = stepCount(training, rowCount);
   requireUsable(training, steps, task.validate !== undefined);
   const schedule = scheduleOf(training, steps);
@@ -125,7 +127,7 @@ export async function trainModel<Batch, Measures extends Validation = Validation
   using trainer: Trainer<Batch> = createTrainer({
     parameters,
     objective,
-    optimizer: optimizerOf(training, rate),
+    optimizer: wrapOptimizer(optimizerOf(training, rate)),
     key,
   });
 
@@ -147,7 +149,7 @@ export async function trainModel<Batch, Measures extends Validation = Validation
   const { stopReason } = await fit(trainer, {
     batches,
     steps,
-    callbacks: [rateMeter, ...(task.callbacks ?? []), ...callbacks, history],
+    callbacks: [rateMeter, ...callbacks, ...(task.callbacks ?? []), history],
     ...(checkpoints && { checkpoints, saveEvery: training.saveFrequency }),
     onStep: ({ step, loss }: StepReport) => onProgress?.({ phase: 'train', done: step, total: steps, loss }),
     signal,

@@ -1,0 +1,143 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { type Rbm, rbm } from '@thalweg/boltzmann';
+import { owner, ThalwegError } from '@thalweg/core';
+import type { Table } from '@thalweg/data';
+import { compile, key } from '@thalweg/tensor';
+import type { Estimator } from '../kind.js';
+import type { Metrics, ScoreOptions, Summary } from '../model.js';
+import type { ModelFile } from '../model-file.js';
+import { range, spread } from '../numeric/rows.js';
+import { mean, moments } from '../numeric/statistics.js';
+import { readCells, visibleRows } from './cells.js';
+import { type Coding, readCoding } from './coding.js';
+import { type Chains, gibbsDraws, sampleTable } from './sample.js';
+import { type Density, scoreTable } from './score.js';
+import type { RbmSettings } from './settings.js';
+
+export interface TableRbm {
+  readonly coding: Coding;
+  readonly machine: Rbm;
+  /** The means of the visible units in the training rows. */
+  readonly means: Float32Array;
+  readonly summary: Summary;
+}
+
+const SAMPLING_STEPS = 1000;
+const STARTS: Readonly<Record<string, Chains['start']>> = {
+  randomVisible: 'visible',
+  randomHidden: 'hidden',
+};
+const MOST_RECONSTRUCTED = 2000;
+
+/** The model in which each column is independent of the rest, with its own mean. */
+function independent({ coding, means, summary }: TableRbm): Density {
+  const { units } = coding;
+  const logProb = (v: tf.Tensor): tf.Tensor =>
+    tf.neg(units.negativeLogLikelihood(v, units.activationFor(tf.tensor1d(means))));
+  return { coding, rows: summary.rows, logProb };
+}
+
+/** The mean squared difference of the visible units from their reconstruction. */
+function reconstructionError({ coding, machine, means }: TableRbm, table: Table): number {
+  const cells = readCells('evaluate', coding, table);
+  return tf.tidy(() => {
+    const v = visibleRows(coding, cells, spread(range(cells.count), MOST_RECONSTRUCTED), means);
+    return tf.mean(tf.squaredDifference(v, machine.reconstruct(v))).dataSync()[0];
+  });
+}
+
+/** It takes over the machine, and disposes it. */
+export function rbmEstimator(model: TableRbm, settings: RbmSettings): Estimator {
+  const { coding, machine, means, summary } = model;
+  const density = {
+    coding,
+    rows: summary.rows,
+    logProb: compile((v: tf.Tensor) => tf.sub(-summary.logZ, machine.freeEnergy(v))),
+  };
+  const score = async (table: Table, options: ScoreOptions, caller?: string): Promise<Float64Array> => {
+    const scores = await scoreTable(density, table, options, caller);
+    if (summary.logZError > 0) {
+      options.onNotice?.(
+        `All scores share a standard error of ${summary.logZError.toPrecision(2)} nats: that of log Z, by annealed importance sampling.` +
+          (summary.isLogZReliable
+            ? ''
+            : ' Few of its chains count, so the scores may be too high by more than that.'),
+      );
+    }
+    return scores;
+  };
+  const evaluate = async (table: Table, options: ScoreOptions): Promise<Metrics> => {
+    const scores = await score(table, options, 'evaluate');
+    if (table.rowCount === 0)
+      throw new ThalwegError('evaluate: the table has no rows. Pass rows that hold values.');
+    const logs = scores.filter(Number.isFinite);
+    const error = reconstructionError(model, table);
+    if (logs.length === 0 && coding.slots.some(({ code }) => code.unit === 'bernoulli'))
+      return { rows: table.rowCount, reconstructionError: error };
+    if (logs.length === 0)
+      throw new ThalwegError('evaluate: no row of the table can be scored. Pass rows that hold values.');
+    const baseline = await scoreTable(independent(model), table, { signal: options.signal });
+    const { mean: logDensity, deviation } = moments(logs);
+    return {
+      rows: logs.length,
+      logDensity,
+      ...(logs.length > 1 && { logDensityError: deviation / Math.sqrt(logs.length - 1) }),
+      logZError: summary.logZError,
+      independentLogDensity: mean(baseline.filter(Number.isFinite)),
+      reconstructionError: error,
+    };
+  };
+  const start = STARTS[settings.training.sampler] ?? 'biases';
+  const steps =
+    settings.model.samplingSteps ?? (start === 'biases' ? SAMPLING_STEPS : settings.training.gibbsSteps);
+
+  const estimator: Omit<Estimator, 'dispose' | typeof Symbol.dispose> = {
+    columns: coding.layout.fields.map(({ name }) => name),
+    summary,
+    preprocessing: coding.preprocessing,
+    tensors: () => ({
+      means: { shape: [means.length], values: means },
+      ...Object.fromEntries(
+        Object.entries(machine.parameters).map(([name, x]) => [
+          name,
+          { shape: x.shape, values: x.dataSync() as Float32Array },
+        ]),
+      ),
+    }),
+    takesTemperature: true,
+    sample: (source, count, options) =>
+      sampleTable(
+        coding,
+        gibbsDraws(machine, { steps, start, temperature: options.temperature ?? 1 }),
+        source,
+        count,
+        options,
+      ),
+    score,
+    evaluate,
+  };
+  return owner(estimator, () => machine.dispose());
+}
+
+export function readTableRbm(file: ModelFile): TableRbm {
+  const { summary } = file;
+  const missing = ['rows', 'hiddenUnits', 'logZ', 'logZError', 'isLogZReliable'].find(
+    (name) => summary[name] === undefined,
+  );
+  if (missing) throw file.damaged(`its summary has no ${missing}`);
+  const coding = readCoding(file);
+  const means = Float32Array.from(file.tensor('means', [coding.units.size]));
+  // Before a machine of that size is made.
+  file.tensor('weight', [coding.units.size, summary.hiddenUnits]);
+  const machine = rbm({ key: key(0), visible: coding.units, hidden: summary.hiddenUnits });
+  try {
+    for (const [name, variable] of Object.entries(machine.parameters))
+      tf.tidy(() =>
+        variable.assign(tf.tensor(Float32Array.from(file.tensor(name, variable.shape)), variable.shape)),
+      );
+  } catch (error) {
+    machine.dispose();
+    throw error;
+  }
+  return { coding, machine, means, summary };
+}

@@ -1,0 +1,137 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { findLogZ, type Rbm, rbm, rbmObjective, saturationWarning } from '@thalweg/boltzmann';
+import { type Key, ThalwegError } from '@thalweg/core';
+import type { Table } from '@thalweg/data';
+import { countParameters } from '@thalweg/layers';
+import { mapTree, split } from '@thalweg/tensor';
+import type { FitContext, Kind } from '../kind.js';
+import { shuffled } from '../numeric/random.js';
+import { spread } from '../numeric/rows.js';
+import { heldOutCount } from '../settings.js';
+import { counted } from '../table/columns.js';
+import { trainModel } from '../training/train-model.js';
+import { type Cells, indexBatches, readCells, unitMeans, visibleRows } from './cells.js';
+import { fitCoding } from './coding.js';
+import { rbmEstimator } from './estimator.js';
+import { codingOptions, contrastOptions, type RbmSettings } from './settings.js';
+
+type Context = FitContext<RbmSettings>;
+
+/** By default a tenth of the rows validate, up to the most. A table with fewer than the fewest keeps all for training. */
+const MOST_VALIDATION_ROWS = 1000;
+const FEWEST_ROWS_VALIDATED = 100;
+const VALIDATIONS = 10;
+/** A rough log Z is enough to tell one step's weights from another's. */
+const ROUGH = { steps: 500, chains: 64 };
+const CHECKED_ROWS = 512;
+
+function validationCount(share: number | null, count: number): number {
+  if (share !== null) return heldOutCount('data.validationSplit', share, count);
+  return count < FEWEST_ROWS_VALIDATED ? 0 : Math.min(MOST_VALIDATION_ROWS, Math.round(count / 10));
+}
+
+/** The rows that hold a value at all, in random order. */
+function usableRows(key: Key, { count, values }: Cells, onNotice: Context['onNotice']): number[] {
+  const width = values.length / count;
+  const cellsOf = (row: number): Float32Array => values.subarray(row * width, (row + 1) * width);
+  const rows = Array.from(shuffled(key, count)).filter((row) => !cellsOf(row).every(Number.isNaN));
+  if (rows.length < count) onNotice?.(`Left out ${counted(count - rows.length, 'row')} with only gaps.`);
+  const gappy = rows.filter((row) => cellsOf(row).some(Number.isNaN)).length;
+  if (gappy > 0)
+    onNotice?.(`In ${counted(gappy, 'row')}, a gap or an infinity is trained on as its column's mean.`);
+  return rows;
+}
+
+/** The mean log-likelihood of the held-out units, for the weights as they are when it is called. */
+async function validate(
+  key: Key,
+  machine: Rbm,
+  heldOut: tf.Tensor,
+  seen: tf.Tensor,
+  signal: Context['signal'],
+) {
+  const weights = mapTree(tf.clone, machine.parameters);
+  try {
+    const now = machine.withParameters(weights);
+    const { logZ } = await findLogZ(now, { key, ...ROUGH, data: seen, signal });
+    const [held, own] = [heldOut, seen].map((v) => tf.tidy(() => tf.mean(now.freeEnergy(v)).dataSync()[0]));
+    return { validationLoss: held + logZ, trainingLoss: own + logZ };
+  } finally {
+    tf.dispose(weights);
+  }
+}
+
+export async function fitTableRbm(table: Table, context: Context): ReturnType<Kind['fit']> {
+  const { settings, onNotice, onProgress, signal } = context;
+  const { model, training } = settings;
+  const [orderKey, machineKey, batchKey, stepKey, validationKey, normalizerKey] = split(context.key, 6);
+  const coding = fitCoding(
+    table,
+    context.columns,
+    codingOptions(model, { visibleUnits: 'binned', scale: false }),
+    onNotice,
+  );
+  const cells = readCells('fit', coding, table);
+  const usable = usableRows(orderKey, cells, onNotice);
+  const validationRows = usable.slice(0, validationCount(settings.data.validationSplit, usable.length));
+  const rows = usable.slice(validationRows.length);
+  if (training.centering && training.optimizer.optimizerType !== 'sgd')
+    throw new ThalwegError(
+      'fit: training.centering needs training.optimizer.optimizerType=sgd. An adaptive optimiser rescales the weights’ and the biases’ steps apart, which undoes the centring.',
+    );
+  const means = unitMeans(coding, cells, rows);
+  const visibleOf = (chosen: ArrayLike<number>): tf.Tensor => visibleRows(coding, cells, chosen, means);
+  const hiddenUnits =
+    model.hiddenDims?.[0] ?? Math.max(32, Math.min(256, 16 * Math.round(Math.sqrt(rows.length) / 8)));
+
+  const machine = rbm({ key: machineKey, visible: coding.units, hidden: hiddenUnits });
+  const [seen, heldOut] = [
+    visibleOf(spread(rows, CHECKED_ROWS)),
+    visibleOf(spread(validationRows, MOST_VALIDATION_ROWS)),
+  ];
+  try {
+    tf.tidy(() => machine.parameters.visibleBias.assign(coding.units.activationFor(tf.tensor1d(means))));
+    const indices = indexBatches(rows, { key: batchKey, batchSize: training.batchSize });
+    const measure =
+      validationRows.length > 0 ? () => validate(validationKey, machine, heldOut, seen, signal) : undefined;
+    const { history, best } = await trainModel(context, {
+      parameters: machine.parameters,
+      objective: rbmObjective(machine, contrastOptions(training, rows.length)),
+      batches: (step) => visibleOf(indices(step)),
+      rowCount: rows.length,
+      key: stepKey,
+      validate: measure,
+      validations: VALIDATIONS,
+    });
+    const warning = saturationWarning(machine, seen);
+    if (warning) onNotice?.(warning);
+    const { logZ, error, isReliable } = await findLogZ(machine, {
+      key: normalizerKey,
+      steps: model.annealingSteps,
+      data: seen,
+      onProgress: (progress) => onProgress?.({ ...progress, phase: 'normalize' }),
+      signal,
+    });
+    if (!isReliable)
+      onNotice?.(
+        'log Z is uncertain, so scores may all be too high by the same amount. Raise model.annealingSteps.',
+      );
+    const summary = {
+      rows: usable.length,
+      validationRows: validationRows.length,
+      visibleUnits: coding.units.size,
+      hiddenUnits,
+      parameters: countParameters(machine),
+      bestStep: best.step,
+      logZ,
+      logZError: error,
+      isLogZReliable: Number(isReliable),
+    };
+    return { estimator: rbmEstimator({ coding, machine, means, summary }, settings), history };
+  } catch (error) {
+    machine.dispose();
+    throw error;
+  } finally {
+    tf.dispose([seen, heldOut]);
+  }
+}
