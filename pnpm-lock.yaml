@@ -141,6 +141,9 @@ importers:
       '@thalweg/plot':
         specifier: workspace:^
         version: link:../../packages/plot
+      '@thalweg/splines':
+        specifier: workspace:^
+        version: link:../../packages/splines
 
   apps/installation:
     devDependencies:
@@ -165,6 +168,9 @@ importers:
       '@tensorflow/tfjs-layers':
         specifier: ^4.22.0
         version: 4.22.0(@tensorflow/tfjs-core@4.22.0)
+      '@thalweg/boltzmann':
+        specifier: workspace:^
+        version: link:../packages/boltzmann
       '@thalweg/core':
         specifier: workspace:^
         version: link:../packages/core
@@ -195,6 +201,37 @@ importers:
       '@thalweg/train':
         specifier: workspace:^
         version: link:../packages/train
+
+  packages/boltzmann:
+    dependencies:
+      '@thalweg/core':
+        specifier: workspace:^
+        version: link:../core
+      '@thalweg/data':
+        specifier: workspace:^
+        version: link:../data
+      '@thalweg/layers':
+        specifier: workspace:^
+        version: link:../layers
+      '@thalweg/plot':
+        specifier: workspace:^
+        version: link:../plot
+      '@thalweg/schedulers':
+        specifier: workspace:^
+        version: link:../schedulers
+      '@thalweg/tensor':
+        specifier: workspace:^
+        version: link:../tensor
+      '@thalweg/train':
+        specifier: workspace:^
+        version: link:../train
+    devDependencies:
+      '@tensorflow/tfjs-core':
+        specifier: 'catalog:'
+        version: 4.22.0
+      '@thalweg/contracts':
+        specifier: workspace:^
+        version: link:../contracts
 
   packages/config:
     dependencies:
@@ -241,6 +278,9 @@ importers:
       '@thalweg/core':
         specifier: workspace:^
         version: link:../core
+      cborg:
+        specifier: ^6.1.5
+        version: 6.2.1
       fast-png:
         specifier: ^8.0.0
         version: 8.0.0
@@ -315,6 +355,9 @@ importers:
 
   packages/estimators:
     dependencies:
+      '@thalweg/boltzmann':
+        specifier: workspace:^
+        version: link:../boltzmann
       '@thalweg/config':
         specifier: workspace:^
         version: link:../config
@@ -327,6 +370,9 @@ importers:
       '@thalweg/energy':
         specifier: workspace:^
         version: link:../energy
+      '@thalweg/kan':
+        specifier: workspace:^
+        version: link:../kan
       '@thalweg/layers':
         specifier: workspace:^
         version: link:../layers
@@ -352,6 +398,9 @@ importers:
       '@tensorflow/tfjs-core':
         specifier: 'catalog:'
         version: 4.22.0
+      '@thalweg/contracts':
+        specifier: workspace:^
+        version: link:../contracts
 
   packages/integrators:
     dependencies:
@@ -1336,6 +1385,10 @@ packages:
   braces@3.0.3:
     resolution: {integrity: sha512-yQbXgO/OSZVD2IsiLlro+7Hf6Q18EJrKSEsdoMzKePKXct3gvD8oLcOQdIzGupr5Fj+EDe8gO/lxc1BzfMpxvA==}
     engines: {node: '>=8'}
+
+  cborg@6.2.1:
+    resolution: {integrity: sha512-DwiF3Jd5RW6kJuTQMzQb/sdZD03utp15EcQNOMTvE/ZYCdDPzETsGOY5lj8imKxbsEuYvOzcMSiKLiT4C2/2Lw==}
+    hasBin: true
 
   chai@6.3.0:
     resolution: {integrity: sha512-XWAtwJ6OHO+tj0EKCs0Y2UamnyOxseZWltU4x2U2wh8g4AigdjwvtUjvLP2tqkA/avxHEtzxNaqGq/YGNwckKg==}
@@ -2761,6 +2814,8 @@ snapshots:
   braces@3.0.3:
     dependencies:
       fill-range: 7.1.1
+
+  cborg@6.2.1: {}
 
   chai@6.3.0: {}
 

@@ -1,4 +1,5 @@
 export { type ErrorCode, ThalwegError, type ThalwegErrorOptions } from './error.js';
+export { estimateFromWeights, type LogZEstimate } from './importance-weights.js';
 export type {
   ChainState,
   Energy,
@@ -28,3 +29,4 @@ export {
   requirePositiveCount,
 } from './require.js';
 export type { Schedule, Tunable } from './schedule.js';
+export { type MatrixLike, toArrays, type VectorLike } from './to-arrays.js';

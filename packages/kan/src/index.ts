@@ -22,7 +22,7 @@ export {
   multiDomainKan,
 } from './blocks/multi-domain.js';
 export { type LoadPykanOptions, loadPykan } from './files/pykan.js';
-export { loadKan, saveKan } from './files/save.js';
+export { loadKan, type SaveKanOptions, saveKan } from './files/save.js';
 export { type LayerChoice, restoreLayer } from './kinds.js';
 export type { KanLayer, LayerDescription } from './layer.js';
 export type { Edge } from './network/edge.js';
@@ -49,18 +49,27 @@ export { type LoadEfficientKanOptions, loadEfficientKan } from './spline/efficie
 export {
   type MagnitudePenaltyOptions,
   magnitudePenalty,
-  restoreSplineLayer,
   type SplineDescription,
   type SplineLayer,
   type SplineLayerOptions,
   type SplineSettings,
   splineLayer,
 } from './spline/index.js';
+export type { FormulaInput } from './symbolic/expression/names.js';
 export { type FixedEdge, fixEdges } from './symbolic/fix-edges.js';
+export type { Formula } from './symbolic/formula.js';
 export {
   type SymbolicFunction,
   type SymbolicName,
   symbolicFunctions,
   symbolicNames,
 } from './symbolic/functions.js';
+export { type KanFormulaOptions, kanFormula } from './symbolic/kan-formula.js';
+export { type SearchFormulaOptions, searchFormula } from './symbolic/search-formula.js';
+export {
+  type SuggestedEdge,
+  type Suggestion,
+  type SuggestOptions,
+  suggestFunctions,
+} from './symbolic/suggest.js';
 export type { SymbolicDescription, SymbolicLayer } from './symbolic/symbolic-layer.js';

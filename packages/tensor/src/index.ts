@@ -1,4 +1,13 @@
-export { type HostFunction, hostCall, isTracing, type PlanSummary, type TensorSpec } from '@thalweg/engine';
+export {
+  type HostFunction,
+  hostCall,
+  isTracing,
+  type KernelCall,
+  type KernelObserver,
+  observeKernels,
+  type PlanSummary,
+  type TensorSpec,
+} from '@thalweg/engine';
 export { callCompiled } from './call-compiled.js';
 export { checkedEnergy } from './checked-energy.js';
 export { checkpointedScan, checkpointedWhileLoop } from './checkpointed-loops.js';
@@ -13,6 +22,7 @@ export {
   valueAndGrad,
   type WithAux,
 } from './derivatives.js';
+export { binaryMatMul } from './fused/binary-matmul.js';
 export { type EdgeSplines, splineCurves, splineSum } from './fused/spline.js';
 export { splineBasis } from './fused/spline-basis.js';
 export { describe as describeValue } from './gradients/describe.js';

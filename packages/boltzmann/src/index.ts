@@ -1,0 +1,100 @@
+export type { LogZEstimate } from '@thalweg/core';
+export { type Annealer, type AnnealRequest, type AnnealResult, anneal } from './annealing/annealer.js';
+export { quboToDimod } from './annealing/dimod.js';
+export {
+  clampQubo,
+  createQubo,
+  type Qubo,
+  type QuboOptions,
+  type QuboTerm,
+  quboEnergy,
+  quboMatrix,
+} from './annealing/qubo.js';
+export { type AnnealerSamplerOptions, annealerSampler, rbmToQubo } from './annealing/rbm-qubo.js';
+export { type SimulatedAnnealerOptions, simulatedAnnealer } from './annealing/simulated-annealer.js';
+export {
+  type BernoulliRbm,
+  type BernoulliRbmFitOptions,
+  type BernoulliRbmOptions,
+  bernoulliRbm,
+  type Features,
+} from './bernoulli-rbm.js';
+export {
+  type AsymmetricNetwork,
+  type AsymmetricNetworkOptions,
+  asymmetricNetwork,
+  type DenoisingOptions,
+  type OutputPenalties,
+} from './deep/asymmetric-network.js';
+export {
+  type BeliefGenerateOptions,
+  type BeliefNetwork,
+  type BeliefNetworkOptions,
+  beliefNetwork,
+} from './deep/belief-network.js';
+export type { FineTuningMethod, FineTuningOptions, GreedyOptions } from './deep/belief-phases.js';
+export type { BoundOptions } from './deep/bound.js';
+export { type FitPhasesOptions, fitPhases, type PhaseReport } from './deep/fit-phases.js';
+export type { DeepLayer } from './deep/layer.js';
+export type { PhaseBatch, TrainingPhase } from './deep/phase.js';
+export { biasPlot, type RbmPlotOptions, reconstructionPlot, samplePlot, weightPlot } from './figures.js';
+export { type Circuit, type CircuitOptions, rbmCircuit } from './kirchhoff/circuit.js';
+export type { ThresholdNoise } from './kirchhoff/comparators.js';
+export {
+  type KirchhoffMachine,
+  type KirchhoffMachineOptions,
+  kirchhoffMachine,
+} from './kirchhoff/kirchhoff-machine.js';
+export { rocAuc } from './labels/auc.js';
+export { type LabeledRbm, type LabeledRbmOptions, labeledRbm } from './labels/labeled-rbm.js';
+export {
+  fitLogisticRegression,
+  type LogisticRegression,
+  type LogisticRegressionOptions,
+} from './labels/logistic-regression.js';
+export { rescaleScores, type ScoreRange, scoreRange } from './labels/range.js';
+export { estimateLogZ, findLogZ, type LogZOptions } from './likelihood/annealed.js';
+export { exactLogZ } from './likelihood/exact.js';
+export { type PseudoLikelihoodOptions, pseudoLogLikelihood } from './likelihood/pseudo.js';
+export type { Activations, Machine, RbmParameters } from './machine.js';
+export type { GenerateOptions, GibbsOptions, Readout, ReconstructOptions } from './passes.js';
+export { type Rbm, type RbmOptions, rbm } from './rbm.js';
+export type { Rows } from './rows.js';
+export { type TextCodec, type TextCodecOptions, type TextSurvey, textCodec } from './text/codec.js';
+export { fitTextCodec } from './text/fit-codec.js';
+export { type FitTextRbmOptions, fitTextRbm, type TextEpochReport } from './text/fit-text.js';
+export { type GenerateTextOptions, type TextRbm, type TextRbmOptions, textRbm } from './text/text-rbm.js';
+export { type TextMeasures, textBatches, textMeasures, textWeightCost } from './text/training.js';
+export {
+  type ChainOptions,
+  dataChains,
+  type PersistentChainState,
+  persistentChains,
+  randomHiddenChains,
+  randomVisibleChains,
+} from './training/chains.js';
+export type { AsyncNegativeSampler, NegativePhase, NegativeSampler } from './training/negative-sampler.js';
+export {
+  type RbmBatch,
+  type RbmObjective,
+  type RbmObjectiveOptions,
+  type RbmObjectiveState,
+  rbmObjective,
+} from './training/objective.js';
+export type {
+  EpochReport,
+  RbmFitOptions,
+  RbmFitResult,
+  RbmTrainer,
+  RbmTrainerOptions,
+} from './training/options.js';
+export { saturationWarning } from './training/saturation.js';
+export { type TemperedChainOptions, temperedChains } from './training/tempering.js';
+export { createRbmTrainer, fitRbm } from './training/trainer.js';
+export { bernoulliUnits } from './units/bernoulli.js';
+export { type GaussianUnitsOptions, gaussianUnits } from './units/gaussian.js';
+export { mixedUnits } from './units/mixed.js';
+export { type SoftmaxUnitsOptions, softmaxUnits } from './units/softmax.js';
+export { truncatedExponentialUnits } from './units/truncated-exponential.js';
+export { defineUnits, type Temperature, type Units, type UnitsDefinition } from './units/units.js';
+export { type CenteredOptimizerOptions, centeredOptimizer } from './training/centered-optimizer.js';
