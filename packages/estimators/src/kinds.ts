@@ -1,3 +1,4 @@
+import { dbn, withTarget } from './belief/index.js';
 import { charRbm } from './char-rbm/index.js';
 import { ebm } from './ebm/index.js';
 import { kan, qkan } from './kan/index.js';
@@ -5,9 +6,17 @@ import type { Kind } from './kind.js';
 import { mlp } from './mlp/index.js';
 import { rbm } from './rbm/index.js';
 
-export type ModelKind = 'ebm' | 'kan' | 'qkan' | 'mlp' | 'rbm' | 'char-rbm';
+export type ModelKind = 'ebm' | 'kan' | 'qkan' | 'mlp' | 'rbm' | 'dbn' | 'char-rbm';
 
-export const kinds: Readonly<Record<ModelKind, Kind>> = { ebm, kan, qkan, mlp, rbm, 'char-rbm': charRbm };
+export const kinds: Readonly<Record<ModelKind, Kind>> = {
+  ebm,
+  kan,
+  qkan,
+  mlp,
+  rbm: withTarget(rbm),
+  dbn,
+  'char-rbm': charRbm,
+};
 
 export function defaultKind(target: string | undefined): ModelKind {
   return target === undefined ? 'ebm' : 'kan';

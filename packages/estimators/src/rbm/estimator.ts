@@ -10,8 +10,8 @@ import { range, spread } from '../numeric/rows.js';
 import { mean, moments } from '../numeric/statistics.js';
 import { readCells, visibleRows } from './cells.js';
 import { type Coding, readCoding } from './coding.js';
-import { type Chains, gibbsDraws, sampleTable } from './sample.js';
-import { type Density, scoreTable } from './score.js';
+import { chainsOf, gibbsDraws, sampleTable } from './sample.js';
+import { type Density, noticeLogZ, scoreTable } from './score.js';
 import type { RbmSettings } from './settings.js';
 
 export interface TableRbm {
@@ -22,11 +22,6 @@ export interface TableRbm {
   readonly summary: Summary;
 }
 
-const SAMPLING_STEPS = 1000;
-const STARTS: Readonly<Record<string, Chains['start']>> = {
-  randomVisible: 'visible',
-  randomHidden: 'hidden',
-};
 const MOST_RECONSTRUCTED = 2000;
 
 /** The model in which each column is independent of the rest, with its own mean. */
@@ -56,14 +51,7 @@ export function rbmEstimator(model: TableRbm, settings: RbmSettings): Estimator 
   };
   const score = async (table: Table, options: ScoreOptions, caller?: string): Promise<Float64Array> => {
     const scores = await scoreTable(density, table, options, caller);
-    if (summary.logZError > 0) {
-      options.onNotice?.(
-        `All scores share a standard error of ${summary.logZError.toPrecision(2)} nats: that of log Z, by annealed importance sampling.` +
-          (summary.isLogZReliable
-            ? ''
-            : ' Few of its chains count, so the scores may be too high by more than that.'),
-      );
-    }
+    noticeLogZ(summary, options.onNotice);
     return scores;
   };
   const evaluate = async (table: Table, options: ScoreOptions): Promise<Metrics> => {
@@ -87,9 +75,6 @@ export function rbmEstimator(model: TableRbm, settings: RbmSettings): Estimator 
       reconstructionError: error,
     };
   };
-  const start = STARTS[settings.training.sampler] ?? 'biases';
-  const steps =
-    settings.model.samplingSteps ?? (start === 'biases' ? SAMPLING_STEPS : settings.training.gibbsSteps);
 
   const estimator: Omit<Estimator, 'dispose' | typeof Symbol.dispose> = {
     columns: coding.layout.fields.map(({ name }) => name),
@@ -108,7 +93,7 @@ export function rbmEstimator(model: TableRbm, settings: RbmSettings): Estimator 
     sample: (source, count, options) =>
       sampleTable(
         coding,
-        gibbsDraws(machine, { steps, start, temperature: options.temperature ?? 1 }),
+        gibbsDraws(machine, chainsOf(settings, options.temperature)),
         source,
         count,
         options,

@@ -1,10 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { findLogZ, type Rbm, rbm, rbmObjective, saturationWarning } from '@thalweg/boltzmann';
-import { type Key, ThalwegError } from '@thalweg/core';
+import type { Key } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import { countParameters } from '@thalweg/layers';
 import { mapTree, split } from '@thalweg/tensor';
 import type { FitContext, Kind } from '../kind.js';
+import type { Summary } from '../model.js';
 import { shuffled } from '../numeric/random.js';
 import { spread } from '../numeric/rows.js';
 import { heldOutCount } from '../settings.js';
@@ -22,16 +23,16 @@ const MOST_VALIDATION_ROWS = 1000;
 const FEWEST_ROWS_VALIDATED = 100;
 const VALIDATIONS = 10;
 /** A rough log Z is enough to tell one step's weights from another's. */
-const ROUGH = { steps: 500, chains: 64 };
+export const ROUGH = { steps: 500, chains: 64 };
 const CHECKED_ROWS = 512;
 
-function validationCount(share: number | null, count: number): number {
+export function validationCount(share: number | null, count: number): number {
   if (share !== null) return heldOutCount('data.validationSplit', share, count);
   return count < FEWEST_ROWS_VALIDATED ? 0 : Math.min(MOST_VALIDATION_ROWS, Math.round(count / 10));
 }
 
 /** The rows that hold a value at all, in random order. */
-function usableRows(key: Key, { count, values }: Cells, onNotice: Context['onNotice']): number[] {
+export function usableRows(key: Key, { count, values }: Cells, onNotice: Context['onNotice']): number[] {
   const width = values.length / count;
   const cellsOf = (row: number): Float32Array => values.subarray(row * width, (row + 1) * width);
   const rows = Array.from(shuffled(key, count)).filter((row) => !cellsOf(row).every(Number.isNaN));
@@ -61,8 +62,33 @@ async function validate(
   }
 }
 
+export function defaultWidth(rowCount: number): number {
+  return Math.max(32, Math.min(256, 16 * Math.round(Math.sqrt(rowCount) / 8)));
+}
+
+/** The machine's log Z, as a summary holds it. */
+export async function normalize(
+  key: Key,
+  machine: Rbm,
+  seen: tf.Tensor,
+  { settings: { model }, onNotice, onProgress, signal }: Context,
+): Promise<Summary> {
+  const { logZ, error, isReliable } = await findLogZ(machine, {
+    key,
+    steps: model.annealingSteps,
+    data: seen,
+    onProgress: (progress) => onProgress?.({ ...progress, phase: 'normalize' }),
+    signal,
+  });
+  if (!isReliable)
+    onNotice?.(
+      'log Z is uncertain, so scores may all be too high by the same amount. Raise model.annealingSteps.',
+    );
+  return { logZ, logZError: error, isLogZReliable: Number(isReliable) };
+}
+
 export async function fitTableRbm(table: Table, context: Context): ReturnType<Kind['fit']> {
-  const { settings, onNotice, onProgress, signal } = context;
+  const { settings, onNotice, signal } = context;
   const { model, training } = settings;
   const [orderKey, machineKey, batchKey, stepKey, validationKey, normalizerKey] = split(context.key, 6);
   const coding = fitCoding(
@@ -75,14 +101,9 @@ export async function fitTableRbm(table: Table, context: Context): ReturnType<Ki
   const usable = usableRows(orderKey, cells, onNotice);
   const validationRows = usable.slice(0, validationCount(settings.data.validationSplit, usable.length));
   const rows = usable.slice(validationRows.length);
-  if (training.centering && training.optimizer.optimizerType !== 'sgd')
-    throw new ThalwegError(
-      'fit: training.centering needs training.optimizer.optimizerType=sgd. An adaptive optimiser rescales the weights’ and the biases’ steps apart, which undoes the centring.',
-    );
   const means = unitMeans(coding, cells, rows);
   const visibleOf = (chosen: ArrayLike<number>): tf.Tensor => visibleRows(coding, cells, chosen, means);
-  const hiddenUnits =
-    model.hiddenDims?.[0] ?? Math.max(32, Math.min(256, 16 * Math.round(Math.sqrt(rows.length) / 8)));
+  const hiddenUnits = model.hiddenDims?.[0] ?? defaultWidth(rows.length);
 
   const machine = rbm({ key: machineKey, visible: coding.units, hidden: hiddenUnits });
   const [seen, heldOut] = [
@@ -105,17 +126,6 @@ export async function fitTableRbm(table: Table, context: Context): ReturnType<Ki
     });
     const warning = saturationWarning(machine, seen);
     if (warning) onNotice?.(warning);
-    const { logZ, error, isReliable } = await findLogZ(machine, {
-      key: normalizerKey,
-      steps: model.annealingSteps,
-      data: seen,
-      onProgress: (progress) => onProgress?.({ ...progress, phase: 'normalize' }),
-      signal,
-    });
-    if (!isReliable)
-      onNotice?.(
-        'log Z is uncertain, so scores may all be too high by the same amount. Raise model.annealingSteps.',
-      );
     const summary = {
       rows: usable.length,
       validationRows: validationRows.length,
@@ -123,9 +133,7 @@ export async function fitTableRbm(table: Table, context: Context): ReturnType<Ki
       hiddenUnits,
       parameters: countParameters(machine),
       bestStep: best.step,
-      logZ,
-      logZError: error,
-      isLogZReliable: Number(isReliable),
+      ...(await normalize(normalizerKey, machine, seen, context)),
     };
     return { estimator: rbmEstimator({ coding, machine, means, summary }, settings), history };
   } catch (error) {

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { biasPlot, weightPlot } from '@thalweg/boltzmann';
+import { biasPlot, type Rbm, weightPlot } from '@thalweg/boltzmann';
 import { ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import { imagePlot, linePlot, type ReportSection } from '@thalweg/plot';
@@ -17,8 +17,8 @@ import { readCells, valueAt, visibleRows } from './cells.js';
 import type { Coding, Slot } from './coding.js';
 import { readTableRbm, type TableRbm } from './estimator.js';
 
-const IMAGES = 64;
-const GENERATED_ROWS = 1024;
+export const IMAGES = 64;
+export const GENERATED_ROWS = 1024;
 /** Pairs of columns are compared among the first of them. */
 const MOST_COMPARED = 24;
 const LEAST_PIXELS = 16;
@@ -84,8 +84,12 @@ function levelsOf(slot: Slot): number[] {
     : range(slot.size).map((k) => at(range(slot.size).map((j) => Number(j === k))));
 }
 
-function imageSection(
-  { coding, machine, means }: TableRbm,
+export function imageSection(
+  {
+    coding,
+    machine,
+    means,
+  }: Pick<TableRbm, 'coding' | 'means'> & { machine: Pick<Rbm, 'reconstruct' | 'parameters'> },
   names: readonly string[],
   table: Table,
   generated: Table,

@@ -11,8 +11,9 @@ import { isChoice } from '../table/fields.js';
 import { readGiven } from '../table/given.js';
 import { cellOf, setUnits, valueAt } from './cells.js';
 import type { Coding } from './coding.js';
+import type { RbmSettings } from './settings.js';
 
-/** Units that every row is to have: `values` where `mask` is 1. */
+/** Units that every row is to have: `values` where `mask` is 1. Those are one row for all, or one for each. */
 export interface Clamp {
   readonly mask: Uint8Array;
   readonly values: Float32Array;
@@ -75,6 +76,19 @@ export interface Chains {
   readonly temperature: number;
 }
 
+const SAMPLING_STEPS = 1000;
+const STARTS: Readonly<Record<string, Chains['start']>> = {
+  randomVisible: 'visible',
+  randomHidden: 'hidden',
+};
+
+export function chainsOf(settings: RbmSettings, temperature = 1): Chains {
+  const start = STARTS[settings.training.sampler] ?? 'biases';
+  const steps =
+    settings.model.samplingSteps ?? (start === 'biases' ? SAMPLING_STEPS : settings.training.gibbsSteps);
+  return { steps, start, temperature };
+}
+
 /** Rounds of Gibbs sampling between two turns of the event loop. */
 const STRIDE = 100;
 /** Chains from the biases cool from here for half of their steps, so that they find the modes while they can cross. */
@@ -97,7 +111,7 @@ export function gibbsDraws(machine: Rbm, { steps, start, temperature: to }: Chai
           ? tf.zeros([count, visible.size])
           : machine.visibleActivation(start === 'hidden' ? hidden.sample(hiddenKey, rest) : rest);
       const free = visible.sample(visibleKey, activation, from);
-      return clamp && clamped ? tf.where(clamped, tf.tensor1d(clamp.values), free) : free;
+      return clamp && clamped ? tf.where(clamped, tf.reshape(clamp.values, [-1, visible.size]), free) : free;
     });
     try {
       for (; done < steps; done += STRIDE) {

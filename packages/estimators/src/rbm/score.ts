@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Table } from '@thalweg/data';
 import { noticeUnseen } from '../ebm/score.js';
-import type { ScoreOptions } from '../model.js';
+import type { ScoreOptions, Summary } from '../model.js';
 import { range } from '../numeric/rows.js';
 import { type Pace, pacer } from '../pace.js';
 import { UNSEEN } from '../table/coding.js';
@@ -123,4 +123,15 @@ export async function scoreTable(
   for (const [cause, count] of unscored)
     onNotice?.(`There is no density for ${counted(count, 'row')} with ${cause}.`);
   return scores;
+}
+
+export function noticeLogZ(summary: Summary, onNotice: ScoreOptions['onNotice']): void {
+  if (summary.logZError > 0) {
+    onNotice?.(
+      `All scores share a standard error of ${summary.logZError.toPrecision(2)} nats: that of log Z, by annealed importance sampling.` +
+        (summary.isLogZReliable
+          ? ''
+          : ' Few of its chains count, so the scores may be too high by more than that.'),
+    );
+  }
 }

@@ -50,6 +50,27 @@ export const contrastFields = {
     .nullable()
     .default(null)
     .describe('Times half the sum of W², likewise. Default: by the number of rows.'),
+  supervisedWeight: field.nonNegative
+    .nullable()
+    .default(null)
+    .describe(
+      "With a target: times the label's cross-entropy, it is added to the loss. Default: by the number of columns.",
+    ),
+};
+
+export const sharedModelFields = {
+  ...codingFields,
+  samplingSteps: field
+    .whole(1, 1_000_000)
+    .nullable()
+    .default(null)
+    .describe(
+      'Rounds of Gibbs sampling for each sample. Default: 1000, or with a random start those of training.',
+    ),
+  annealingSteps: field
+    .whole(10, 1_000_000)
+    .default(5000)
+    .describe('Temperatures for log Z, where it is not exact.'),
 };
 
 export const schema = kindSchema({
@@ -59,18 +80,7 @@ export const schema = kindSchema({
       .nullable()
       .default(null)
       .describe('The number of hidden units. Default: from 32 to 256, by the number of rows.'),
-    ...codingFields,
-    samplingSteps: field
-      .whole(1, 1_000_000)
-      .nullable()
-      .default(null)
-      .describe(
-        'Rounds of Gibbs sampling for each sample. Default: 1000, or with a random start those of training.',
-      ),
-    annealingSteps: field
-      .whole(10, 1_000_000)
-      .default(5000)
-      .describe('Temperatures for log Z, where it is not exact.'),
+    ...sharedModelFields,
   },
   training: contrastFields,
   defaults: { training: { steps: 4000, batchSize: 64, optimizer: { learningRate: 0.02 } } },
@@ -103,10 +113,11 @@ export function codingOptions(
 /** The default L2 penalty is a normal prior on each weight, with this deviation. */
 const WEIGHT_PRIOR = 2;
 
-export function contrastOptions(
-  training: ValuesOf<typeof contrastFields>,
-  rowCount: number,
-): RbmObjectiveOptions {
+export function contrastOptions(training: RbmSettings['training'], rowCount: number): RbmObjectiveOptions {
+  if (training.centering && training.optimizer.optimizerType !== 'sgd')
+    throw new ThalwegError(
+      'fit: training.centering needs training.optimizer.optimizerType=sgd. An adaptive optimiser rescales the weights’ and the biases’ steps apart, which undoes the centring.',
+    );
   const { sampler, gibbsSteps: steps, centering, l1, l2 } = training;
   return {
     sampler: SAMPLERS[sampler]({ steps }),

@@ -55,10 +55,15 @@ async function predict(model: Supervised, table: Table, options: ScoreOptions): 
   return tableFromColumns(taskOf(model.target).predictions(outputs));
 }
 
-async function evaluate(model: Supervised, table: Table, options: ScoreOptions): Promise<Metrics> {
-  const task = taskOf(model.target);
-  const column: Column = requireColumn('evaluate', table, model.target.name);
-  const answers = task.answers('evaluate', column, options.onNotice);
+/** The rows that have a value of the target, and the answer in each. */
+export function answeredRows(
+  task: Task,
+  name: string,
+  table: Table,
+  onNotice: ScoreOptions['onNotice'],
+): { rows: number[]; answers: Float64Array } {
+  const column: Column = requireColumn('evaluate', table, name);
+  const answers = task.answers('evaluate', column, onNotice);
   const rows = range(table.rowCount).filter((row) => !Number.isNaN(answers[row]));
   if (rows.length === 0) {
     throw new ThalwegError(
@@ -66,17 +71,17 @@ async function evaluate(model: Supervised, table: Table, options: ScoreOptions):
     );
   }
   if (rows.length < table.rowCount)
-    options.onNotice?.(
+    onNotice?.(
       `${quote(column.name)} is missing in ${table.rowCount - rows.length} of ${table.rowCount} rows, which do not count.`,
     );
+  return { rows, answers: Float64Array.from(rows, (row) => answers[row]) };
+}
+
+async function evaluate(model: Supervised, table: Table, options: ScoreOptions): Promise<Metrics> {
+  const task = taskOf(model.target);
+  const { rows, answers } = answeredRows(task, model.target.name, table, options.onNotice);
   const outputs = await outputsOf('evaluate', model, table, rows, options);
-  return {
-    rows: rows.length,
-    ...task.metrics(
-      outputs,
-      Float64Array.from(rows, (row) => answers[row]),
-    ),
-  };
+  return { rows: rows.length, ...task.metrics(outputs, answers) };
 }
 
 function tensors({ network }: Predictor): Safetensors['tensors'] {

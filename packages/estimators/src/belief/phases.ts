@@ -1,0 +1,119 @@
+// The phases of a belief network's training as one run, with one count of steps.
+import type { PhaseBatch, TrainingPhase } from '@thalweg/boltzmann';
+import { ThalwegError } from '@thalweg/core';
+import { foldIn } from '@thalweg/tensor';
+import type { FitContext } from '../kind.js';
+import type { HistoryRow } from '../model.js';
+import { type Settings, stepCount } from '../settings.js';
+import { type Trained, type TrainingTask, trainModel, type Validation } from '../training/train-model.js';
+
+type Training = Settings['training'];
+type Task = Omit<TrainingTask<PhaseBatch, Validation>, 'parameters' | 'objective'>;
+
+/** Only the last phase has a whole model to validate, or to average. */
+const UNWATCHED = {
+  validationFrequency: null,
+  earlyStopping: null,
+  reduceOnPlateau: null,
+  weightAveraging: null,
+  bestCheckpoints: 0,
+} satisfies Partial<Training>;
+
+function covers(path: string, { parameters }: TrainingPhase): boolean {
+  return Object.keys(parameters).some((name) => `${name}.`.startsWith(`${path}.`));
+}
+
+function requireFrozenKnown({ frozenParameters }: Training, phases: readonly TrainingPhase[]): void {
+  const stray = frozenParameters.find((path) => !phases.some((phase) => covers(path, phase)));
+  if (stray === undefined) return;
+  const names = new Set(phases.flatMap(({ parameters }) => Object.keys(parameters)));
+  throw new ThalwegError(
+    `fit: training.frozenParameters names ${JSON.stringify(stray)}, and no parameter is named so. Choose from ${[...names].join(', ')}.`,
+  );
+}
+
+/** A run that is made longer on resuming keeps its early phases, and adds to the last. */
+async function lengthsOf(
+  { settings, run }: FitContext<Settings>,
+  count: number,
+  rowCount: number,
+): Promise<number[]> {
+  const steps = stepCount(settings.training, rowCount);
+  const early = count - 1;
+  const choose = async (): Promise<number> => {
+    const chosen = settings.training.pretrainSteps ?? Math.max(early, Math.floor(steps / 2));
+    if (chosen >= early) return chosen;
+    throw new ThalwegError(
+      `fit: training.pretrainSteps must be ${early} or more, a step for each phase before the last, got ${chosen}.`,
+    );
+  };
+  const shared = await (run ? run.prepare('pretrainSteps', choose) : choose());
+  if (steps <= shared) {
+    throw new ThalwegError(
+      `fit: the phases before the last take ${shared} steps, so training.steps must be more than that, got ${steps}.`,
+    );
+  }
+  const ends = Array.from({ length: count }, (_, i) => Math.floor((shared * i) / early));
+  return ends.map((first, i) => (ends[i + 1] ?? steps) - first);
+}
+
+/** A context whose steps are reported as those of the whole run. */
+function within(
+  context: FitContext<Settings>,
+  training: Training,
+  before: number,
+  total: number,
+  phase: number,
+): FitContext<Settings> {
+  const { settings, loggers, onProgress } = context;
+  return {
+    ...context,
+    settings: { ...settings, training },
+    loggers: loggers?.map((logger) => ({
+      ...logger,
+      log: (step, values) => logger.log(before + step, { ...values, phase }),
+    })),
+    onProgress: (progress) => onProgress?.({ ...progress, done: before + progress.done, total }),
+  };
+}
+
+/** Each phase goes through the optimiser and the schedule from their start. Rows of the history have its number, from 1. */
+export async function trainPhases(
+  context: FitContext<Settings>,
+  phases: readonly TrainingPhase[],
+  task: Task,
+): Promise<Trained<Validation>> {
+  const { training } = context.settings;
+  requireFrozenKnown(training, phases);
+  const lengths =
+    phases.length > 1
+      ? await lengthsOf(context, phases.length, task.rowCount)
+      : [stepCount(training, task.rowCount)];
+  const total = lengths.reduce((sum, length) => sum + length);
+  const history: HistoryRow[] = [];
+  let best: Trained<Validation>['best'] = { step: 0, measures: undefined };
+  let done = 0;
+  for (const [i, phase] of phases.entries()) {
+    const [before, isLast] = [done, i === phases.length - 1];
+    const own: Training = {
+      ...training,
+      ...(!isLast && UNWATCHED),
+      steps: lengths[i],
+      pretrainSteps: phases.length > 1 ? 0 : (training.pretrainSteps ?? 0),
+      frozenParameters: training.frozenParameters.filter((path) => covers(path, phase)),
+    };
+    const trained = await trainModel(within(context, own, before, total, i + 1), {
+      ...task,
+      parameters: phase.parameters,
+      objective: phase.objective,
+      batches: (step) => task.batches(before + step),
+      key: foldIn(task.key, i),
+      validate: isLast ? task.validate : undefined,
+    });
+    phase.finish();
+    for (const row of trained.history) history.push({ ...row, step: before + row.step, phase: i + 1 });
+    best = { ...trained.best, step: before + trained.best.step };
+    done += lengths[i];
+  }
+  return { history, best };
+}
