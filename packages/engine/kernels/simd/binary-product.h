@@ -101,7 +101,9 @@ class BinaryProduct {
     int32_t j = 0;
     if (count == kBits) {
       for (; j <= width - 4; j += 4) {
-        for (int32_t k = 0; k < kBits; k += 4) transposeFour(panel_ + k * kWidth + j, from + j * stride + k, stride);
+        for (int32_t k = 0; k < kBits; k += 4) {
+          transposeFour(panel_ + k * kWidth + j, from + j * stride + k, stride);
+        }
       }
     }
     for (; j < width; j++) copyRun(panel_ + j, kWidth, from + j * stride, 1, count);

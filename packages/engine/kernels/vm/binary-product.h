@@ -1,4 +1,4 @@
-// A matrix product that is quicker where the left matrix holds only 0 and 1, as the states of binary units do.
+// A matrix product that is quicker where the left matrix holds only 0 and 1, such as binary units.
 #pragma once
 
 #include "fused.h"
