@@ -65,6 +65,7 @@ export { fitTextCodec } from './text/fit-codec.js';
 export { type FitTextRbmOptions, fitTextRbm, type TextEpochReport } from './text/fit-text.js';
 export { type GenerateTextOptions, type TextRbm, type TextRbmOptions, textRbm } from './text/text-rbm.js';
 export { type TextMeasures, textBatches, textMeasures, textWeightCost } from './text/training.js';
+export { type CenteredOptimizerOptions, centeredOptimizer } from './training/centered-optimizer.js';
 export {
   type ChainOptions,
   dataChains,
@@ -97,4 +98,3 @@ export { mixedUnits } from './units/mixed.js';
 export { type SoftmaxUnitsOptions, softmaxUnits } from './units/softmax.js';
 export { truncatedExponentialUnits } from './units/truncated-exponential.js';
 export { defineUnits, type Temperature, type Units, type UnitsDefinition } from './units/units.js';
-export { type CenteredOptimizerOptions, centeredOptimizer } from './training/centered-optimizer.js';

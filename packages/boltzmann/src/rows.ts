@@ -16,6 +16,7 @@ export interface HostRows {
 const UNIT_RANGE_KINDS = new Set(['bernoulli', 'softmax', 'truncated-exponential']);
 /** How far the shares in a softmax group may be from adding up to 1. */
 const GROUP_TOLERANCE = 1e-3;
+const BITS_OF_ONE = 0x3f800000;
 
 export function hostRows(caller: string, data: Rows): HostRows {
   if (data instanceof tf.Tensor && data.rank === 2 && /^(float32|int32|bool)$/.test(data.dtype)) {
@@ -44,6 +45,14 @@ export function hostRows(caller: string, data: Rows): HostRows {
     }
   }
   return { values, count: rows.length, width };
+}
+
+/** The bits of floats from 0 to 1 rise as they do, and any other's are larger. Integers compare without a branch. */
+function areAllInUnitRange({ buffer, byteOffset, length }: Float32Array): boolean {
+  const bits = new Int32Array(buffer, byteOffset, length);
+  let signs = 0;
+  for (let i = 0; i < bits.length; i++) signs |= bits[i] | (BITS_OF_ONE - bits[i]);
+  return signs >= 0;
 }
 
 function requireValues(
@@ -87,6 +96,7 @@ export function requireRowsOf(caller: string, rows: HostRows, units: Units): Hos
       `${caller}: expected ${units.size} columns, one for each visible unit, got ${rows.width}.`,
     );
   }
+  if (units.kind === 'bernoulli' && areAllInUnitRange(rows.values)) return rows;
   for (const block of blocksOf(units)) requireValues(caller, rows, block.units, block.start);
   return rows;
 }

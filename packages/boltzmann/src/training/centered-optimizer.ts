@@ -33,7 +33,9 @@ export function centeredOptimizer<State>(
   requireFinite(caller, { hidden });
   const means = toArrays(visible);
   if (!Array.isArray(means) || !means.every(Number.isFinite))
-    throw new ThalwegError(`${caller}: visible must be a list of finite numbers, the means of the visible units.`);
+    throw new ThalwegError(
+      `${caller}: visible must be a list of finite numbers, the means of the visible units.`,
+    );
   return {
     init(parameters) {
       const { weight, visibleBias, hiddenBias } = parameters;
@@ -45,7 +47,10 @@ export function centeredOptimizer<State>(
     update: (gradients, earlier, parameters) =>
       scoped(() => {
         const mu = tf.tensor2d(means, [means.length, 1]);
-        const shared = tf.add(tf.mul(mu, gradients.hiddenBias), tf.mul(tf.expandDims(gradients.visibleBias, 1), hidden));
+        const shared = tf.add(
+          tf.mul(mu, gradients.hiddenBias),
+          tf.mul(tf.expandDims(gradients.visibleBias, 1), hidden),
+        );
         const centered = { ...gradients, weight: tf.sub(gradients.weight, shared) };
         const { updates, state } = optimizer.update(centered, earlier, parameters);
         const visibleBias = tf.sub(updates.visibleBias, tf.mul(hidden, tf.sum(updates.weight, 1)));

@@ -65,3 +65,19 @@ export function contrastGradient(
     hiddenBias: tf.sub(plain.hiddenBias, through(hidden, centered, offsets.visible)),
   };
 }
+
+/** Adds to G_W. Centred biases answer for the whole of G_W, or training would not rest where the loss is least. */
+export function addWeightGradient(
+  gradients: NamedTensors,
+  extra: tf.Tensor,
+  offsets?: Offsets,
+): NamedTensors {
+  const weight = tf.add(gradients.weight, extra);
+  if (!offsets) return { ...gradients, weight };
+  return {
+    ...gradients,
+    weight,
+    visibleBias: tf.sub(gradients.visibleBias, tf.sum(tf.mul(extra, offsets.hidden), 1)),
+    hiddenBias: tf.sub(gradients.hiddenBias, tf.sum(tf.mul(extra, tf.expandDims(offsets.visible, 1)), 0)),
+  };
+}

@@ -12,13 +12,13 @@ import { mapTree, scoped, withoutGradient } from '@thalweg/tensor';
 import type { GradientObjective } from '@thalweg/train';
 import { type Machine, requireMachine, requireRows } from '../machine.js';
 import { persistentChains } from './chains.js';
-import { contrastGradient, type Offsets, type Phase, statisticsOf } from './gradient.js';
+import { addWeightGradient, contrastGradient, type Offsets, type Phase, statisticsOf } from './gradient.js';
 import type { NegativePhase, NegativeSampler } from './negative-sampler.js';
 
 export interface RbmObjectiveOptions {
   /** Default `persistentChains()`. */
   sampler?: NegativeSampler;
-  /** Whether the gradient is centred on running means of both layers. Default false. */
+  /** Whether the gradient is centred on running means of both layers. Use it with `sgd`, and not Adam. Default false. */
   centering?: boolean;
   /** How far those means move towards each batch's. Default 0.01. */
   centeringRate?: number;
@@ -54,6 +54,20 @@ export function contrastOf(caller: string, options: RbmObjectiveOptions) {
   return { sampler, centering, rate, l1, l2 };
 }
 
+/** l1 Σ|W| + ½ l2 ΣW², if there is any. */
+function penaltyOf(
+  weight: tf.Tensor,
+  l1: number,
+  l2: number,
+): { value: tf.Tensor; gradient: tf.Tensor } | undefined {
+  const terms = [
+    ...(l1 > 0 ? [[tf.mul(l1, tf.sum(tf.abs(weight))), tf.mul(l1, tf.sign(weight))]] : []),
+    ...(l2 > 0 ? [[tf.mul(l2 / 2, tf.sum(tf.square(weight))), tf.mul(l2, weight)]] : []),
+  ];
+  const total = (part: number): tf.Tensor => tf.addN(terms.map((term) => term[part]));
+  return terms.length > 0 ? { value: total(0), gradient: total(1) } : undefined;
+}
+
 export function objectiveOf(caller: string, subject: Machine, options: RbmObjectiveOptions): RbmObjective {
   requireMachine(caller, subject);
   const { sampler, centering, rate, l1, l2 } = contrastOf(caller, options);
@@ -84,19 +98,11 @@ export function objectiveOf(caller: string, subject: Machine, options: RbmObject
         : sampler.draw(key, machine, data, earlier.chains);
       const [positive, model] = [complete(machine, { visible: data }), complete(machine, drawn)];
       const offsets = earlier.offsets && moved(earlier.offsets, meansOf(machine, positive));
-      const gradients = { ...contrastGradient(machine, positive, model, offsets) };
-
+      const penalty = penaltyOf(machine.parameters.weight, l1, l2);
+      const plain = contrastGradient(machine, positive, model, offsets);
+      const gradients = penalty ? addWeightGradient(plain, penalty.gradient, offsets) : plain;
       const [dataEnergy, sampleEnergy] = [data, model.visible].map((v) => tf.mean(machine.freeEnergy(v)));
-      const { weight } = machine.parameters;
-      let loss = tf.sub(dataEnergy, sampleEnergy);
-      if (l1 > 0) {
-        loss = tf.add(loss, tf.mul(l1, tf.sum(tf.abs(weight))));
-        gradients.weight = tf.add(gradients.weight, tf.mul(l1, tf.sign(weight)));
-      }
-      if (l2 > 0) {
-        loss = tf.add(loss, tf.mul(l2 / 2, tf.sum(tf.square(weight))));
-        gradients.weight = tf.add(gradients.weight, tf.mul(l2, weight));
-      }
+      const loss = tf.add(tf.sub(dataEnergy, sampleEnergy), penalty?.value ?? 0);
       return {
         loss: loss as tf.Scalar,
         gradients,

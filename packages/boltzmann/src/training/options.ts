@@ -9,7 +9,7 @@ export interface RbmTrainerOptions extends Omit<RbmObjectiveOptions, 'sampler'> 
   key: Key;
   /** Default `persistentChains()`. */
   sampler?: NegativeSampler | AsyncNegativeSampler;
-  /** Default Adam at 0.005. In `fitRbm` that rate falls in a line to 0. */
+  /** Default Adam at 0.005, or with centring SGD at 0.1. In `fitRbm` that rate falls in a line to 0. */
   optimizer?: Optimizer;
   /** Default 64. */
   batchSize?: number;

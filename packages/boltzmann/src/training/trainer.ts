@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import {
+  type Optimizer,
   type Owner,
   owner,
   requireBoolean,
@@ -22,7 +23,13 @@ import type { EpochReport, RbmFitOptions, RbmFitResult, RbmTrainer, RbmTrainerOp
 import { saturationOf } from './saturation.js';
 
 const BATCH_SIZE = 64;
-const LEARNING_RATE = 0.005;
+
+/** Adam scales the steps of weights and biases apart, which undoes centring. Given `steps`, the rate falls to 0. */
+function defaultOptimizer(centering: boolean | undefined, steps?: number): Optimizer {
+  const from = centering ? 0.1 : 0.005;
+  const learningRate = steps ? linear({ from, to: 0, steps }) : from;
+  return centering ? sgd({ learningRate }) : adam({ learningRate });
+}
 
 function defaultEpochs(stepsPerEpoch: number): number {
   return Math.max(10, Math.ceil(2000 / stepsPerEpoch));
@@ -45,7 +52,7 @@ export function trainerOf(caller: string, machine: Rbm, options: RbmTrainerOptio
   const {
     key,
     sampler,
-    optimizer = adam({ learningRate: LEARNING_RATE }),
+    optimizer = defaultOptimizer(options?.centering),
     batchSize = BATCH_SIZE,
     shuffle = true,
     ...goal
@@ -222,10 +229,9 @@ export async function fitRbm(
   const stepsPerEpoch = Math.ceil(rows.count / batchSize);
   const epochs = given ?? defaultEpochs(stepsPerEpoch);
   requireCount('fitRbm', { epochs });
-  const learningRate = linear({ from: LEARNING_RATE, to: 0, steps: Math.max(1, epochs * stepsPerEpoch) });
   using trainer = trainerOf('fitRbm', machine, {
     ...training,
-    optimizer: training.optimizer ?? adam({ learningRate }),
+    optimizer: training.optimizer ?? defaultOptimizer(training.centering, epochs * stepsPerEpoch),
   });
   return await trainer.fit(rows, {
     epochs,
