@@ -1,7 +1,7 @@
 // From --config, --set and the other flags to the settings of a run.
 import type { ConfigLayer, Fields, field } from '@thalweg/config';
 import { ThalwegError } from '@thalweg/core';
-import type { RunConfig } from '@thalweg/estimators';
+import type { Model, RunConfig } from '@thalweg/estimators';
 import { Command, InvalidArgumentError, type Option } from 'commander';
 import { notice } from './flags.js';
 import { addReaderFlags, type ReaderFlags } from './reader.js';
@@ -13,12 +13,15 @@ export interface ConfigFlags extends ReaderFlags {
   target?: string;
   columns?: string[];
   seed?: number;
+  from?: string;
 }
 
 export interface FitConfig {
   readonly options: RunConfig['options'];
   /** How to read the data. */
   readonly reader: ReaderFlags;
+  /** The run, or the model file, to go on from. */
+  readonly from: string | undefined;
   /** The run's config.yaml. */
   readonly yaml: string;
 }
@@ -42,14 +45,17 @@ function readerOptions(): Map<string, Option> {
   return new Map(command.options.map((option) => [option.attributeName(), option]));
 }
 
-/** The `reader` section, with a field for each of those flags, since they too decide what a run learns. */
-export function readerFields(fields: typeof field): Fields {
+/** `from`, and the `reader` section with a field for each of those flags, since they too decide what a run learns. */
+export function commandFields(fields: typeof field): Fields {
   const entries = [...readerOptions()].map(([name, { required, argChoices, long, flags }]) => {
     const words = flags.endsWith('<A,B>') ? fields.names : fields.text;
     const value = argChoices ? fields.choice(argChoices) : required ? words : fields.boolean;
     return [name, value.optional().describe(`The same as ${long?.replace('--no-', '--')}.`)];
   });
-  return { reader: fields.section(Object.fromEntries(entries)).optional() };
+  return {
+    from: fields.text.optional().describe('The same as --from.'),
+    reader: fields.section(Object.fromEntries(entries)).optional(),
+  };
 }
 
 function parseReader(values: object): ReaderFlags {
@@ -78,17 +84,31 @@ export async function resolveFitConfig(
   const files = [];
   for (const path of flags.config ?? []) files.push(...(await readConfig(path)));
 
-  const { model: kind, target, columns, seed } = flags;
+  const { model: kind, target, columns, seed, from } = flags;
   const given = Object.entries(flags).filter(
     ([name, value]) => readerOptions().has(name) && value !== undefined,
   );
   const reader = given.length > 0 ? Object.fromEntries(given) : undefined;
   const { resolveRunConfig } = await import('@thalweg/estimators');
   const { options, extra, record } = resolveRunConfig(
-    [...base, ...files, ...overrides, { kind, target, columns, seed, reader }],
-    { extra: readerFields(field), env: process.env, onWarning, name: 'fit' },
+    [...base, ...files, ...overrides, { kind, target, columns, seed, from, reader }],
+    { extra: commandFields(field), env: process.env, onWarning, name: 'fit' },
   );
-  return { options, reader: parseReader((extra.reader as object | undefined) ?? {}), yaml: toYaml(record) };
+  return {
+    options,
+    from: extra.from as string | undefined,
+    reader: parseReader((extra.reader as object | undefined) ?? {}),
+    yaml: toYaml(record),
+  };
+}
+
+/** The flags over what a model says of itself, for a fit that goes on from it. */
+export async function resolveContinuedConfig(flags: ConfigFlags, start: Model): Promise<FitConfig> {
+  const { parseConfig } = await import('@thalweg/config');
+  const { kind, target, seed, settings } = start;
+  if (flags.model !== undefined && flags.model !== kind) return resolveFitConfig({ target, ...flags });
+  const own = JSON.stringify({ kind, target, seed, model: settings.model });
+  return resolveFitConfig(flags, notice, [parseConfig(own, { name: "the model's settings" })]);
 }
 
 /** The flags over a run's own settings, so that these need not be repeated. */

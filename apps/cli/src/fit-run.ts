@@ -1,11 +1,12 @@
 // What the commands that fit have in common.
 import { basename } from 'node:path';
+import { ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
-import type { ScoreOptions } from '@thalweg/estimators';
+import type { Model, ScoreOptions } from '@thalweg/estimators';
 import { type Command, InvalidArgumentError } from 'commander';
 import type { FitConfig } from './config.js';
 import { seedOption } from './flags.js';
-import { writeRun } from './run-folder.js';
+import { readRun, writeRun } from './run-folder.js';
 import { say } from './terminal.js';
 import { writeTestResults } from './test-results.js';
 import { inRunFolder, type RunRequest } from './training-run.js';
@@ -27,21 +28,30 @@ export function addModelFlags(command: Command): void {
     .addOption(seedOption().default(undefined));
 }
 
+/** The model that a fit goes on from. It has to be a file, since a resumed fit reads it again. */
+export async function loadStart(run: string): Promise<Model> {
+  if (run === '-') throw new ThalwegError('--from cannot be standard input. Name a run or a model file.');
+  const { name, bytes } = await readRun(run);
+  return (await import('@thalweg/estimators')).load(bytes, { name });
+}
+
 /** Fits a model to `table`, and writes its run folder. */
 export async function fitRun(
   request: RunRequest,
   table: Table,
-  { options, yaml }: FitConfig,
+  { options, from: path, yaml }: FitConfig,
   { engine, onProgress, onNotice }: Omit<ScoreOptions, 'signal'> & { engine: string },
 ): Promise<void> {
   const { folder: out, data, force, resume } = request;
   const { fit, report } = await import('@thalweg/estimators');
+  using from = path === undefined ? undefined : await loadStart(path);
 
   await inRunFolder(request, async (recording) => {
     const start = performance.now();
     const fitted = await fit(table, {
       ...options,
       ...recording,
+      from,
       memo: yaml,
       onProgress,
       onNotice,

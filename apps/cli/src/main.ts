@@ -2,6 +2,7 @@ import { ThalwegError } from '@thalweg/core';
 import { Command, CommanderError } from 'commander';
 import { addDoctor } from './commands/doctor.js';
 import { addEvaluate } from './commands/evaluate.js';
+import { addExplain } from './commands/explain.js';
 import { addExport } from './commands/export.js';
 import { addFit } from './commands/fit.js';
 import { addImpute } from './commands/impute.js';
@@ -24,6 +25,7 @@ const COMMANDS = [
   addImpute,
   addPredict,
   addEvaluate,
+  addExplain,
   addExport,
   addSweep,
   addInspect,

@@ -39,7 +39,7 @@ async function thalweg(line) {
 
 test('a target is fitted, predicted and evaluated', async () => {
   const fitted = await thalweg('fit @data.csv --target way --out @way --set training.steps=60');
-  expect(fitted.stderr).toContain('Fitted mlp');
+  expect(fitted.stderr).toContain('Fitted kan');
   await thalweg('predict @way @data.csv --probability --out @predicted.csv');
   const rows = rowsIn('predicted.csv');
   expect(Object.keys(rows[0])).toEqual(['x', 'z', 'way', 'y', 'prediction', 'probability']);

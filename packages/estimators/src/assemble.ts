@@ -1,4 +1,11 @@
-import { owner, requireCount, requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
+import {
+  owner,
+  requireCount,
+  requireNoOtherOptions,
+  requireOneOf,
+  requirePositive,
+  ThalwegError,
+} from '@thalweg/core';
 import { type Table, type TensorFileFormat, tableLimits } from '@thalweg/data';
 import { key } from '@thalweg/tensor';
 import { requireGiven, requireListeners, requireSeed, requireTable } from './checks.js';
@@ -7,7 +14,18 @@ import type { Estimator } from './kind.js';
 import type { Capability, Model, SampleOptions, ScoreOptions } from './model.js';
 import { writeModelFile } from './model-file.js';
 
-const CAPABILITIES: readonly Capability[] = ['sample', 'score', 'impute', 'predict', 'evaluate'];
+const CAPABILITIES: readonly Capability[] = [
+  'sample',
+  'score',
+  'impute',
+  'predict',
+  'evaluate',
+  'explain',
+  'formula',
+];
+
+/** These can do without a table. */
+const EXPLAINING: readonly Capability[] = ['explain', 'formula'];
 
 type TableCall = Exclude<Capability, 'sample'>;
 type Answer<Call extends TableCall> = Awaited<ReturnType<Model[Call]>>;
@@ -25,19 +43,24 @@ export function assemble(estimator: Estimator, identity: Pick<Model, 'kind' | 's
     requireAlive(call);
     const answer = estimator[call];
     if (answer) return answer;
-    const wayOut = `Fit a model ${call === 'predict' ? 'with' : 'without'} a target.`;
+    const wayOut = EXPLAINING.includes(call)
+      ? 'Fit a model of kind kan or qkan.'
+      : `Fit a model ${call === 'predict' ? 'with' : 'without'} a target.`;
     throw new ThalwegError(
       `${call}: a model of kind ${identity.kind} cannot ${call}. It can ${capabilities.join(', ')}. ${wayOut}`,
     );
   };
 
   const sample = async (count: number, options: SampleOptions = {}): Promise<Table> => {
-    const { seed = 0, given, onProgress, signal, ...rest } = options;
+    const { seed = 0, given, temperature, onProgress, signal, ...rest } = options;
     const draw = requireCapability('sample');
     requireNoOtherOptions('sample', rest);
     requireCount('sample', { count });
     requireSeed('sample', { seed });
     if (given !== undefined) requireGiven('sample', { given });
+    if (temperature !== undefined) requirePositive('sample', { temperature });
+    if (temperature !== undefined && !estimator.takesTemperature)
+      throw new ThalwegError(`sample: a model of kind ${identity.kind} takes no temperature. Leave it out.`);
     requireListeners('sample', options);
     const most = Math.floor(tableLimits.cells / columns.length);
     if (count > most) {
@@ -45,17 +68,17 @@ export function assemble(estimator: Estimator, identity: Pick<Model, 'kind' | 's
         `sample: a table of these columns holds at most ${most} rows, got ${count}. Draw in parts, with a seed for each.`,
       );
     }
-    return draw(key(seed), count, { given, onProgress, signal });
+    return draw(key(seed), count, { given, temperature, onProgress, signal });
   };
   const onTable =
     <Call extends TableCall>(call: Call) =>
-    async (table: Table, options: ScoreOptions = {}): Promise<Answer<Call>> => {
+    async (table?: Table, options: ScoreOptions = {}): Promise<Answer<Call>> => {
       const { onNotice, onProgress, signal, ...rest } = options;
       const answer = requireCapability(call);
       requireNoOtherOptions(call, rest);
-      requireTable(call, table);
+      if (table !== undefined || !EXPLAINING.includes(call)) requireTable(call, table as Table);
       requireListeners(call, options);
-      return (await answer(table, { onNotice, onProgress, signal })) as Answer<Call>;
+      return (await answer(table as Table, { onNotice, onProgress, signal })) as Answer<Call>;
     };
   const write = (format: TensorFileFormat): Uint8Array => {
     const { preprocessing } = estimator;
@@ -81,6 +104,8 @@ export function assemble(estimator: Estimator, identity: Pick<Model, 'kind' | 's
     impute: onTable('impute'),
     predict: onTable('predict'),
     evaluate: onTable('evaluate'),
+    explain: onTable('explain'),
+    formula: onTable('formula'),
     save,
     export: exportAs,
   };

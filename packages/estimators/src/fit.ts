@@ -3,10 +3,13 @@ import type { Table } from '@thalweg/data';
 import { ensureInit, foldIn, key } from '@thalweg/tensor';
 import { assemble } from './assemble.js';
 import { requireListeners, requireSeed, requireTable } from './checks.js';
+import { requireSameModel, requireStart, settingsOver } from './from.js';
 import { defaultKind, kinds, type ModelKind, modelKinds } from './kinds.js';
-import type { Fitted, ScoreOptions } from './model.js';
+import type { Fitted, Model, ScoreOptions } from './model.js';
+import { readModelFile } from './model-file.js';
 import { modelSettings, must, type PartialSettings, resolveSettings } from './settings.js';
 import { evaluateTestRows, splitTestRows } from './test-rows.js';
+import { sha256 } from './training/identity.js';
 import { inSession, type RecordOptions } from './training/session.js';
 
 export interface FitOptions extends ScoreOptions, RecordOptions {
@@ -16,6 +19,8 @@ export interface FitOptions extends ScoreOptions, RecordOptions {
   columns?: readonly string[];
   /** The column to predict. */
   target?: string;
+  /** A model to go on training. Its kind, target, columns, seed and `model` settings are the defaults. It is not changed. */
+  from?: Model;
   /** Default 0. */
   seed?: number;
   settings?: PartialSettings;
@@ -44,11 +49,13 @@ function requireTargetFor(kind: ModelKind, target: string | undefined): void {
 
 /** Learns a model of a table's rows. The same table, settings and seed give the same model. */
 export async function fit(table: Table, options: FitOptions = {}): Promise<Fitted> {
+  if (options.from !== undefined) requireStart(options.from);
   const {
-    target,
-    kind = defaultKind(target),
+    from: start,
+    target = start?.target,
+    kind = start?.kind ?? defaultKind(target),
     columns,
-    seed = 0,
+    seed = start?.seed ?? 0,
     settings: given,
     checkpoints,
     memo,
@@ -65,12 +72,22 @@ export async function fit(table: Table, options: FitOptions = {}): Promise<Fitte
   requireSeed('fit', { seed });
   if (columns !== undefined) requireNames('fit', { columns });
   requireListeners('fit', options);
-  const settings = resolveSettings('fit', kinds[kind].schema, given, onNotice);
+  if (start) requireSameModel(start, { kind, target, columns });
+  const settings = resolveSettings(
+    'fit',
+    kinds[kind].schema,
+    start ? settingsOver(start, given) : given,
+    onNotice,
+  );
+  if (start)
+    requireSameModel(start, { kind, target, columns }, modelSettings(kinds[kind].schema, settings).model);
+  const saved = start?.save();
+  const from = saved && readModelFile(saved, 'fit');
   await ensureInit();
   const { seen, unseen } = splitTestRows(table, foldIn(key(seed), TEST_ROWS_KEY), settings);
-  const context = { key: key(seed), settings, columns, target, onProgress, onNotice, signal };
+  const context = { key: key(seed), settings, columns, target, from, onProgress, onNotice, signal };
   const { estimator, history } = await inSession(
-    { table, kind, seed, schema: kinds[kind].schema },
+    { table, kind, seed, from: saved && (await sha256(saved.slice())), schema: kinds[kind].schema },
     context,
     { checkpoints, memo, loggers },
     (session) => kinds[kind].fit(seen, session),

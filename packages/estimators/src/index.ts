@@ -1,10 +1,13 @@
 export { type ExportFormat, exportFormats } from './export/index.js';
 export { type FitOptions, fit } from './fit.js';
+export type { ModelFormula } from './formula/index.js';
 export { type ModelKind, modelKinds } from './kinds.js';
 export { type LoadOptions, load } from './load.js';
 export type {
   Capability,
+  Curve,
   Evaluated,
+  Explanation,
   Fitted,
   Given,
   HistoryRow,

@@ -3,7 +3,16 @@ import type { Safetensors, Table } from '@thalweg/data';
 import type { ReportSection } from '@thalweg/plot';
 import type { Logger } from '@thalweg/train';
 import type { ProgramFormat } from './export/index.js';
-import type { Fitted, Given, HistoryRow, Metrics, ScoreOptions, Summary, Watch } from './model.js';
+import type { ModelFormula } from './formula/index.js';
+import type {
+  Explanation,
+  Fitted,
+  HistoryRow,
+  Metrics,
+  SampleOptions,
+  ScoreOptions,
+  Summary,
+} from './model.js';
 import type { ModelFile } from './model-file.js';
 import type { Schema, Settings } from './settings.js';
 import type { Run } from './training/run.js';
@@ -18,11 +27,15 @@ export interface Estimator extends Owner {
   tensors(): Safetensors['tensors'];
   /** Its `predict`, for use without Thalweg. */
   program?(format: ProgramFormat): Uint8Array;
-  sample?(key: Key, count: number, options: Watch & { given?: Given }): Promise<Table>;
+  sample?(key: Key, count: number, options: Omit<SampleOptions, 'seed'>): Promise<Table>;
+  /** Whether `sample` does. */
+  readonly takesTemperature?: boolean;
   score?(table: Table, options: ScoreOptions): Promise<Float64Array>;
   impute?(table: Table, options: ScoreOptions): Promise<Table>;
   predict?(table: Table, options: ScoreOptions): Promise<Table>;
   evaluate?(table: Table, options: ScoreOptions): Promise<Metrics>;
+  explain?(table: Table | undefined, options: ScoreOptions): Promise<Explanation>;
+  formula?(table: Table | undefined, options: ScoreOptions): Promise<ModelFormula>;
 }
 
 export interface FitContext<S> extends ScoreOptions {
@@ -31,6 +44,8 @@ export interface FitContext<S> extends ScoreOptions {
   readonly columns: readonly string[] | undefined;
   /** Always given to a kind that is supervised, and never to one that is not. */
   readonly target: string | undefined;
+  /** The model whose weights the fit starts from. Given only to a kind with `changeable`. */
+  readonly from?: ModelFile;
   /** The fit's checkpoints, if it keeps any. `trainModel` sees to these and to the loggers. */
   readonly run?: Run;
   readonly loggers?: readonly Logger[];
@@ -40,6 +55,8 @@ export interface Kind<S extends Settings = Settings> {
   readonly schema: Schema;
   /** Whether it learns to predict a target column. With `either`, it does so if it is given one. */
   readonly isSupervised: boolean | 'either';
+  /** If a fit can go on from a model of this kind: the `model` settings that it may change. */
+  readonly changeable?: readonly string[];
   fit(table: Table, context: FitContext<S>): Promise<{ estimator: Estimator; history: HistoryRow[] }>;
   restore(file: ModelFile, settings: S): Estimator;
   /** A summary in words, for the report. */

@@ -2,6 +2,7 @@ import type { Owner } from '@thalweg/core';
 import type { Column, Table } from '@thalweg/data';
 import type { Figure } from '@thalweg/plot';
 import type { ExportFormat } from './export/index.js';
+import type { ModelFormula } from './formula/index.js';
 import type { ModelKind } from './kinds.js';
 import type { ModelSettings } from './settings.js';
 
@@ -34,7 +35,7 @@ export interface SampleOptions extends Watch {
 export type Given = Readonly<Record<string, number | string>>;
 
 /** What a model can be asked to do. A kind has only some of these. */
-export type Capability = 'sample' | 'score' | 'impute' | 'predict' | 'evaluate' | 'explain';
+export type Capability = 'sample' | 'score' | 'impute' | 'predict' | 'evaluate' | 'explain' | 'formula';
 
 /** Measures of a model on a table, by name. */
 export type Metrics = Readonly<Record<string, number>>;
@@ -92,6 +93,8 @@ export interface Model extends Owner {
   evaluate(table: Table, options?: ScoreOptions): Promise<Metrics>;
   /** What a KAN leans on, measured on these rows, or else on those that it keeps. */
   explain(table?: Table, options?: ScoreOptions): Promise<Explanation>;
+  /** A short formula for what a KAN predicts, and its own error, from these rows or else from those that it keeps. */
+  formula(table?: Table, options?: ScoreOptions): Promise<ModelFormula>;
   /** A safetensors file that `load` reads. */
   save(): Uint8Array;
   /** The file of a program that predicts, or the model in another format that `load` reads. */

@@ -67,7 +67,7 @@ describe('regression', () => {
   let notices: string;
   beforeAll(async () => {
     notices = await noticesOf(async (onNotice) => {
-      fitted = await fit(train, { target: ' Price', settings: small(500), onNotice });
+      fitted = await fit(train, { kind: 'mlp', target: ' Price', settings: small(500), onNotice });
     });
     model = fitted.model;
   });
@@ -134,7 +134,7 @@ test('a date is predicted as a date, and its error is in days', async () => {
     values: Float64Array.from(weeks, (week) => (19_000 + 7 * week) * DAY),
   };
   const table = withColumn(tableOf({ weeks }), due);
-  using model = (await fit(table, { target: 'due', settings: small(100) })).model;
+  using model = (await fit(table, { kind: 'mlp', target: 'due', settings: small(100) })).model;
   const [{ type, values }] = (await model.predict(table)).columns;
   const days = mean(weeks.map((i) => Math.abs(values[i] - due.values[i]) / DAY));
   expect([type, days < 10]).toEqual(['date', true]);
@@ -145,7 +145,7 @@ describe('classes', () => {
   test('are learned, predicted by name, and reported as text', async () => {
     const labels = ['a', '<i>', 'c'];
     const table = blobs(1, 150, labels);
-    const fitted = await fit(table, { target: 'label', settings: small(150) });
+    const fitted = await fit(table, { kind: 'mlp', target: 'label', settings: small(150) });
     using model = fitted.model;
     expect((await model.evaluate(blobs(2, 300, labels))).accuracy).toBeGreaterThan(0.97);
     const centres = await model.predict(tableOf({ x: [0, 6000, 12_000], y: [0, 0, 0] }));
@@ -164,7 +164,12 @@ describe('classes', () => {
   ])('the numbers %j under task %s', async (labels, task, classes) => {
     const said = await noticesOf(async (onNotice) => {
       using model = (
-        await fit(blobs(1, 30, labels), { target: 'label', settings: small(1, { task }), onNotice })
+        await fit(blobs(1, 30, labels), {
+          kind: 'mlp',
+          target: 'label',
+          settings: small(1, { task }),
+          onNotice,
+        })
       ).model;
       expect(model.summary.classes).toBe(classes);
       expect((await model.predict(blobs(1, 3, labels))).columns[0].type).toBe('number');
@@ -193,7 +198,8 @@ test('metrics have their closed forms', () => {
 test('a seed gives the same bytes, dropout changes them, and no tensor is left behind', async () => {
   const table = blobs(1, 60, ['a', 'b', 'c']);
   const run = async (dropoutRate) => {
-    using model = (await fit(table, { target: 'label', settings: small(5, { dropoutRate }) })).model;
+    using model = (await fit(table, { kind: 'mlp', target: 'label', settings: small(5, { dropoutRate }) }))
+      .model;
     return [model.save(), valuesOf(await model.predict(table), 1)];
   };
   const first = await run(0.5);
@@ -214,5 +220,5 @@ test.each([
   [{ target: 'label', settings: { model: { task: 'regression' } } }, /holds text/],
 ])('fit refuses %j', async (options, message) => {
   const table = withColumn(blobs(1, 30, ['a', 'b', 'c']), numbers('one', Array(30).fill(1)));
-  await expect(fit(table, options)).rejects.toThrow(message);
+  await expect(fit(table, { kind: 'mlp', ...options })).rejects.toThrow(message);
 });

@@ -11,7 +11,7 @@ function resolve(text) {
 
 test.each([
   ['', 'ebm'],
-  ['target: y', 'mlp'],
+  ['target: y', 'kan'],
   ['model: MLP', 'mlp'],
   ['model_cfg: {model_class: mlp}', 'mlp'],
 ])('%j is a run of kind %s', (text, kind) => {

@@ -1,12 +1,20 @@
 import { join } from 'node:path';
 import { type Command, Option } from 'commander';
-import { addConfigFlags, type ConfigFlags, resolveFitConfig, resolveResumedConfig } from '../config.js';
+import {
+  addConfigFlags,
+  type ConfigFlags,
+  type FitConfig,
+  resolveContinuedConfig,
+  resolveFitConfig,
+  resolveResumedConfig,
+} from '../config.js';
 import { addEngineFlags, describeEngine, type EngineFlags, startEngine } from '../engine.js';
-import { addModelFlags, fitRun } from '../fit-run.js';
+import { addModelFlags, fitRun, loadStart } from '../fit-run.js';
 import { notice } from '../flags.js';
 import { progressDisplay } from '../progress.js';
 import { addReaderFlags, readData } from '../reader.js';
 import { say } from '../terminal.js';
+import { readerFor } from '../text-input.js';
 import { checkRun, savedConfig } from '../training-run.js';
 
 interface FitFlags extends ConfigFlags, EngineFlags {
@@ -15,13 +23,20 @@ interface FitFlags extends ConfigFlags, EngineFlags {
   resume?: boolean;
 }
 
+async function resolveNewConfig(flags: FitFlags): Promise<FitConfig> {
+  if (flags.from === undefined) return resolveFitConfig(flags);
+  await startEngine(flags);
+  using start = await loadStart(flags.from);
+  return await resolveContinuedConfig(flags, start);
+}
+
 async function runFit(data: string, flags: FitFlags): Promise<void> {
   const { out, force = false, resume = false } = flags;
   const saved = resume ? await savedConfig(out) : undefined;
-  const config = await (saved ? resolveResumedConfig(flags, saved) : resolveFitConfig(flags));
+  const config = await (saved ? resolveResumedConfig(flags, saved) : resolveNewConfig(flags));
   const request = { folder: out, data, force, resume, training: config.options.settings.training };
   await checkRun(request);
-  const table = await readData(data, config.reader);
+  const table = await readData(data, readerFor(config.options, data, config.reader));
   const engine = describeEngine(await startEngine(flags));
   await fitRun(request, table, config, { engine, onProgress: progressDisplay(), onNotice: notice });
   say(`Wrote the run to ${out}. Its report is ${join(out, 'report.html')}.`);
@@ -35,6 +50,7 @@ export function addFit(program: Command): void {
     .requiredOption('--out <RUN>', 'the folder to write');
   addModelFlags(command);
   command
+    .option('--from <RUN>', 'go on training the model of this run, or model file, on DATA')
     .addOption(
       new Option('--resume', "go on from RUN's newest checkpoint, with its settings").conflicts('force'),
     )

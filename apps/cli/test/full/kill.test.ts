@@ -7,7 +7,7 @@ const { cwd, fit, resultOf, startFit } = scratchRuns();
 
 const SHORT = '--set training.steps=40 --set training.saveFrequency=20 --set training.maxCheckpoints=2';
 const LONG = '--target y --set training.steps=100000';
-const KINDS = { ebm: `--set model.components=2 ${SHORT}`, mlp: `--target y ${SHORT}` };
+const KINDS = { ebm: `--set model.components=2 ${SHORT}`, mlp: `--model mlp --target y ${SHORT}` };
 const waitFor = (path) => vi.waitUntil(() => existsSync(join(cwd, path)), { timeout: 100_000, interval: 5 });
 
 // Every kind writes its folder through the same code, so only the quickest is killed at every change.

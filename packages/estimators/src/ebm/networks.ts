@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, type Module, owner, ThalwegError } from '@thalweg/core';
+import { kan } from '@thalweg/kan';
 import { type ActivationName, mlp, residualMlp } from '@thalweg/layers';
 import { scoped } from '@thalweg/tensor';
 
@@ -59,6 +60,21 @@ const NETWORKS = {
         'output',
         spectralNorm,
       );
+    },
+  },
+  kan: {
+    check({ spectralNorm }) {
+      if (!spectralNorm) return;
+      throw new ThalwegError(
+        'A kan network has no weight matrices to normalise. Leave model.spectralNorm out.',
+      );
+    },
+    build(key, inputs, { hiddenDims, activation }) {
+      const shared = { baseActivation: activation, standaloneScale: false, range: [-3, 3] as const };
+      const first = { ...shared, intervals: 12, initialBaseScale: INPUT_GAIN };
+      const last = { ...shared, initialBaseScale: 0, initialNoise: 0 };
+      const layer = [first, ...hiddenDims.slice(1).map(() => shared), last];
+      return kan({ key, widths: [inputs, ...hiddenDims, 1], layer });
     },
   },
 } satisfies Record<string, Network>;

@@ -1,10 +1,13 @@
+import { ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import type { Kan } from '@thalweg/kan';
+import { findFormula } from '../formula/index.js';
 import type { Estimator } from '../kind.js';
 import type { Summary } from '../model.js';
 import { type Encoding, supervisedEstimator } from '../supervised/estimator.js';
 import { createPredictor } from '../supervised/predictor.js';
-import { exampleTensors } from './file.js';
+import { exampleTensors } from './examples.js';
+import { attributions, explain } from './explain.js';
 
 export interface KanModel extends Encoding {
   /** From the encoded inputs to the scaled target, or to logits. */
@@ -15,17 +18,23 @@ export interface KanModel extends Encoding {
 }
 
 /** It takes over the network, and disposes it. */
-export function kanEstimator(model: KanModel): Estimator {
-  const { features, target, network, examples, summary } = model;
-  const base = supervisedEstimator({
-    features,
-    target,
-    summary,
-    predictor: createPredictor(network, network),
-  });
+export function kanEstimator({ examples, ...parts }: KanModel): Estimator {
+  const model = { ...parts, predictor: createPredictor(parts.network, parts.network) };
+  const base = supervisedEstimator(model);
+  const rowsFor = (caller: string, table: Table | undefined): Table => {
+    if (table || examples.rowCount > 0) return table ?? examples;
+    throw new ThalwegError(
+      `${caller}: the model keeps no rows, since model.examples was 0. Give it a table.`,
+    );
+  };
   return {
     ...base,
-    preprocessing: { ...base.preprocessing, network: network.description },
+    preprocessing: { ...base.preprocessing, network: model.network.description },
     tensors: () => ({ ...base.tensors(), ...exampleTensors(model, examples) }),
+    explain: (table, options) => explain(model, rowsFor('explain', table), options),
+    async formula(given, options) {
+      const table = rowsFor('formula', given);
+      return findFormula(model, table, await attributions('formula', model, table, options), options);
+    },
   };
 }

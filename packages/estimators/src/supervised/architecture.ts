@@ -2,10 +2,10 @@ import type * as tf from '@tensorflow/tfjs-core';
 import type { Key, Module } from '@thalweg/core';
 import type { Settings } from '../settings.js';
 import type { Shape } from './predictor.js';
-import type { TaskName } from './target.js';
+import type { TargetSettings } from './target.js';
 
 export type SupervisedSettings = Settings & {
-  readonly model: { readonly task: TaskName };
+  readonly model: TargetSettings;
 };
 
 export interface Network extends Module {

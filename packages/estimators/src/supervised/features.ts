@@ -42,6 +42,18 @@ export function widthOf(feature: Feature): number {
   return own + Number(feature.hasGaps);
 }
 
+/** A name for each of its inputs, in order. */
+export function inputNames(feature: Feature): string[] {
+  const { name } = feature;
+  const waves = (period: number): string[] =>
+    ['sin', 'cos'].map((wave) => `${name}, ${wave} ${Math.round(period / DAY)} d`);
+  const own =
+    feature.type === 'category'
+      ? feature.labels.map((label) => `${name} = ${label}`)
+      : [name, ...feature.periods.flatMap(waves)];
+  return feature.hasGaps ? [...own, `${name} missing`] : own;
+}
+
 export function totalWidth(features: readonly Feature[]): number {
   return features.reduce((width, feature) => width + widthOf(feature), 0);
 }

@@ -4,6 +4,7 @@ import type { Architecture, SupervisedSettings } from './architecture.js';
 import { supervisedEstimator } from './estimator.js';
 import { prepareLesson } from './lesson.js';
 import { createPredictor } from './predictor.js';
+import { readNetwork } from './restore.js';
 import { summarize, teach } from './teach.js';
 
 /** Trains a network to predict the target, and keeps the weights that did best on the validation rows. */
@@ -14,7 +15,10 @@ export async function fitSupervised<S extends SupervisedSettings>(
 ): ReturnType<Kind['fit']> {
   const lesson = prepareLesson(table, context);
   const { features, target, task, shape, keys } = lesson;
-  const network = architecture.network(keys.network, shape, context.settings);
+  const { from, settings } = context;
+  const network = from
+    ? readNetwork(architecture, from, shape, settings)
+    : architecture.network(keys.network, shape, settings);
   const predictor = createPredictor(network, shape);
   try {
     const { history, best } = await teach(lesson, predictor, context, {

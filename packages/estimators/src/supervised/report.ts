@@ -18,7 +18,12 @@ const HELD_OUT_FACTS = {
   validationR2: 'Validation R²',
 };
 
-export function describeSupervised(title: string, summary: Summary): ReturnType<Kind['describe']> {
+/** `choice` says how the weights were chosen, if not as the best step's. */
+export function describeSupervised(
+  title: string,
+  summary: Summary,
+  choice?: string,
+): ReturnType<Kind['describe']> {
   const { rows, validationRows, inputs, classes, parameters, bestStep } = summary;
   const job = classes ? `tells ${classes} classes apart` : 'predicts a quantity';
   const outcome =
@@ -29,7 +34,7 @@ export function describeSupervised(title: string, summary: Summary): ReturnType<
     .filter(([name]) => name in summary)
     .map(([name, label]): [string, number] => [label, Number(summary[name].toPrecision(4))]);
   return {
-    text: `${title} that ${job}. ${outcome}`,
+    text: `${title} that ${job}. ${choice ?? outcome}`,
     facts: [['Rows', rows], ['Inputs', inputs], ['Parameters', parameters], ...measured],
   };
 }

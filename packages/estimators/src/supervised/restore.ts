@@ -3,10 +3,10 @@ import { key, scoped } from '@thalweg/tensor';
 import type { Estimator } from '../kind.js';
 import type { ModelFile } from '../model-file.js';
 import { isRecord } from '../settings.js';
-import type { Architecture, SupervisedSettings } from './architecture.js';
+import type { Architecture, Network, SupervisedSettings } from './architecture.js';
 import { type Encoding, supervisedEstimator, taskOf } from './estimator.js';
 import { totalWidth } from './features.js';
-import { createPredictor } from './predictor.js';
+import { createPredictor, type Shape } from './predictor.js';
 
 type Fields = Record<string, unknown>;
 
@@ -23,7 +23,7 @@ function isFeature(value: unknown, name: string): boolean {
   return isScaled(value) && Array.isArray(periods) && [low, high, ...periods].every(Number.isFinite);
 }
 
-function isTarget(value: unknown): boolean {
+export function isTarget(value: unknown): boolean {
   if (!isRecord(value) || typeof value.name !== 'string') return false;
   if (value.task === 'regression') return isScaled(value);
   const isTyped = value.type === 'number' || value.type === 'category';
@@ -39,6 +39,26 @@ export function readEncoding({ preprocessing, columns, damaged }: ModelFile): En
   return { features, target } as Encoding;
 }
 
+/** The network that a model file holds. */
+export function readNetwork<S extends SupervisedSettings>(
+  architecture: Architecture<S>,
+  file: ModelFile,
+  shape: Shape,
+  settings: S,
+): Network {
+  const network = architecture.network(key(0), shape, settings);
+  try {
+    for (const [path, variable] of Object.entries(network.parameters)) {
+      const values = Float32Array.from(file.tensor(`network.${path}`, variable.shape));
+      scoped(() => variable.assign(tf.tensor(values, variable.shape)));
+    }
+    return network;
+  } catch (error) {
+    network.dispose();
+    throw error;
+  }
+}
+
 export function restoreSupervised<S extends SupervisedSettings>(
   architecture: Architecture<S>,
   file: ModelFile,
@@ -46,19 +66,6 @@ export function restoreSupervised<S extends SupervisedSettings>(
 ): Estimator {
   const encoding = readEncoding(file);
   const shape = { inputs: totalWidth(encoding.features), outputs: taskOf(encoding.target).outputs };
-  const network = architecture.network(key(0), shape, settings);
-  try {
-    for (const [path, variable] of Object.entries(network.parameters)) {
-      const values = Float32Array.from(file.tensor(`network.${path}`, variable.shape));
-      scoped(() => variable.assign(tf.tensor(values, variable.shape)));
-    }
-    return supervisedEstimator({
-      ...encoding,
-      predictor: createPredictor(network, shape),
-      summary: file.summary,
-    });
-  } catch (error) {
-    network.dispose();
-    throw error;
-  }
+  const predictor = createPredictor(readNetwork(architecture, file, shape, settings), shape);
+  return supervisedEstimator({ ...encoding, predictor, summary: file.summary });
 }

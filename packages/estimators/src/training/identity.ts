@@ -14,7 +14,7 @@ export type Choices = Readonly<Record<string, string>>;
 const PIECE_ROWS = 65_536;
 const WAY_OUT = 'or start afresh with an empty checkpoint store';
 
-async function sha256(content: string | Float64Array<ArrayBuffer>): Promise<string> {
+export async function sha256(content: string | ArrayBufferView<ArrayBuffer>): Promise<string> {
   const bytes = typeof content === 'string' ? new TextEncoder().encode(content) : content;
   const digest = new Uint8Array(await crypto.subtle.digest('SHA-256', bytes));
   return Array.from(digest, (byte) => byte.toString(16).padStart(2, '0')).join('');

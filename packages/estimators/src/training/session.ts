@@ -22,6 +22,8 @@ interface Subject {
   readonly table: Table;
   readonly kind: string;
   readonly seed: number;
+  /** The digest of the model that the fit starts from. */
+  readonly from: string | undefined;
   readonly schema: Schema;
 }
 
@@ -69,7 +71,7 @@ function startMlflow(
 
 /** Runs `body` on a context that has the run's checkpoints and loggers, and ends them however it ends. */
 export async function inSession<Result>(
-  { table, kind, seed, schema }: Subject,
+  { table, kind, seed, from, schema }: Subject,
   context: FitContext<Settings>,
   options: RecordOptions,
   body: (context: FitContext<Settings>) => Promise<Result>,
@@ -78,7 +80,14 @@ export async function inSession<Result>(
   const { settings, target, columns, onNotice, signal } = context;
   const { training } = settings;
   for (const message of idleSettings(training, options)) onNotice?.(message);
-  const choices = listChoices({ kind, target, columns, seed, ...modelSettings(schema, settings) });
+  const choices = listChoices({
+    kind,
+    target,
+    columns,
+    seed,
+    ...(from && { from }),
+    ...modelSettings(schema, settings),
+  });
   const defaults = listChoices(modelSettings(schema, resolveSettings('fit', schema)));
   const { checkpoints: store, memo, loggers = [] } = options;
   const run = store && (await openRun(store, { table, choices, defaults, training, memo, onNotice }));
