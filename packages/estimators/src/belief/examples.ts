@@ -65,7 +65,7 @@ function labeledRows(
     throw new ThalwegError(
       `fit: there is nothing to predict ${quote(column.name)} from. It needs another column that varies.`,
     );
-  const options = codingOptions(settings.model, AUTOMATIC);
+  const options = codingOptions(settings.model, { visibleUnits: 'warpedGaussian', scale: false });
   const coding = fitCoding({ ...table, columns: others }, names, options, onNotice);
   const cells = readCells('fit', coding, table);
   const width = coding.slots.length;
@@ -85,8 +85,6 @@ function labeledRows(
   const parts = holdOut(key, rows, share, (row) => answers[row]);
   return { coding, cells, ...parts, label: { ...classes, position, counts }, answers };
 }
-
-const AUTOMATIC = { visibleUnits: 'truncatedExponential', scale: true } as const;
 
 export function examplesOf(key: Key, table: Table, context: Context): Examples {
   return context.target === undefined

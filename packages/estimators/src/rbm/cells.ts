@@ -8,6 +8,7 @@ import { type Binding, bind, decode, standardize, UNSEEN } from '../table/coding
 import { DAY, isChoice, type Level, type Measure } from '../table/fields.js';
 import { binOf, logDensityInBin, valueInBin } from './bins.js';
 import type { Coding, Slot } from './coding.js';
+import { logSlope, unwarped, warped } from './warp.js';
 
 /** One number for each slot of each row: a class, a real value, or NaN. It is far smaller than the one-hot rows. */
 export interface Cells {
@@ -22,6 +23,7 @@ const FARTHEST = 1e15;
 export function cellOf({ field, code }: Slot, x: number): number {
   if (code.unit === 'binned') return binOf(code.bins, x);
   if ('low' in code) return Math.max(0, Math.min(1, (x - code.low) / (code.high - code.low)));
+  if (code.unit === 'gaussian' && code.warp) return warped(code.warp, x);
   return Math.max(-FARTHEST, Math.min(FARTHEST, standardize(field as Measure, x)));
 }
 
@@ -120,6 +122,8 @@ export function valueAt(units: ArrayLike<number>, offset: number, slot: Slot, u:
   if (isChoice(field)) return field.levels[Math.round(cell)];
   if (code.unit === 'binned')
     return decode({ ...field, mean: 0, scale: 1 }, valueInBin(code.bins, Math.round(cell), u));
+  if (code.unit === 'gaussian' && code.warp)
+    return decode({ ...field, mean: 0, scale: 1 }, unwarped(code.warp, cell));
   return decode('low' in code ? { ...field, mean: code.low, scale: code.high - code.low } : field, cell);
 }
 
@@ -128,6 +132,7 @@ export function logJacobian({ field, code }: Slot, x: number): number {
   const { type, scale, step } = field as Measure;
   const unit = type === 'date' ? Math.log(DAY) : 0;
   if (code.unit === 'binned') return unit + logDensityInBin(code.bins, x, step);
+  if (code.unit === 'gaussian' && code.warp) return unit + logSlope(code.warp, x);
   if (!('low' in code)) return unit - Math.log(scale);
   if (code.unit === 'bernoulli') return x === code.low || x === code.high ? 0 : Number.NaN;
   return x >= code.low && x <= code.high ? unit - Math.log(code.high - code.low) : -Infinity;

@@ -14,8 +14,15 @@ import { isRecord } from '../settings.js';
 import { counted, listed, quote, requireColumn } from '../table/columns.js';
 import { type Field, fieldOf, isChoice, type Layout, layoutOf, readLayout, spell } from '../table/fields.js';
 import { type Bins, fitBins, isBins } from './bins.js';
+import { fitWarp, isWarp, type Warp } from './warp.js';
 
-export const numberUnitNames = ['binned', 'gaussian', 'bernoulli', 'truncatedExponential'] as const;
+export const numberUnitNames = [
+  'binned',
+  'gaussian',
+  'warpedGaussian',
+  'bernoulli',
+  'truncatedExponential',
+] as const;
 
 export interface CodingOptions {
   /** The units of numbers and dates. Categories, and a few whole numbers, are always softmax groups or one Bernoulli unit. */
@@ -28,7 +35,8 @@ export interface CodingOptions {
 
 /** How one column is coded. `bernoulli` and `truncatedExponential` see (x − low) / (high − low). */
 export type Code =
-  | { readonly unit: 'constant' | 'choice' | 'gaussian' }
+  | { readonly unit: 'constant' | 'choice' }
+  | { readonly unit: 'gaussian'; readonly warp?: Warp }
   | { readonly unit: 'binned'; readonly bins: Bins }
   | { readonly unit: 'bernoulli' | 'truncatedExponential'; readonly low: number; readonly high: number };
 
@@ -102,6 +110,7 @@ function codeOf(field: Field, column: Column, options: CodingOptions & { bins: n
   if (isChoice(field)) return { unit: field.levels.length > 1 ? 'choice' : 'constant' };
   if (options.visibleUnits === 'gaussian') return { unit: 'gaussian' };
   const values = (column.values as Float64Array).filter(Number.isFinite);
+  if (options.visibleUnits === 'warpedGaussian') return { unit: 'gaussian', warp: fitWarp(values) };
   if (options.visibleUnits !== 'binned') return rangeCode(field, values, options);
   const bins = fitBins(values, field.step, options.bins);
   // Values a rounding error apart leave no room for an edge between them.
@@ -168,7 +177,7 @@ function isCodeOf(field: Field, code: unknown): boolean {
   if (!isRecord(code)) return false;
   if (isChoice(field)) return code.unit === (field.levels.length > 1 ? 'choice' : 'constant');
   if (code.unit === 'binned') return isBins(code.bins);
-  if (code.unit === 'gaussian') return true;
+  if (code.unit === 'gaussian') return code.warp === undefined || isWarp(code.warp);
   const isRange = [code.low, code.high].every(Number.isFinite) && Number(code.low) < Number(code.high);
   return isRange && (code.unit === 'bernoulli' || code.unit === 'truncatedExponential');
 }

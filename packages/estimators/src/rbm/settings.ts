@@ -98,7 +98,7 @@ export function codingOptions(
   const { bins } = model;
   const isAutomatic = model.visibleUnits === 'auto';
   const visibleUnits = isAutomatic ? automatic.visibleUnits : model.visibleUnits;
-  if (model.scale && (visibleUnits === 'binned' || visibleUnits === 'gaussian')) {
+  if (model.scale && visibleUnits !== 'bernoulli' && visibleUnits !== 'truncatedExponential') {
     throw new ThalwegError(
       `fit: model.scale is for bernoulli and truncatedExponential units, and these are ${visibleUnits}. Set model.visibleUnits too, or leave it out.`,
     );
