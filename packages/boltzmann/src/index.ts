@@ -69,6 +69,7 @@ export { type CenteredOptimizerOptions, centeredOptimizer } from './training/cen
 export {
   type ChainOptions,
   dataChains,
+  type PersistentChainOptions,
   type PersistentChainState,
   persistentChains,
   randomHiddenChains,

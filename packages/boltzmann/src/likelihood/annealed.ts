@@ -12,7 +12,7 @@ import { compile, foldIn, requireKey, scan, scoped, split } from '@thalweg/tenso
 import { takingTurns } from '@thalweg/train';
 import { gibbsStep, repeat } from '../gibbs.js';
 import { type Machine, requireEnergy } from '../machine.js';
-import { biasesFor, hostRows, type Rows, readRows } from '../rows.js';
+import { biasesFor, type HostRows, hostRows, type Rows, readRows, spreadRows } from '../rows.js';
 import { blocksOf } from '../units/units.js';
 import { enumerationWork, partialSums } from './exact.js';
 
@@ -32,6 +32,7 @@ export interface LogZOptions {
 const STRIDE = 100;
 const MOST_STEPS = 10_000_000;
 const MOST_CHAINS = 65_536;
+const MOST_BASE_ROWS = 1024;
 const PILOT = { chains: 256, steps: 100 };
 /** Enumeration up to this much work takes a few seconds at most. */
 const CHEAP_WORK = 2 ** 28;
@@ -53,12 +54,14 @@ function readOptions(caller: string, machine: Machine, options: LogZOptions) {
   return { key, steps, chains, rows, onProgress, signal };
 }
 
+type Biases = Record<'visible' | 'hidden', tf.Tensor>;
+
 /**
- * The machines between independent visible units with the biases `base`, at β = 0, and `machine`, at 1. The weights,
- * the hidden biases and a − base are scaled by β. Those of a Gaussian unit, which is measured from `base`, are scaled
+ * The machines between independent units with the given biases, at β = 0, and `machine`, at 1. The weights, and the
+ * biases' distances from those, are scaled by β. A visible Gaussian unit is measured from its mean at β = 0, and scaled
  * by √β: it adds the square of its weights to the energy of the hidden layer, and so that too grows as β.
  */
-function pathTo(machine: Machine, base: tf.Tensor) {
+function pathTo(machine: Machine, { visible: base, hidden: hiddenBase }: Biases) {
   const { visible, hidden, parameters } = machine;
   const flags = blocksOf(visible).flatMap(({ units }) =>
     new Array(units.size).fill(units.kind === 'gaussian'),
@@ -68,12 +71,14 @@ function pathTo(machine: Machine, base: tf.Tensor) {
     isGaussian ? tf.where(isGaussian, tf.sqrt(beta), beta) : beta;
   const toward = (activation: tf.Tensor, beta: tf.Tensor): tf.Tensor =>
     tf.add(base, tf.mul(scaleAt(beta), tf.sub(activation, base)));
+  const hiddenToward = (activation: tf.Tensor, beta: tf.Tensor): tf.Tensor =>
+    tf.add(hiddenBase, tf.mul(beta, tf.sub(activation, hiddenBase)));
   /** The products with the weights serve every β. */
   const hiddenActivations = (v: tf.Tensor): ((beta: tf.Tensor) => tf.Tensor) => {
     const whole = machine.hiddenActivation(v);
-    if (!isGaussian) return (beta) => tf.mul(beta, whole);
+    if (!isGaussian) return (beta) => hiddenToward(whole, beta);
     const rest = machine.hiddenActivation(tf.where(isGaussian, base, v));
-    return (beta) => tf.add(tf.mul(beta, rest), tf.mul(tf.sqrt(beta), tf.sub(whole, rest)));
+    return (beta) => tf.add(hiddenToward(rest, beta), tf.mul(tf.sqrt(beta), tf.sub(whole, rest)));
   };
   return {
     /** F(v) at `from` less F(v) at `to`, and then a round of Gibbs sampling at `to`. */
@@ -92,10 +97,10 @@ function pathTo(machine: Machine, base: tf.Tensor) {
 }
 
 /** The base's log Z, less the constant that the machine's energy has and the path's has not. */
-function startingLogZ({ visible, hidden, parameters }: Machine, base: tf.Tensor): number {
+function startingLogZ({ visible, hidden, parameters }: Machine, base: Biases): number {
   const terms = [
-    visible.freeEnergy(base),
-    hidden.freeEnergy(tf.zeros([hidden.size])),
+    visible.freeEnergy(base.visible),
+    hidden.freeEnergy(base.hidden),
     visible.energyOffset(parameters.visibleBias),
     hidden.energyOffset(parameters.hiddenBias),
   ];
@@ -112,6 +117,12 @@ function pilotRun(key: Key, machine: Machine): tf.Tensor {
   return run(key);
 }
 
+/** Independent units with the means that both layers have on these rows. */
+function biasesLike(machine: Machine, rows: HostRows): Biases {
+  const above = hostRows('estimateLogZ', machine.hiddenMean(spreadRows(rows, MOST_BASE_ROWS)));
+  return { visible: biasesFor(machine.visible, rows), hidden: biasesFor(machine.hidden, above) };
+}
+
 async function anneal(
   caller: string,
   machine: Machine,
@@ -121,7 +132,7 @@ async function anneal(
   const [pilotKey, startKey, moveKey] = split(key, 3);
   // The steps are closer near β = 1, where a trained machine's modes part.
   const betaAt = (step: number): number => 1 - (1 - step / steps) ** 1.5;
-  const stride = compile((source: Key, base: tf.Tensor, start: tf.Tensor, inputs: tf.Tensor[]) => {
+  const stride = compile((source: Key, base: Biases, start: tf.Tensor, inputs: tf.Tensor[]) => {
     const path = pathTo(machine, base);
     const body = (state: { v: tf.Tensor; gain: tf.Tensor }, i: tf.Scalar, [from, to]: tf.Tensor[]) => {
       const { v, gain } = path.step(foldIn(source, i), state.v, from, to);
@@ -130,10 +141,10 @@ async function anneal(
     return scan(body, { v: start, gain: tf.zeros([chains]) as tf.Tensor }, { inputs }).state;
   });
 
-  const base = scoped(() =>
+  const base = scoped(() => biasesLike(machine, rows ?? hostRows(caller, pilotRun(pilotKey, machine))));
     biasesFor(machine.visible, rows ?? hostRows(caller, pilotRun(pilotKey, machine))),
   );
-  let v = scoped(() => machine.visible.sample(startKey, tf.tile(tf.expandDims(base), [chains, 1])));
+  let v = scoped(() => machine.visible.sample(startKey, tf.tile(tf.expandDims(base.visible), [chains, 1])));
   const logWeights = new Float64Array(chains).fill(scoped(() => startingLogZ(machine, base)));
   const giveWay = takingTurns();
   try {

@@ -12,7 +12,15 @@ import {
 } from '@thalweg/core';
 import { linear } from '@thalweg/schedulers';
 import { foldIn, requireKey, scoped, split } from '@thalweg/tensor';
-import { adam, createTrainer, fit, type StepReport, type TensorSnapshot, takingTurns } from '@thalweg/train';
+import {
+  adam,
+  createTrainer,
+  fit,
+  type StepReport,
+  sgd,
+  type TensorSnapshot,
+  takingTurns,
+} from '@thalweg/train';
 import { requireMachine } from '../machine.js';
 import type { Rbm } from '../rbm.js';
 import { type HostRows, type Rows, readRows, sliceRows } from '../rows.js';
