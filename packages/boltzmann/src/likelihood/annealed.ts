@@ -142,8 +142,6 @@ async function anneal(
   });
 
   const base = scoped(() => biasesLike(machine, rows ?? hostRows(caller, pilotRun(pilotKey, machine))));
-    biasesFor(machine.visible, rows ?? hostRows(caller, pilotRun(pilotKey, machine))),
-  );
   let v = scoped(() => machine.visible.sample(startKey, tf.tile(tf.expandDims(base.visible), [chains, 1])));
   const logWeights = new Float64Array(chains).fill(scoped(() => startingLogZ(machine, base)));
   const giveWay = takingTurns();
