@@ -65,9 +65,11 @@ export { fitTextCodec } from './text/fit-codec.js';
 export { type FitTextRbmOptions, fitTextRbm, type TextEpochReport } from './text/fit-text.js';
 export { type GenerateTextOptions, type TextRbm, type TextRbmOptions, textRbm } from './text/text-rbm.js';
 export { type TextMeasures, textBatches, textMeasures, textWeightCost } from './text/training.js';
+export { type CenteredOptimizerOptions, centeredOptimizer } from './training/centered-optimizer.js';
 export {
   type ChainOptions,
   dataChains,
+  type PersistentChainOptions,
   type PersistentChainState,
   persistentChains,
   randomHiddenChains,
@@ -97,4 +99,3 @@ export { mixedUnits } from './units/mixed.js';
 export { type SoftmaxUnitsOptions, softmaxUnits } from './units/softmax.js';
 export { truncatedExponentialUnits } from './units/truncated-exponential.js';
 export { defineUnits, type Temperature, type Units, type UnitsDefinition } from './units/units.js';
-export { type CenteredOptimizerOptions, centeredOptimizer } from './training/centered-optimizer.js';
