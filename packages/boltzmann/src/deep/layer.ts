@@ -39,8 +39,8 @@ export function building<Result>(build: (keep: <Part extends Module>(part: Part)
   }
 }
 
-/** The way up alone. What the visible units learn, such as deviations, belongs to the way down, and is held constant. */
-export function recognizer(machine: Machine): Machine {
+/** What the visible units learn, such as deviations, belongs to the way down. So the sleep phase holds it constant. */
+function recognizer(machine: Machine): Machine {
   return machine.withParameters(stopGradient(prefixed('visible', under('visible', machine.parameters))));
 }
 
@@ -48,7 +48,7 @@ export function recognizer(machine: Machine): Machine {
 export function deepLayer(options: RbmOptions): DeepLayer {
   const up = rbm(options);
   const downWeight = parameter(() => tf.clone(up.parameters.weight));
-  const module = defineModule({ ...up.parameters, downWeight }, (v) => recognizer(up).hiddenMean(v));
+  const module = defineModule({ ...up.parameters, downWeight }, up.forward);
   return { ...module, up, down: up.withParameters({ weight: downWeight }) };
 }
 

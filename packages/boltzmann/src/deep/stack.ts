@@ -5,7 +5,7 @@ import { oneHot } from '../labels/class-labels.js';
 import { labelLogits, withoutLabel } from '../labels/labeled-rbm.js';
 import type { Rbm } from '../rbm.js';
 import type { Units } from '../units/units.js';
-import { type DeepLayer, meansAbove, recognizer, statesUpward } from './layer.js';
+import { type DeepLayer, meansAbove, statesUpward } from './layer.js';
 import { labelsOf, type PhaseBatch } from './phase.js';
 
 export interface BeliefStack extends Pick<Module, 'parameters'> {
@@ -39,12 +39,12 @@ export function drawInput(stack: BeliefStack, depth: number, key: Key, batch: Ph
 /** The means of the top machine's hidden units, with no label. */
 export function topMeans({ layers, top, classes }: BeliefStack, data: tf.Tensor): tf.Tensor {
   const features = meansAbove(layers, data);
-  return recognizer(top).hiddenMean(classes ? withoutLabel(features, classes) : features);
+  return top.hiddenMean(classes ? withoutLabel(features, classes) : features);
 }
 
 /** Means are passed up, and the top machine weighs every label with them. */
 export function classLogits({ layers, top, classes }: BeliefStack, data: tf.Tensor): tf.Tensor {
-  return labelLogits(recognizer(top), classes as number, meansAbove(layers, data));
+  return labelLogits(top, classes as number, meansAbove(layers, data));
 }
 
 /** The activation of the data's units after means are passed to the top and down again. */
