@@ -195,6 +195,9 @@ importers:
       '@thalweg/samplers':
         specifier: workspace:^
         version: link:../packages/samplers
+      '@thalweg/schedulers':
+        specifier: workspace:^
+        version: link:../packages/schedulers
       '@thalweg/tensor':
         specifier: workspace:^
         version: link:../packages/tensor

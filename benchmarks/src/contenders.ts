@@ -27,6 +27,7 @@ export const PEERS = {
     driver: 'peers/blackjax_driver.py',
     modes: ['vmap', 'vmap-rbg', 'map', 'pmap-vmap', 'pmap-map'],
   },
+  'dwave-samplers': { driver: 'peers/dwave_samplers_driver.py', modes: ['plain', 'threads'] },
   numpy: { driver: 'peers/numpy_driver.py', modes: ['blas'] },
   pandas: { driver: 'peers/pandas_driver.py', modes: ['c'] },
   qkan: { driver: 'peers/qkan_driver.py', modes: ['exact', 'tn', 'tn-compiled'] },
