@@ -34,12 +34,23 @@ function* csvPieces({ rowCount, columns }: Table, withHeader: boolean): Generato
     yield formatRows(start, start + rows).slice(header.length);
 }
 
+async function leadsToTerminal(out: string): Promise<boolean | undefined> {
+  return out === '-' ? process.stdout.isTTY : (await lookAt(out))?.isCharacterDevice();
+}
+
+/** Writes a table of one column as its bare values, one to a line. */
+export async function writeLines(out: string, { columns: [{ values }] }: Table): Promise<void> {
+  const text = `${values.join('\n')}\n`;
+  showStatus();
+  await writeFileAtomic(out, (await leadsToTerminal(out)) ? printableLines(text) : text);
+}
+
 /**
  * Writes a table, or the parts of one as they come. Files and pipes get the text as it is, and a terminal gets
  * control characters spelled out.
  */
 export async function writeTable(out: string, table: Table | AsyncIterable<Table>): Promise<void> {
-  const isTerminal = out === '-' ? process.stdout.isTTY : (await lookAt(out))?.isCharacterDevice();
+  const isTerminal = await leadsToTerminal(out);
   async function* pieces(): AsyncGenerator<string> {
     let isFirst = true;
     for await (const part of 'columns' in table ? [table] : table) {

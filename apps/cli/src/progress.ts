@@ -42,5 +42,9 @@ export function progressBar(): Display | undefined {
 
 /** A bar, or failing that a few plain lines. */
 export function progressDisplay(): Display {
-  return progressBar() ?? plainLines();
+  const show = progressBar() ?? plainLines();
+  return (progress) => {
+    if (progress.note !== undefined) say(`step ${progress.done}: ${progress.note}`);
+    show(progress);
+  };
 }

@@ -6,6 +6,7 @@ import { loadModel } from '../model-input.js';
 import { progressBar } from '../progress.js';
 import { addReaderFlags, type ReaderFlags, readData } from '../reader.js';
 import { showStatus } from '../terminal.js';
+import { readerFor } from '../text-input.js';
 
 interface EvaluateFlags extends ReaderFlags, EngineFlags {
   out: string;
@@ -13,7 +14,7 @@ interface EvaluateFlags extends ReaderFlags, EngineFlags {
 
 async function runEvaluate(run: string, data: string, flags: EvaluateFlags): Promise<void> {
   using model = await loadModel(run, data, flags);
-  const table = await readData(data, flags);
+  const table = await readData(data, readerFor({ kind: model.kind }, data, flags));
   const metrics = await model.evaluate(table, { onNotice: notice, onProgress: progressBar() });
   showStatus();
   await writeFileAtomic(flags.out, `${JSON.stringify(metrics, null, 2)}\n`);

@@ -4,6 +4,7 @@ import { outOption } from '../flags.js';
 import { mapRows, withColumns } from '../map-rows.js';
 import { loadModel } from '../model-input.js';
 import { addReaderFlags, type ReaderFlags } from '../reader.js';
+import { readerFor } from '../text-input.js';
 
 interface ScoreFlags extends ReaderFlags, EngineFlags {
   out: string;
@@ -11,11 +12,15 @@ interface ScoreFlags extends ReaderFlags, EngineFlags {
 
 async function runScore(run: string, data: string, flags: ScoreFlags): Promise<void> {
   using model = await loadModel(run, data, flags);
-  await mapRows(data, flags, async (table, { onNotice, countRows }) => {
-    const values = await model.score(table, { onNotice });
-    countRows('no score', (row) => Number.isNaN(values[row]));
-    return withColumns(table, [{ name: 'log_density', type: 'number', values }], onNotice);
-  });
+  await mapRows(
+    data,
+    readerFor({ kind: model.kind }, data, flags),
+    async (table, { onNotice, countRows }) => {
+      const values = await model.score(table, { onNotice });
+      countRows('no score', (row) => Number.isNaN(values[row]));
+      return withColumns(table, [{ name: 'log_density', type: 'number', values }], onNotice);
+    },
+  );
 }
 
 export function addScore(program: Command): void {

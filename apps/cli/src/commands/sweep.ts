@@ -16,6 +16,7 @@ import { chooseMetric, type Outcome, ranked, rankingTable } from '../sweep/ranki
 import { assignmentsOf, planTrials } from '../sweep/space.js';
 import { runTrial, type Sweep } from '../sweep/trial.js';
 import { say } from '../terminal.js';
+import { readerFor } from '../text-input.js';
 
 interface SweepFlags extends ConfigFlags, EngineFlags {
   out: string;
@@ -84,7 +85,11 @@ async function runSweep(data: string, flags: SweepFlags): Promise<void> {
   const trials = await configureTrials(planTrials(vary, { count, seed }), base, flags, onNotice);
   if (count !== undefined && trials.length < count)
     notice(`There are only ${trials.length} different trials.`);
-  const parts = holdOut(await readData(data, base.reader), flags.holdout, seed);
+  const parts = holdOut(
+    await readData(data, readerFor(base.options, data, base.reader)),
+    flags.holdout,
+    seed,
+  );
   const engine = describeEngine(await startEngine(flags));
 
   const release = await lockFolder(folder);

@@ -18,20 +18,21 @@ interface Replica {
   readonly fields: Float64Array;
 }
 
-/** Past this ΔE/T, a flip is rarer than the generator can tell. */
-const FROZEN = 32 * Math.LN2;
 /** Variables and couplings visited between pauses, at most. */
 const PIECE_WORK = 2 ** 22;
 
-/** Uniform draws from (0, 1) by xoroshiro64**, which advances the two words in place. */
-function nextUniform(words: Int32Array): number {
-  const first = words[0];
-  const mixed = words[1] ^ first;
-  const product = Math.imul(first, 0x9e3779bb);
-  words[0] = ((first << 26) | (first >>> 6)) ^ mixed ^ (mixed << 9);
-  words[1] = (mixed << 13) | (mixed >>> 19);
-  return ((Math.imul((product << 5) | (product >>> 27), 5) >>> 0) + 0.5) * 2 ** -32;
+/** The leading bits of a draw that pick its bin. */
+const BIN_BITS = 12;
+
+/** ΔE/T is below this with probability σ(−ΔE/T), if u is uniform. */
+function threshold(u: number): number {
+  return Math.log(1 / u - 1);
 }
+
+/** The thresholds at the edges of the bins, falling from ∞ to −∞. They settle all but one flip in 4096 with no logarithm. */
+const EDGES = /* @__PURE__ */ Float64Array.from({ length: 2 ** BIN_BITS + 1 }, (_, bin) =>
+  threshold(bin / 2 ** BIN_BITS),
+);
 
 function flip({ starts, neighbours, couplings }: Graph, { state, fields }: Replica, i: number): void {
   const sign = 1 - 2 * state[i];
@@ -45,17 +46,25 @@ function replicaAt(graph: Graph, values: Uint8Array): Replica {
   return replica;
 }
 
-/** Heat-bath updates: each variable in turn flips with probability σ(−ΔE/T). */
+/** Each variable in turn flips with probability σ(−β ΔE). The draws are xoroshiro64**, whose state is `words`. */
 function sweep(graph: Graph, replica: Replica, beta: number, words: Int32Array): void {
   const { state, fields } = replica;
+  let first = words[0];
+  let second = words[1];
   for (let i = 0; i < state.length; i++) {
+    const product = Math.imul(first, 0x9e3779bb);
+    const bits = Math.imul((product << 5) | (product >>> 27), 5);
+    second ^= first;
+    first = ((first << 26) | (first >>> 6)) ^ second ^ (second << 9);
+    second = (second << 13) | (second >>> 19);
+
     const rise = (1 - 2 * state[i]) * fields[i] * beta;
-    if (rise > FROZEN) continue;
-    const u = nextUniform(words);
-    // A series that lies below 1 + eˣ turns down most flips without the exponential.
-    if (u * (2 + rise * (1 + rise * (1 / 2 + rise / 6))) >= 1) continue;
-    if (u * (1 + Math.exp(rise)) < 1) flip(graph, replica, i);
+    const bin = bits >>> (32 - BIN_BITS);
+    if (rise >= EDGES[bin]) continue;
+    if (rise < EDGES[bin + 1] || rise < threshold(((bits >>> 0) + 0.5) / 2 ** 32)) flip(graph, replica, i);
   }
+  words[0] = first;
+  words[1] = second;
 }
 
 export async function annealBySingleFlips(graph: Graph, sweeps: Sweeps): Promise<Uint8Array[]> {
@@ -64,8 +73,9 @@ export async function annealBySingleFlips(graph: Graph, sweeps: Sweeps): Promise
   const states: Uint8Array[] = [];
   for (let read = 0; read < reads; read++) {
     const words = Int32Array.from(foldIn(key, read).words as readonly number[]);
-    const start = new Uint8Array(graph.linear.length).map(() => Number(nextUniform(words) < 0.5));
-    const replica = replicaAt(graph, start);
+    const replica = replicaAt(graph, new Uint8Array(graph.linear.length));
+    // At β = 0 every variable is a fair coin.
+    sweep(graph, replica, 0, words);
     for (let done = 0; done < temperatures.length; ) {
       const end = Math.min(done + piece, temperatures.length);
       for (; done < end; done++) sweep(graph, replica, 1 / temperatures[done], words);

@@ -13,19 +13,22 @@ import {
 import { compile, foldIn, requireKey, scoped } from '@thalweg/tensor';
 import { takingTurns } from '@thalweg/train';
 import { type Passes, passesOf } from '../passes.js';
-import { type Rbm, type RbmOptions, rbm } from '../rbm.js';
+import { type Rbm, rbm } from '../rbm.js';
 import { oneHotRows, requireUsable, type TextCodec } from './codec.js';
 import { independentBias } from './independent.js';
 import { lineUnits } from './line-units.js';
 import { patternBias } from './pattern.js';
 import { linePseudoLogLikelihood } from './pseudo-likelihood.js';
 
-export interface TextRbmOptions extends Pick<RbmOptions, 'key' | 'weightScale'> {
+export interface TextRbmOptions {
+  key: Key;
   codec: TextCodec;
   /** The number of binary hidden units. */
   hidden: number;
   /** Lines whose lengths and characters, position by position, the visible biases start from. Default biases of 0. */
   lines?: readonly string[];
+  /** The standard deviation of the first weights. Default 0.1. */
+  weightScale?: number;
 }
 
 export interface GenerateTextOptions {
@@ -106,7 +109,7 @@ async function generateLines(
 
 /** An RBM for short lines of text, with a softmax for each position. */
 export function textRbm(options: TextRbmOptions): TextRbm {
-  const { key, codec, hidden, lines, weightScale, ...rest } = options ?? {};
+  const { key, codec, hidden, lines, weightScale = 0.1, ...rest } = options ?? {};
   requireNoOtherOptions('textRbm', rest);
   requireKey('textRbm', key);
   requirePositiveCount('textRbm', { hidden });
