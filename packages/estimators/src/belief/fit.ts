@@ -30,13 +30,18 @@ const CHECKED_ROWS = 512;
 const VALIDATION_DRAWS = 16;
 const VALIDATIONS = 8;
 
+/** The model of the other columns guards against learning the labels by heart, which matters less as rows are added. */
+function defaultSupervisedWeight(rowCount: number): number {
+  return Math.max(10, Math.min(1000, rowCount / 10));
+}
+
 function phasesOf(
   network: BeliefNetwork,
   training: BeliefSettings['training'],
   rowCount: number,
 ): TrainingPhase[] {
   const { fineTuning: method } = training;
-  const supervisedWeight = network.classes ? (training.supervisedWeight ?? 30) : 0;
+  const supervisedWeight = network.classes ? (training.supervisedWeight ?? defaultSupervisedWeight(rowCount)) : 0;
   const options = { ...contrastOptions(training, rowCount), supervisedWeight };
   const greedy = network.greedyPhases(options);
   if (method === 'none') return greedy;

@@ -38,9 +38,9 @@ export const codingFields = {
 
 export const contrastFields = {
   sampler: field
-    .choice(Object.keys(SAMPLERS) as [keyof typeof SAMPLERS])
-    .default('persistent')
-    .describe('Where the chains of the negative phase start.'),
+    .choice(['auto', ...(Object.keys(SAMPLERS) as (keyof typeof SAMPLERS)[])])
+    .default('auto')
+    .describe('Where the chains of the negative phase start. With auto they persist, and in a small rbm without a target are tempered.'),
   gibbsSteps: field.whole(1, 1000).default(5).describe('Rounds of the chains for each update.'),
   centering: field.boolean
     .default(false)
@@ -54,7 +54,7 @@ export const contrastFields = {
     .nullable()
     .default(null)
     .describe(
-      "With a target: times the label's cross-entropy, it is added to the loss. Default: by the number of columns.",
+      "With a target: times the label's cross-entropy, it is added to the loss. Default: by the number of rows.",
     ),
 };
 
@@ -82,8 +82,11 @@ export const schema = kindSchema({
       .describe('The number of hidden units. Default: from 32 to 256, by the number of rows.'),
     ...sharedModelFields,
   },
-  training: contrastFields,
-  defaults: { training: { steps: 4000, batchSize: 64, optimizer: { learningRate: 0.02 } } },
+  training: {
+    ...contrastFields,
+    gibbsSteps: field.whole(1, 1000).nullable().default(null).describe('Rounds of the chains for each update. Default: 5, or 1 if they are tempered.'),
+  },
+  defaults: { training: { steps: 4000, batchSize: 64, optimizer: { learningRate: 0.01 } } },
 });
 
 export type RbmSettings = SettingsOf<typeof schema>;
@@ -111,7 +114,7 @@ export function codingOptions(
 }
 
 /** The default L2 penalty is a normal prior on each weight, with this deviation. */
-const WEIGHT_PRIOR = 2;
+const WEIGHT_PRIOR = 4;
 
 export function contrastOptions(training: RbmSettings['training'], rowCount: number): RbmObjectiveOptions {
   if (training.centering && training.optimizer.optimizerType !== 'sgd')
