@@ -69,7 +69,6 @@ export { type CenteredOptimizerOptions, centeredOptimizer } from './training/cen
 export {
   type ChainOptions,
   dataChains,
-  type PersistentChainOptions,
   type PersistentChainState,
   persistentChains,
   randomHiddenChains,

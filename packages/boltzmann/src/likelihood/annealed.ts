@@ -15,6 +15,7 @@ import { type Machine, requireEnergy } from '../machine.js';
 import { biasesFor, type HostRows, hostRows, type Rows, readRows, spreadRows } from '../rows.js';
 import { blocksOf } from '../units/units.js';
 import { enumerationWork, partialSums } from './exact.js';
+import { mixtureEstimate } from './mixture.js';
 
 export interface LogZOptions {
   key: Key;
@@ -22,7 +23,10 @@ export interface LogZOptions {
   steps?: number;
   /** Default 128. */
   chains?: number;
-  /** Rows whose means the chains start from, such as the training data. Default a short run of the machine. */
+  /**
+   * Rows such as the training data. The chains start from their means, and not those of a short run of the machine.
+   * If importance sampling around the rows finds clearly more of Z than the chains did, that estimate is given.
+   */
   data?: Rows;
   onProgress?: (progress: { done: number; total: number }) => void;
   signal?: AbortSignal;
@@ -33,6 +37,7 @@ const STRIDE = 100;
 const MOST_STEPS = 10_000_000;
 const MOST_CHAINS = 65_536;
 const MOST_BASE_ROWS = 1024;
+const MOST_ANCHORS = 512;
 const PILOT = { chains: 256, steps: 100 };
 /** Enumeration up to this much work takes a few seconds at most. */
 const CHEAP_WORK = 2 ** 28;
@@ -129,7 +134,7 @@ async function anneal(
   options: ReturnType<typeof readOptions>,
 ): Promise<LogZEstimate> {
   const { key, steps, chains, rows, onProgress, signal } = options;
-  const [pilotKey, startKey, moveKey] = split(key, 3);
+  const [pilotKey, startKey, moveKey, checkKey] = split(key, 4);
   // The steps are closer near β = 1, where a trained machine's modes part.
   const betaAt = (step: number): number => 1 - (1 - step / steps) ** 1.5;
   const stride = compile((source: Key, base: Biases, start: tf.Tensor, inputs: tf.Tensor[]) => {
@@ -169,10 +174,17 @@ async function anneal(
       onProgress({ done: first + length, total: steps });
       await giveWay();
     }
+    const annealed = estimateFromWeights(logWeights);
+    if (!rows) return annealed;
+    // Both estimates of Z are unbiased, so neither is likely to be much too high. One that misses a mode is too low.
+    const check = scoped(() => {
+      const ends = tf.slice(v, 0, Math.min(chains, MOST_ANCHORS));
+      return mixtureEstimate(checkKey, machine, tf.concat([spreadRows(rows, MOST_ANCHORS), ends]));
+    });
+    return check.logZ - annealed.logZ > 2 * Math.hypot(check.error, annealed.error) ? check : annealed;
   } finally {
     tf.dispose([base, v]);
   }
-  return estimateFromWeights(logWeights);
 }
 
 /**

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, requireFraction, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core';
-import { bernoulli, foldIn, scoped, split } from '@thalweg/tensor';
+import { type Key, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core';
+import { foldIn, scoped, split } from '@thalweg/tensor';
 import { gibbsStep, randomValues, repeat } from '../gibbs.js';
 import type { Machine } from '../machine.js';
 import type { NegativeSampler } from './negative-sampler.js';
@@ -10,14 +10,6 @@ export interface ChainOptions {
   steps?: number;
   /** Default the number of rows in the batch: for chains that persist, in the first batch. */
   chains?: number;
-}
-
-export interface PersistentChainOptions extends ChainOptions {
-  /**
-   * The chance that a chain starts again from a row of the batch, at each update. Where chains cannot cross between
-   * modes, a few per cent keeps them in each mode as often as the data is. Default 0.
-   */
-  restartProbability?: number;
 }
 
 /** Where chains that persist stand. `visible` holds the fantasy particles. */
@@ -41,8 +33,7 @@ export function startFromRows(
 ): PersistentChainState {
   return scoped(() => {
     const turns = Int32Array.from({ length: count }, (_, i) => i % batch.shape[0]);
-    const visible =
-      count === batch.shape[0] ? tf.clone(batch) : tf.gather(batch, tf.tensor1d(turns, 'int32'));
+    const visible = tf.gather(batch, tf.tensor1d(turns, 'int32'));
     return { visible, hidden: machine.sampleHidden(key, visible) };
   });
 }
@@ -85,25 +76,11 @@ export function randomHiddenChains(options: ChainOptions = {}): NegativeSampler<
 }
 
 /** Persistent contrastive divergence: chains start from the first batch, and go on from one update to the next. */
-export function persistentChains({
-  restartProbability = 0,
-  ...options
-}: PersistentChainOptions = {}): NegativeSampler<PersistentChainState> {
+export function persistentChains(options: ChainOptions = {}): NegativeSampler<PersistentChainState> {
   const { steps, countFor } = readChainOptions('persistentChains', options);
-  requireFraction('persistentChains', { restartProbability });
-  const resumed = (key: Key, machine: Machine, batch: tf.Tensor, hidden: tf.Tensor): tf.Tensor => {
-    if (restartProbability === 0) return hidden;
-    const [count] = hidden.shape;
-    const [rowKey, choiceKey] = split(key);
-    return tf.where(
-      bernoulli(choiceKey, restartProbability, [count, 1]),
-      startFromRows(rowKey, machine, batch, count).hidden,
-      hidden,
-    );
-  };
   return {
     init: (key, machine, batch) => startFromRows(key, machine, batch, countFor(batch)),
-    draw: (key, machine, batch, earlier) =>
+    draw: (key, machine, _, earlier) =>
       scoped(() => {
         const round = (own: Key, hidden: tf.Tensor): PersistentChainState => {
           const [down, up] = split(own);
@@ -111,11 +88,10 @@ export function persistentChains({
           return { visible, hidden: machine.sampleHidden(up, visible) };
         };
         // The last round stays outside the loop, where the gradient shares its hidden activations.
-        const [loopKey, lastKey, restartKey] = split(key, 3);
-        const from = resumed(restartKey, machine, batch, earlier.hidden);
+        const [loopKey, lastKey] = split(key);
         const state = round(
           lastKey,
-          repeat(loopKey, steps - 1, from, (own, h) => round(own, h).hidden),
+          repeat(loopKey, steps - 1, earlier.hidden, (own, h) => round(own, h).hidden),
         );
         return { visible: tf.clone(state.visible), state };
       }),

@@ -23,13 +23,13 @@ export function saturationOf(machine: Machine, rows: HostRows): string | undefin
     const isFlat = tf.less(tf.minimum(p, q), FLAT_WITHIN);
     return [isStuck, isFlat].map((holds) => tf.mean(tf.cast(holds, 'float32')).dataSync()[0]);
   });
-  const wayOut = 'Lower the learning rate, scale the inputs, or use centring or an L2 penalty.';
+  const wayOut = 'lower the learning rate, scale the inputs, or use centring or an L2 penalty.';
   if (stuck >= STUCK_SHARE) {
     const count = Math.round(stuck * columns.length);
-    return `${count} of ${columns.length} hidden units are saturated: always on, or always off, whatever the row. ${wayOut}`;
+    return `${count} of ${columns.length} hidden units are saturated: always on, or always off, whatever the row. If the fit is good they are only spare. If not, ${wayOut}`;
   }
   if (flat < FLAT_SHARE) return undefined;
-  return `The hidden units are saturated: ${Math.round(100 * flat)}% of their probabilities are 0 or 1, so they have stopped learning. ${wayOut}`;
+  return `The hidden units are saturated: ${Math.round(100 * flat)}% of their probabilities are 0 or 1, so they have stopped learning. Start again, and ${wayOut}`;
 }
 
 /** A warning, if the binary hidden units are saturated on these rows. Training gives it at its end. */
