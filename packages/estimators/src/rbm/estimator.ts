@@ -19,6 +19,8 @@ export interface TableRbm {
   readonly machine: Rbm;
   /** The means of the visible units in the training rows. */
   readonly means: Float32Array;
+  /** A hidden state for each of some training rows. Chains that start there are in each mode as often as the data is. */
+  readonly anchors: Float32Array;
   readonly summary: Summary;
 }
 
@@ -43,7 +45,7 @@ function reconstructionError({ coding, machine, means }: TableRbm, table: Table)
 
 /** It takes over the machine, and disposes it. */
 export function rbmEstimator(model: TableRbm, settings: RbmSettings): Estimator {
-  const { coding, machine, means, summary } = model;
+  const { coding, machine, means, anchors, summary } = model;
   const density = {
     coding,
     rows: summary.rows,
@@ -82,6 +84,7 @@ export function rbmEstimator(model: TableRbm, settings: RbmSettings): Estimator 
     preprocessing: coding.preprocessing,
     tensors: () => ({
       means: { shape: [means.length], values: means },
+      anchors: { shape: [anchors.length / machine.hidden.size, machine.hidden.size], values: anchors },
       ...Object.fromEntries(
         Object.entries(machine.parameters).map(([name, x]) => [
           name,
@@ -93,7 +96,7 @@ export function rbmEstimator(model: TableRbm, settings: RbmSettings): Estimator 
     sample: (source, count, options) =>
       sampleTable(
         coding,
-        gibbsDraws(machine, chainsOf(settings, options.temperature)),
+        gibbsDraws(machine, { ...chainsOf(settings, options.temperature), anchors }),
         source,
         count,
         options,
@@ -112,6 +115,9 @@ export function readTableRbm(file: ModelFile): TableRbm {
   if (missing) throw file.damaged(`its summary has no ${missing}`);
   const coding = readCoding(file);
   const means = Float32Array.from(file.tensor('means', [coding.units.size]));
+  const anchors = Float32Array.from(
+    file.tensor('anchors', [file.shapes.anchors?.[0] || 1, summary.hiddenUnits]),
+  );
   // Before a machine of that size is made.
   file.tensor('weight', [coding.units.size, summary.hiddenUnits]);
   const machine = rbm({ key: key(0), visible: coding.units, hidden: summary.hiddenUnits });
@@ -124,5 +130,5 @@ export function readTableRbm(file: ModelFile): TableRbm {
     machine.dispose();
     throw error;
   }
-  return { coding, machine, means, summary };
+  return { coding, machine, means, anchors, summary };
 }

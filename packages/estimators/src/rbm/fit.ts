@@ -3,7 +3,7 @@ import { findLogZ, type Rbm, rbm, rbmObjective, saturationWarning } from '@thalw
 import type { Key } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import { countParameters } from '@thalweg/layers';
-import { mapTree, split } from '@thalweg/tensor';
+import { mapTree, scoped, split } from '@thalweg/tensor';
 import type { FitContext, Kind } from '../kind.js';
 import type { Summary } from '../model.js';
 import { shuffled } from '../numeric/random.js';
@@ -24,7 +24,7 @@ const FEWEST_ROWS_VALIDATED = 100;
 const VALIDATIONS = 10;
 /** A rough log Z is enough to tell one step's weights from another's. */
 export const ROUGH = { steps: 500, chains: 64 };
-const CHECKED_ROWS = 512;
+const CHECKED_ROWS = 1024;
 
 export function validationCount(share: number | null, count: number): number {
   if (share !== null) return heldOutCount('data.validationSplit', share, count);
@@ -90,7 +90,10 @@ export async function normalize(
 export async function fitTableRbm(table: Table, context: Context): ReturnType<Kind['fit']> {
   const { settings, onNotice, signal } = context;
   const { model, training } = settings;
-  const [orderKey, machineKey, batchKey, stepKey, validationKey, normalizerKey] = split(context.key, 6);
+  const [orderKey, machineKey, batchKey, stepKey, validationKey, normalizerKey, anchorKey] = split(
+    context.key,
+    7,
+  );
   const coding = fitCoding(
     table,
     context.columns,
@@ -117,7 +120,10 @@ export async function fitTableRbm(table: Table, context: Context): ReturnType<Ki
       validationRows.length > 0 ? () => validate(validationKey, machine, heldOut, seen, signal) : undefined;
     const { history, best } = await trainModel(context, {
       parameters: machine.parameters,
-      objective: rbmObjective(machine, contrastOptions(training, rows.length)),
+      objective: rbmObjective(
+        machine,
+        contrastOptions(training, rows.length, machine.parameters.weight.size),
+      ),
       batches: (step) => visibleOf(indices(step)),
       rowCount: rows.length,
       key: stepKey,
@@ -135,7 +141,8 @@ export async function fitTableRbm(table: Table, context: Context): ReturnType<Ki
       bestStep: best.step,
       ...(await normalize(normalizerKey, machine, seen, context)),
     };
-    return { estimator: rbmEstimator({ coding, machine, means, summary }, settings), history };
+    const anchors = scoped(() => Float32Array.from(machine.sampleHidden(anchorKey, seen).dataSync()));
+    return { estimator: rbmEstimator({ coding, machine, means, anchors, summary }, settings), history };
   } catch (error) {
     machine.dispose();
     throw error;

@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import type { Rbm } from '@thalweg/boltzmann';
 import type { Key } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
-import { foldIn, split } from '@thalweg/tensor';
+import { categorical, foldIn, split } from '@thalweg/tensor';
 import type { SampleOptions } from '../model.js';
 import { uniforms } from '../numeric/random.js';
 import { type Pace, pacer } from '../pace.js';
@@ -74,6 +74,8 @@ export interface Chains {
   readonly steps: number;
   readonly start: 'biases' | 'visible' | 'hidden';
   readonly temperature: number;
+  /** Hidden states, one after another, which chains start from in place of the biases. */
+  readonly anchors?: Float32Array;
 }
 
 const SAMPLING_STEPS = 1000;
@@ -94,9 +96,29 @@ const STRIDE = 100;
 /** Chains from the biases cool from here for half of their steps, so that they find the modes while they can cross. */
 const START_TEMPERATURE = 2;
 
+/** `count` of the hidden states, each as likely as it makes the clamped units. */
+function pickAnchors(
+  key: Key,
+  machine: Rbm,
+  anchors: Float32Array,
+  count: number,
+  clamp: Clamp | undefined,
+): tf.Tensor {
+  const states = tf.reshape(tf.tensor1d(anchors), [-1, machine.hidden.size]);
+  const logWeightsGiven = ({ mask, values }: Clamp): tf.Tensor => {
+    // With no activation, the free units count the same for every state.
+    const activations = tf.mul(machine.visibleActivation(states), tf.tensor1d(mask, 'float32'));
+    return tf.neg(machine.visible.negativeLogLikelihood(tf.tensor1d(values), activations));
+  };
+  return tf.gather(
+    states,
+    categorical(key, clamp ? logWeightsGiven(clamp) : tf.zeros([states.shape[0]]), count),
+  );
+}
+
 /** The ends of independent Gibbs chains. */
-export function gibbsDraws(machine: Rbm, { steps, start, temperature: to }: Chains): DrawUnits {
-  const from = start === 'biases' ? Math.max(to, START_TEMPERATURE) : to;
+export function gibbsDraws(machine: Rbm, { steps, start, temperature: to, anchors }: Chains): DrawUnits {
+  const from = start === 'biases' && !anchors ? Math.max(to, START_TEMPERATURE) : to;
   const temperatureAt = (step: number): number => from * (to / from) ** Math.min(1, (2 * (step + 1)) / steps);
   return async (key, count, clamp, pace) => {
     const clamped = clamp && tf.tensor1d(clamp.mask, 'bool');
@@ -105,7 +127,10 @@ export function gibbsDraws(machine: Rbm, { steps, start, temperature: to }: Chai
     let v = tf.tidy(() => {
       const { visible, hidden } = machine;
       const [hiddenKey, visibleKey] = split(key);
-      const rest = tf.zeros([count, hidden.size]);
+      const rest =
+        anchors && start === 'biases'
+          ? pickAnchors(hiddenKey, machine, anchors, count, clamp)
+          : tf.zeros([count, hidden.size]);
       const activation =
         start === 'visible'
           ? tf.zeros([count, visible.size])

@@ -40,7 +40,9 @@ export const contrastFields = {
   sampler: field
     .choice(['auto', ...(Object.keys(SAMPLERS) as (keyof typeof SAMPLERS)[])])
     .default('auto')
-    .describe('Where the chains of the negative phase start. With auto they persist, and in a small rbm without a target are tempered.'),
+    .describe(
+      'Where the chains of the negative phase start. With auto they persist, and in a small rbm without a target are tempered.',
+    ),
   gibbsSteps: field.whole(1, 1000).default(5).describe('Rounds of the chains for each update.'),
   centering: field.boolean
     .default(false)
@@ -82,11 +84,8 @@ export const schema = kindSchema({
       .describe('The number of hidden units. Default: from 32 to 256, by the number of rows.'),
     ...sharedModelFields,
   },
-  training: {
-    ...contrastFields,
-    gibbsSteps: field.whole(1, 1000).nullable().default(null).describe('Rounds of the chains for each update. Default: 5, or 1 if they are tempered.'),
-  },
-  defaults: { training: { steps: 4000, batchSize: 64, optimizer: { learningRate: 0.01 } } },
+  training: contrastFields,
+  defaults: { training: { steps: 4000, batchSize: 64, gibbsSteps: 2, optimizer: { learningRate: 0.01 } } },
 });
 
 export type RbmSettings = SettingsOf<typeof schema>;
@@ -116,14 +115,25 @@ export function codingOptions(
 /** The default L2 penalty is a normal prior on each weight, with this deviation. */
 const WEIGHT_PRIOR = 4;
 
-export function contrastOptions(training: RbmSettings['training'], rowCount: number): RbmObjectiveOptions {
+/** Up to this many weights, tempering costs little. Without it, chains cannot weigh modes that lie far apart. */
+const MOST_WEIGHTS_TEMPERED = 2 ** 17;
+
+export function contrastOptions(
+  training: RbmSettings['training'],
+  rowCount: number,
+  weights = Infinity,
+): RbmObjectiveOptions {
   if (training.centering && training.optimizer.optimizerType !== 'sgd')
     throw new ThalwegError(
-      'fit: training.centering needs training.optimizer.optimizerType=sgd. An adaptive optimiser rescales the weights’ and the biases’ steps apart, which undoes the centring.',
+      'fit: training.centering needs training.optimizer.optimizerType=sgd. An adaptive optimiser scales the steps of weights and biases apart, which undoes the centring.',
     );
   const { sampler, gibbsSteps: steps, centering, l1, l2 } = training;
+  const automatic = (): NegativeSampler =>
+    weights <= MOST_WEIGHTS_TEMPERED
+      ? temperedChains({ steps, chains: Math.ceil(training.batchSize / 2) })
+      : persistentChains({ steps });
   return {
-    sampler: SAMPLERS[sampler]({ steps }),
+    sampler: sampler === 'auto' ? automatic() : SAMPLERS[sampler]({ steps }),
     centering,
     l1,
     l2: l2 ?? 1 / (rowCount * WEIGHT_PRIOR ** 2),
