@@ -11,7 +11,7 @@ import { noticeLogZ, scoreTable } from '../rbm/score.js';
 import { classification } from '../supervised/classification.js';
 import { answeredRows } from '../supervised/estimator.js';
 import { createClassifier } from './classify.js';
-import { type Label, type TableNetwork, tensorsOf } from './model.js';
+import { type FittedNetwork, type Label, type TableNetwork, tensorsOf } from './model.js';
 import { beliefDraws, rowCoding } from './sample.js';
 import type { BeliefSettings } from './settings.js';
 
@@ -30,8 +30,8 @@ function classifying(model: TableNetwork, label: Label): Pick<Estimator, 'target
 }
 
 /** It takes over the network, and disposes it. */
-export function beliefEstimator(model: TableNetwork, summary: Summary, settings: BeliefSettings): Estimator {
-  const { coding, label, network } = model;
+export function beliefEstimator(model: FittedNetwork, summary: Summary, settings: BeliefSettings): Estimator {
+  const { coding, label, network, anchors } = model;
   const { boundDraws: draws } = settings.model;
   const isBound = network.layers.length > 0;
   const logProb = (v: tf.Tensor): tf.Tensor =>
@@ -68,7 +68,7 @@ export function beliefEstimator(model: TableNetwork, summary: Summary, settings:
     sample: (source, count, options) =>
       sampleTable(
         rowCoding(model),
-        beliefDraws(model, chainsOf(settings, options.temperature)),
+        beliefDraws(network, { ...chainsOf(settings, options.temperature), anchors }),
         source,
         count,
         options,

@@ -75,15 +75,14 @@ function labeledRows(
   if (gappy > 0)
     onNotice?.(`In ${counted(gappy, 'row')}, a gap or an infinity is trained on as its column's mean.`);
 
-  const classes = target as Omit<Label, 'position' | 'counts'>;
+  const classes = target as Omit<Label, 'position'>;
   const answers = classification(classes).answers('fit', column);
-  const counts = classes.classes.map(() => 0);
-  for (const row of rows) counts[answers[row]]++;
   const earlier = new Set(table.columns.slice(0, table.columns.indexOf(column)).map((other) => other.name));
   const position = coding.layout.fields.filter((field) => earlier.has(field.name)).length;
-  const share = validationCount(settings.data.validationSplit, rows.length) / rows.length;
+  // The last weights generate far better than those of a lucky earlier step, so by default nothing is held out.
+  const share = settings.data.validationSplit ?? 0;
   const parts = holdOut(key, rows, share, (row) => answers[row]);
-  return { coding, cells, ...parts, label: { ...classes, position, counts }, answers };
+  return { coding, cells, ...parts, label: { ...classes, position }, answers };
 }
 
 export function examplesOf(key: Key, table: Table, context: Context): Examples {

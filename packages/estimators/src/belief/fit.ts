@@ -9,7 +9,7 @@ import {
 } from '@thalweg/boltzmann';
 import type { Key } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
-import { mapTree, split } from '@thalweg/tensor';
+import { mapTree, scoped, split } from '@thalweg/tensor';
 import type { FitContext, Kind } from '../kind.js';
 import { spread } from '../numeric/rows.js';
 import { sum } from '../numeric/statistics.js';
@@ -26,7 +26,7 @@ import type { BeliefSettings } from './settings.js';
 
 type Context = FitContext<BeliefSettings>;
 
-const CHECKED_ROWS = 512;
+const CHECKED_ROWS = 1024;
 const VALIDATION_DRAWS = 16;
 const VALIDATIONS = 8;
 
@@ -41,8 +41,11 @@ function phasesOf(
   rowCount: number,
 ): TrainingPhase[] {
   const { fineTuning: method } = training;
-  const supervisedWeight = network.classes ? (training.supervisedWeight ?? defaultSupervisedWeight(rowCount)) : 0;
-  const options = { ...contrastOptions(training, rowCount), supervisedWeight };
+  const supervisedWeight = network.classes
+    ? (training.supervisedWeight ?? defaultSupervisedWeight(rowCount))
+    : 0;
+  const weights = Math.max(...Object.values(network.parameters).map(({ size }) => size));
+  const options = { ...contrastOptions(training, rowCount, weights), supervisedWeight };
   const greedy = network.greedyPhases(options);
   if (method === 'none') return greedy;
   return [...greedy, network.fineTuningPhase(method === 'gradient' ? { method } : { method, ...options })];
@@ -114,7 +117,10 @@ function validator(
 export async function fitBelief(table: Table, context: Context, depth: number): ReturnType<Kind['fit']> {
   const { settings, onNotice, signal } = context;
   const { training } = settings;
-  const [splitKey, networkKey, batchKey, stepKey, validationKey, normalizerKey] = split(context.key, 6);
+  const [splitKey, networkKey, batchKey, stepKey, validationKey, normalizerKey, anchorKey] = split(
+    context.key,
+    7,
+  );
   const examples = examplesOf(splitKey, table, context);
   const { coding, cells, train, validation, label, answers } = examples;
   const hidden = settings.model.hiddenDims ?? new Array(depth).fill(defaultWidth(train.length));
@@ -164,7 +170,10 @@ export async function fitBelief(table: Table, context: Context, depth: number): 
       ...best.measures,
       ...(await normalize(normalizerKey, network.top, inputs[network.layers.length], context)),
     };
-    return { estimator: beliefEstimator(model, summary, settings), history };
+    const anchors = scoped(() =>
+      Float32Array.from(network.top.sampleHidden(anchorKey, inputs[network.layers.length]).dataSync()),
+    );
+    return { estimator: beliefEstimator({ ...model, anchors }, summary, settings), history };
   } catch (error) {
     network.dispose();
     throw error;

@@ -13,8 +13,6 @@ import type { ClassTarget } from '../supervised/target.js';
 export interface Label extends ClassTarget {
   /** How many of the model's other columns came before it in the table. */
   readonly position: number;
-  /** The training rows of each class. */
-  readonly counts: readonly number[];
 }
 
 export interface TableNetwork {
@@ -24,6 +22,11 @@ export interface TableNetwork {
   readonly network: BeliefNetwork;
   /** The means of the visible units in the training rows, which stand in for gaps. */
   readonly means: Float32Array;
+}
+
+export interface FittedNetwork extends TableNetwork {
+  /** A state of the top machine's hidden layer for each of some training rows, from which its chains start. */
+  readonly anchors: Float32Array;
 }
 
 const SUMMARY_FIELDS = ['rows', 'hiddenLayers', 'logZ', 'logZError', 'isLogZReliable'];
@@ -44,12 +47,17 @@ export function widthsOf(summary: Summary): number[] {
   return range(Math.min(summary.hiddenLayers, MOST_LAYERS)).map((i) => summary[`hiddenUnits${i + 1}`]);
 }
 
-export function tensorsOf({ network, means }: TableNetwork): Safetensors['tensors'] {
+export function tensorsOf({ network, means, anchors }: FittedNetwork): Safetensors['tensors'] {
   const entries = keptParameters(network).map(([name, x]) => [
     name,
     { shape: x.shape, values: x.dataSync() },
   ]);
-  return { means: { shape: [means.length], values: means }, ...Object.fromEntries(entries) };
+  const { size } = network.top.hidden;
+  return {
+    means: { shape: [means.length], values: means },
+    anchors: { shape: [anchors.length / size, size], values: anchors },
+    ...Object.fromEntries(entries),
+  };
 }
 
 function readLabel({ preprocessing, columns, damaged }: ModelFile): Label | undefined {
@@ -58,15 +66,12 @@ function readLabel({ preprocessing, columns, damaged }: ModelFile): Label | unde
   const isSound =
     isTarget(target) &&
     target.task === 'classification' &&
-    range(columns.length + 1).includes(target.position) &&
-    Array.isArray(target.counts) &&
-    target.counts.length === target.classes.length &&
-    target.counts.every((count) => Number.isInteger(count) && count > 0);
+    range(columns.length + 1).includes(target.position);
   if (!isSound) throw damaged('its target is not valid');
   return target;
 }
 
-export function readTableNetwork(file: ModelFile): TableNetwork {
+export function readTableNetwork(file: ModelFile): FittedNetwork {
   const missing = SUMMARY_FIELDS.find((name) => file.summary[name] === undefined);
   if (missing) throw file.damaged(`its summary has no ${missing}`);
   const [coding, label, hidden] = [readCoding(file), readLabel(file), widthsOf(file.summary)];
@@ -78,6 +83,9 @@ export function readTableNetwork(file: ModelFile): TableNetwork {
     if (i < hidden.length - 1) file.tensor(`layers.${i}.weight`, [sizes[i], width]);
     else file.tensor('top.weight', [sizes[i] + (classes ?? 0), width]);
   }
+  const anchors = Float32Array.from(
+    file.tensor('anchors', [file.shapes.anchors?.[0] || 1, sizes[hidden.length]]),
+  );
   const network = beliefNetwork({ key: key(0), visible: coding.units, hidden, classes });
   try {
     for (const [name, variable] of keptParameters(network)) {
@@ -88,5 +96,5 @@ export function readTableNetwork(file: ModelFile): TableNetwork {
     network.dispose();
     throw error;
   }
-  return { coding, label, network, means };
+  return { coding, label, network, means, anchors };
 }

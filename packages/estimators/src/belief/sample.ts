@@ -35,22 +35,14 @@ export function rowCoding({ coding, label }: TableNetwork): Coding {
   };
 }
 
-/** The label of each chain in the top machine: the given one, or else one drawn as often as training had it. */
-function labelClamp(
-  { network, label }: TableNetwork,
-  key: Key,
-  count: number,
-  given: Clamp | undefined,
-): Clamp | undefined {
-  if (!label) return undefined;
-  const { size } = network.top.visible;
-  const first = size - label.classes.length;
-  const fixed = given?.values.subarray(network.visible.size).indexOf(1) ?? -1;
-  const values = new Float32Array(count * size);
-  const total = sum(label.counts);
-  for (const [row, u] of uniforms(key, count).entries())
-    values[row * size + first + (fixed >= 0 ? fixed : pickByWeight(label.counts, total, u))] = 1;
-  return { mask: new Uint8Array(size).fill(1, first), values };
+/** A given label, as a clamp on the top machine. */
+function labelClamp({ top, visible }: BeliefNetwork, given: Clamp | undefined): Clamp | undefined {
+  if (!given?.mask.includes(1, visible.size)) return undefined;
+  const label = given.values.subarray(visible.size);
+  const first = top.visible.size - label.length;
+  const values = new Float32Array(top.visible.size);
+  values.set(label, first);
+  return { mask: new Uint8Array(values.length).fill(1, first), values };
 }
 
 /** The label's units, of rows that end in them. */
@@ -115,8 +107,7 @@ async function weighPool(
 }
 
 /** Draws for {@link rowCoding}, for one call of `sample`. */
-export function beliefDraws(model: TableNetwork, chains: Chains): DrawUnits {
-  const { network } = model;
+export function beliefDraws(network: BeliefNetwork, chains: Chains): DrawUnits {
   const gibbs = gibbsDraws(network.top, chains);
   const drawTop = async (
     key: Key,
@@ -124,8 +115,7 @@ export function beliefDraws(model: TableNetwork, chains: Chains): DrawUnits {
     given: Clamp | undefined,
     pace: Pace,
   ): Promise<number[][]> => {
-    const [labelKey, chainKey] = split(key);
-    const values = await gibbs(chainKey, count, labelClamp(model, labelKey, count, given), pace);
+    const values = await gibbs(key, count, labelClamp(network, given), pace);
     return tf.util.toNestedArray([count, network.top.visible.size], values as Float32Array) as number[][];
   };
   let pool: Pool | undefined;

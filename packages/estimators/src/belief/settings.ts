@@ -33,7 +33,7 @@ export const schema = kindSchema({
       .default('wakeSleep')
       .describe('How all layers learn at once, after each has learned in turn.'),
   },
-  defaults: { training: { steps: 4000, batchSize: 64, optimizer: { learningRate: 0.02 } } },
+  defaults: { training: { steps: 4000, batchSize: 64, gibbsSteps: 1, optimizer: { learningRate: 0.01 } } },
 });
 
 export type BeliefSettings = SettingsOf<typeof schema>;

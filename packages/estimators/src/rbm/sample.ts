@@ -13,7 +13,7 @@ import { cellOf, setUnits, valueAt } from './cells.js';
 import type { Coding } from './coding.js';
 import type { RbmSettings } from './settings.js';
 
-/** Units that every row is to have: `values` where `mask` is 1. Those are one row for all, or one for each. */
+/** Units that every row is to have: `values` where `mask` is 1. */
 export interface Clamp {
   readonly mask: Uint8Array;
   readonly values: Float32Array;
@@ -136,7 +136,7 @@ export function gibbsDraws(machine: Rbm, { steps, start, temperature: to, anchor
           ? tf.zeros([count, visible.size])
           : machine.visibleActivation(start === 'hidden' ? hidden.sample(hiddenKey, rest) : rest);
       const free = visible.sample(visibleKey, activation, from);
-      return clamp && clamped ? tf.where(clamped, tf.reshape(clamp.values, [-1, visible.size]), free) : free;
+      return clamp && clamped ? tf.where(clamped, tf.tensor1d(clamp.values), free) : free;
     });
     try {
       for (; done < steps; done += STRIDE) {

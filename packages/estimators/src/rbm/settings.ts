@@ -41,7 +41,7 @@ export const contrastFields = {
     .choice(['auto', ...(Object.keys(SAMPLERS) as (keyof typeof SAMPLERS)[])])
     .default('auto')
     .describe(
-      'Where the chains of the negative phase start. With auto they persist, and in a small rbm without a target are tempered.',
+      'Where the chains of the negative phase start. With auto they persist, and in a small machine are tempered.',
     ),
   gibbsSteps: field.whole(1, 1000).default(5).describe('Rounds of the chains for each update.'),
   centering: field.boolean
