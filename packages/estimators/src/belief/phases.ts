@@ -5,7 +5,13 @@ import { foldIn } from '@thalweg/tensor';
 import type { FitContext } from '../kind.js';
 import type { HistoryRow } from '../model.js';
 import { type Settings, stepCount } from '../settings.js';
-import { type Trained, type TrainingTask, trainModel, type Validation } from '../training/train-model.js';
+import {
+  requireUsable,
+  type Trained,
+  type TrainingTask,
+  trainModel,
+  type Validation,
+} from '../training/train-model.js';
 
 type Training = Settings['training'];
 type Task = Omit<TrainingTask<PhaseBatch, Validation>, 'parameters' | 'objective'>;
@@ -90,6 +96,8 @@ export async function trainPhases(
       ? await lengthsOf(context, phases.length, task.rowCount)
       : [stepCount(training, task.rowCount)];
   const total = lengths.reduce((sum, length) => sum + length);
+  // Before the early phases, and not after them.
+  requireUsable({ ...training, pretrainSteps: 0 }, lengths[lengths.length - 1], task.validate !== undefined);
   const history: HistoryRow[] = [];
   let best: Trained<Validation>['best'] = { step: 0, measures: undefined };
   let done = 0;

@@ -63,7 +63,7 @@ const VALIDATIONS = 16;
 const MOST_STEPS_UNVALIDATED = 1000;
 
 /** Refuses a setting that could never take effect. */
-function requireUsable(training: Training, steps: number, isValidated: boolean): void {
+export function requireUsable(training: Training, steps: number, isValidated: boolean): void {
   const { accumulationSteps, pretrainSteps, weightAveraging } = training;
   const least = {
     accumulationSteps,
