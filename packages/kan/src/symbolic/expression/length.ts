@@ -18,7 +18,10 @@ export type NumberRole = 'coefficient' | 'exponent';
 /** The length of a number that has no short name. */
 export const INEXACT_LENGTH = 6;
 const TERM_LENGTH = 1;
+const MINUS_LENGTH = 0.1;
 const INPUT_LENGTH = 2;
+/** Larger ones cost in proportion: a column that hardly varies, such as a year, could take any, and soon overflow. */
+const LARGEST_EXPONENT = 12;
 
 const divisor = (a: number, b: number): number => (b === 0 ? a : divisor(b, a % b));
 
@@ -54,7 +57,7 @@ export function exactCoefficient(value: number): ExactNumber | undefined {
 
 /** The least of 1, 2, 3 and 4 that makes the exponent whole, if any does. */
 export function exponentDenominator(value: number): number | undefined {
-  if (Math.abs(value) > 12) return undefined;
+  if (Math.abs(value) > LARGEST_EXPONENT) return undefined;
   return [1, 2, 3, 4].find((denominator) => Math.round(value * denominator) / denominator === value);
 }
 
@@ -62,7 +65,7 @@ export function numberLength(role: NumberRole, value: number): number {
   if (value === 0) return 0;
   if (role === 'coefficient') return exactCoefficient(value)?.length ?? INEXACT_LENGTH;
   const denominator = exponentDenominator(value);
-  if (denominator === undefined) return INEXACT_LENGTH;
+  if (denominator === undefined) return INEXACT_LENGTH + 2 * Math.max(0, Math.abs(value) - LARGEST_EXPONENT);
   const size =
     1.2 * Math.log(Math.abs(value) * denominator) + 1.2 * (denominator - 1) + (value < 0 ? 0.4 : 0);
   return Math.min(size, INEXACT_LENGTH - 0.5);
@@ -92,7 +95,8 @@ export function factorLength({ base, exponent }: Factor): number {
 }
 
 export function termLength({ coefficient, factors }: Term): number {
-  return TERM_LENGTH + numberLength('coefficient', coefficient) + total(factors.map(factorLength));
+  const sign = coefficient < 0 ? MINUS_LENGTH : 0;
+  return TERM_LENGTH + sign + numberLength('coefficient', coefficient) + total(factors.map(factorLength));
 }
 
 export function lengthOf(sum: Sum): number {

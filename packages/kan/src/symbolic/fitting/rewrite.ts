@@ -24,6 +24,8 @@ import { snap } from './snap.js';
 import { medianMagnitude } from './vectors.js';
 
 const MOST_ROUNDS = 8;
+/** A formula this short is cheap to snap in many forms. */
+const SHORT_LENGTH = 60;
 
 function positivePowers({ factors }: Term, { inputs }: Sample): Factor[] {
   return factors.filter(({ base }) => typeof base === 'number' && inputs[base].isPositive);
@@ -83,7 +85,7 @@ function divisorsOf(own: Term, { base, exponent }: Factor, sample: Sample): Term
       term(inner.coefficient, ...positivePowers(inner, sample)),
     ]),
     ...[...outside, ...least].map((factor) => term(1, factor)),
-    ...[1, outsideSize].flatMap((size) => [term(size), term(size, ...outside), term(size, ...least)]),
+    ...[1, -1, outsideSize].flatMap((size) => [term(size), term(size, ...outside), term(size, ...least)]),
   ];
 }
 
@@ -137,7 +139,9 @@ export function shorten(start: Fit, sample: Sample): Fit {
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const before = fit;
     const forms = rewrites(fit.formula, sample).map((formula) => fitNumbers(formula, sample, { steps: 0 }));
-    for (const form of forms.sort((a, b) => scoreOf(a) - scoreOf(b)).slice(0, fit.error < 1e-3 ? 24 : 4)) {
+    for (const form of forms
+      .sort((a, b) => scoreOf(a) - scoreOf(b))
+      .slice(0, fit.length < SHORT_LENGTH ? 24 : 3)) {
       const trial = snap(form, sample);
       if (scoreOf(trial) < scoreOf(fit) - 0.01) fit = trial;
     }

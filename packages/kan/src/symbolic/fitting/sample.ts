@@ -59,6 +59,10 @@ export function compressed({ inputs, target, meter }: Sample): Sample {
   return assemble(inputs, target, meter, medianMagnitude(target) || rootMeanSquare(target) || 1);
 }
 
+export function withTarget({ inputs, meter }: Sample, target: Float64Array): Sample {
+  return compressed(assemble(inputs, target, meter));
+}
+
 /** Up to `most` rows, in a fixed order that is unrelated to that of a sorted or gridded table. */
 export function scatteredRows(rows: number, most: number, salt = 0): number[] {
   const hash = (row: number): number => {

@@ -17,20 +17,34 @@ export function loosen(formula: Sum): Sum {
   return formula.map((own) => ({ ...mapArguments(own, loosen), coefficient: loose(own.coefficient) }));
 }
 
+/** The same formula with each input's exponent at the nearest half. */
+export function roundPowers(formula: Sum): Sum {
+  return formula.map((own) => {
+    const { coefficient, factors } = mapArguments(own, roundPowers);
+    const round = ({ base, exponent }: Factor): Factor => ({
+      base,
+      exponent: typeof base === 'number' ? Math.round(2 * exponent) / 2 : exponent,
+    });
+    return { coefficient, factors: factors.map(round) };
+  });
+}
+
 /**
- * The same formula with every number inexact that can vary, and with x⁰ in each term for the positive inputs that it
- * lacks. One fit then covers a whole family of shapes, and snapping picks one. A group's first term sets its scale,
- * and stays as it is.
+ * The same formula with every number inexact that can vary. With `freesPowers` that includes the inputs' exponents,
+ * and each term gets x⁰ for the positive inputs that it lacks. One fit then covers a whole family of shapes, and
+ * snapping picks one. A group's first term sets its scale, and stays as it is.
  */
-export function thaw(formula: Sum, sample: Sample): Sum {
+export function thaw(formula: Sum, sample: Sample, freesPowers: boolean): Sum {
   const positive = sample.inputs.flatMap(({ isPositive }, input) => (isPositive ? [input] : []));
   const varying = allTerms(formula).filter(({ factors }) => factors.length > 0).length;
-  const offered = varying * positive.length <= MOST_EXPONENTS ? positive : [];
+  const offered = freesPowers && varying * positive.length <= MOST_EXPONENTS ? positive : [];
 
   const thawFactor = (factor: Factor, isHeld: boolean): Factor => {
     const { base, exponent } = factor;
     if (typeof base === 'number') {
-      return sample.inputs[base].logs && !isHeld ? power(base, loose(exponent, 'exponent')) : factor;
+      return freesPowers && sample.inputs[base].logs && !isHeld
+        ? power(base, loose(exponent, 'exponent'))
+        : factor;
     }
     const { name, argument } = base;
     const isGroup = name === 'group';

@@ -1,7 +1,18 @@
+/** Four sums at once, since one would wait on each addition. */
 export function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
+  let first = 0;
+  let second = 0;
+  let third = 0;
+  let fourth = 0;
+  let i = 0;
+  for (; i + 3 < a.length; i += 4) {
+    first += a[i] * b[i];
+    second += a[i + 1] * b[i + 1];
+    third += a[i + 2] * b[i + 2];
+    fourth += a[i + 3] * b[i + 3];
+  }
+  for (; i < a.length; i++) first += a[i] * b[i];
+  return first + second + third + fourth;
 }
 
 export function mean(values: Float64Array): number {
@@ -16,7 +27,9 @@ export function rootMeanSquare(values: Float64Array): number {
 
 export function deviation(values: Float64Array): number {
   const centre = mean(values);
-  return rootMeanSquare(values.map((value) => value - centre));
+  let squares = 0;
+  for (let i = 0; i < values.length; i++) squares += (values[i] - centre) ** 2;
+  return Math.sqrt(squares / values.length);
 }
 
 export function medianMagnitude(values: Float64Array): number {

@@ -1,7 +1,7 @@
 // The pieces that a search may add to a formula. Their numbers are only a start: fitting moves them all.
 import { positions } from '../../lists.js';
 import { termLength } from '../expression/length.js';
-import { call, type Factor, power, type Sum, type Term, term } from '../expression/tree.js';
+import { call, type Factor, power, type Sum, scaled, type Term, term } from '../expression/tree.js';
 import { evaluate } from '../fitting/program.js';
 import type { Input, Sample } from '../fitting/sample.js';
 import { deviation, mean, medianMagnitude } from '../fitting/vectors.js';
@@ -12,10 +12,11 @@ export interface Piece {
   readonly length: number;
 }
 
-/** A sum that a sine might be of, with its values. */
+/** The lowest frequency of a sine, of which the others tried are multiples, with its cosines and sines on the rows. */
 export interface Angle {
   readonly sum: Sum;
-  readonly values: Float64Array;
+  readonly cosines: Float64Array;
+  readonly sines: Float64Array;
 }
 
 export interface Library {
@@ -26,6 +27,8 @@ export interface Library {
 const MOST_MONOMIALS = 300;
 const MOST_OF_OTHER_SORTS = 100;
 const MOST_ANGLES = 40;
+/** In radians for each deviation of the angle. A peak of a periodogram is about twice as wide. */
+const FREQUENCY_STEP = 0.45;
 
 function exponentsFor({ hasTwoValues, hasZero, logs }: Input, isAlone: boolean): number[] {
   if (hasTwoValues) return [1];
@@ -70,6 +73,10 @@ function differencesOf(inputs: readonly Input[]): Sum[] {
   );
 }
 
+export function constantPiece({ rows }: Sample): Piece {
+  return { factors: [], values: new Float64Array(rows).fill(1), length: 0 };
+}
+
 /** The piece, or none if it is constant or not finite. */
 export function pieceOf(factors: readonly Factor[], sample: Sample): Piece[] {
   const own = term(1, ...factors);
@@ -89,6 +96,12 @@ function curvesOf({ values, isPositive, logs, hasTwoValues }: Input, input: numb
     call('tanh', standard),
     call('exp', [term(-1, call('group', standard, 2))]),
   ];
+}
+
+function angleOf(unscaled: Sum, sample: Sample): Angle {
+  const sum = scaled(unscaled, FREQUENCY_STEP / deviation(evaluate(unscaled, sample)));
+  const values = evaluate(sum, sample);
+  return { sum, cosines: values.map(Math.cos), sines: values.map(Math.sin) };
 }
 
 export function libraryOf(sample: Sample): Library {
@@ -115,7 +128,11 @@ export function libraryOf(sample: Sample): Library {
     .filter((angle) => deviation(evaluate(angle, sample)) < 2 * Math.PI)
     .flatMap((angle) => [term(1, call('sin', angle)), term(1, call('cos', angle))]);
   const curves = inputs.flatMap(curvesOf).map((factor) => term(1, factor));
-  const others = [gaps, knees, waves, curves].flatMap((sort) => shortest(sort, MOST_OF_OTHER_SORTS));
+  // y log x, which an exponential turns into xʸ.
+  const powers = plain
+    .filter(({ factors }) => inputs[factors[0].base as number].isPositive)
+    .flatMap((x) => plain.map(({ factors }) => term(1, ...factors, call('log', [x]))));
+  const others = [gaps, knees, waves, curves, powers].flatMap((sort) => shortest(sort, MOST_OF_OTHER_SORTS));
 
   const angles = [...plain.map((own) => [own]), ...differences.slice(0, 6), ...monomials.map((own) => [own])];
   const preferred = (sum: Sum): number => Number(sum.length === 1 && !units.includes(sum[0]));
@@ -125,6 +142,6 @@ export function libraryOf(sample: Sample): Library {
       .filter((sum, i) => i < plain.length || !plain.includes(sum[0]))
       .sort((a, b) => preferred(a) - preferred(b))
       .slice(0, MOST_ANGLES)
-      .map((sum) => ({ sum, values: evaluate(sum, sample) })),
+      .map((sum) => angleOf(sum, sample)),
   };
 }

@@ -1,7 +1,8 @@
 // The formulas that are one step from a given one.
-import type { CallName } from '../expression/calls.js';
+import { CALLS, type CallName } from '../expression/calls.js';
 import {
   allTerms,
+  type Call,
   call,
   callOf,
   type Factor,
@@ -17,20 +18,22 @@ import { evaluate, programOf } from '../fitting/program.js';
 import { expansions } from '../fitting/rewrite.js';
 import type { Sample } from '../fitting/sample.js';
 import { loose } from '../fitting/thaw.js';
-import { extent, multiply, rootMeanSquare } from '../fitting/vectors.js';
-import { type Library, type Piece, pieceOf } from './library.js';
+import { extent, mean, multiply, rootMeanSquare } from '../fitting/vectors.js';
+import { constantPiece, type Library, type Piece, pieceOf } from './library.js';
 import { type Match, matchPieces, tangentOf, wavePieces } from './screen.js';
 
 /** A place where a piece can go. */
 interface Site {
   /** How the result answers to a small piece there. */
   readonly weights: Float64Array;
+  readonly pieces: readonly Piece[];
+  readonly hasWaves: boolean;
   readonly place: (match: Match) => Sum[];
 }
 
 const MATCHES_PER_SITE = 4;
 const MOST_MATCHES = 12;
-const WAVE_SITES = 4;
+const WAVE_SITES = 3;
 
 /** T (1 + εu), T / (1 − εu) and T exp(εu) agree to first order, so one test speaks for all three. */
 function productsOf(own: Term, { piece: { factors, values }, amount }: Match): Term[] {
@@ -40,8 +43,8 @@ function productsOf(own: Term, { piece: { factors, values }, amount }: Match): T
   if (factors.length === 1 && callOf(factors[0], 'log')) return [exp];
   return [
     exp,
-    times(own, 1, call('group', [term(1), part(1)])),
-    times(own, 1, call('group', [term(1), part(-Math.min(1, 0.7 / Math.max(high, 0)))], -1)),
+    times(own, 1, call('group', [term(loose(1)), part(1)])),
+    times(own, 1, call('group', [term(loose(1)), part(-Math.min(1, 0.7 / Math.max(high, 0)))], -1)),
   ];
 }
 
@@ -51,7 +54,7 @@ function ownPieces(formula: Sum, sample: Sample): Piece[] {
   return calls.flatMap((factor) => pieceOf([factor], sample));
 }
 
-/** The formula with one more piece, added to one of its sums or multiplying one of its terms. It must be thawed. */
+/** The formula with one more piece, added to a sum, multiplying a term or in place of a factor. It must be thawed. */
 export function growths(formula: Sum, sample: Sample, library: Library, evidence: number): Sum[] {
   const program = programOf(formula, sample);
   const problem = problemOf(program);
@@ -59,33 +62,49 @@ export function growths(formula: Sum, sample: Sample, library: Library, evidence
   differentiate(problem, program.numbers);
   const tangent = tangentOf(problem.columns, problem.residuals);
 
-  const sites = program.sums.flatMap(({ source, terms, adjoint }): Site[] => [
+  const pieces = [constantPiece(sample), ...library.pieces, ...ownPieces(formula, sample)];
+  const sites = program.sums.flatMap(({ source, terms, adjoint }, depth): Site[] => [
     {
       weights: adjoint,
+      pieces,
+      hasWaves: depth < WAVE_SITES,
       place: ({ piece, amount }) => [
         replace(formula, source, [...source, term(loose(amount), ...piece.factors)]),
       ],
     },
-    ...terms.map(({ source: own, product }) => ({
+    ...terms.map(({ source: own, product }, i) => ({
       weights: multiply(adjoint, product).map((value) => value * own.coefficient),
+      pieces,
+      hasWaves: depth === 0 && i < WAVE_SITES,
       place: (match: Match) => productsOf(own, match).map((by) => replace(formula, own, [by])),
     })),
   ]);
+  const { adjoint, values, terms } = program.root;
   if (formula.length > 1) {
-    const { adjoint, values } = program.root;
-    const whole = term(1, call('group', formula));
-    sites.unshift({
-      weights: multiply(adjoint, values),
-      place: (match) => productsOf(whole, match).map((by) => [by]),
-    });
+    const place = (match: Match): Sum[] =>
+      productsOf(term(1, call('group', formula)), match).map((by) => [by]);
+    sites.push({ weights: multiply(adjoint, values), pieces, hasWaves: true, place });
   }
-  const constant = { factors: [], values: new Float64Array(sample.rows).fill(1), length: 0 };
-  const pieces = [constant, ...library.pieces, ...ownPieces(formula, sample)];
+  const simple = pieces.filter(({ factors }) => factors.length < 2);
+  for (const { source: own } of terms) {
+    // A positive input's power needs no site: its exponent is free, and can go to 0.
+    for (const factor of own.factors.filter(
+      ({ base }) => typeof base !== 'number' || !sample.inputs[base].logs,
+    )) {
+      const rest = term(own.coefficient, ...own.factors.filter((other) => other !== factor));
+      const place = ({ piece, amount }: Match): Sum[] =>
+        [
+          times(rest, loose(amount), ...piece.factors),
+          times(rest, 1, call('group', [term(loose(1), factor), term(loose(amount), ...piece.factors)])),
+        ].map((by) => replace(formula, own, [by]));
+      const weights = multiply(adjoint, evaluate([rest], sample));
+      sites.push({ weights, pieces: simple, hasWaves: sample.inputs.length < 3, place });
+    }
+  }
   return sites
-    .flatMap(({ weights, place }, i) => {
-      const waves =
-        i < WAVE_SITES ? wavePieces(library.angles, multiply(weights, tangent.residuals), sample) : [];
-      const matches = matchPieces([...pieces, ...waves], weights, tangent, sample, evidence);
+    .flatMap(({ weights, pieces: own, hasWaves, place }) => {
+      const waves = hasWaves ? wavePieces(library.angles, multiply(weights, tangent.residuals), sample) : [];
+      const matches = matchPieces([...own, ...waves], weights, tangent, sample, evidence);
       // A site's best comes before another's runner-up, unless it is much worse.
       return matches
         .slice(0, MATCHES_PER_SITE)
@@ -101,7 +120,7 @@ const BENDS: readonly (readonly [reach: number, bend: (u: Sum) => Factor])[] = [
   [0.8, (u) => call('asin', u)],
   [1.2, (u) => call('sin', u)],
   [1.5, (u) => call('tanh', u)],
-  [1.5, (u) => call('atan', u)],
+  [0.8, (u) => call('group', [term(1, call('group', u), call('group', [term(1), ...u], -1))])],
   [0.8, (u) => call('log', [term(1), ...u])],
   [1, (u) => call('group', [term(-1), term(loose(1), call('exp', u))])],
 ];
@@ -122,6 +141,22 @@ const LOOKALIKES: Partial<Record<CallName, readonly CallName[]>> = {
   sin: ['tanh'],
 };
 
+/** The call as its Taylor polynomials of degree 1 and 2, about the mean of its argument. */
+function straightened({ name, argument }: Call, exponent: number, sample: Sample): Factor[] {
+  const { value, slope } = CALLS[name];
+  const centre = mean(evaluate(argument, sample));
+  const slopeAt = (u: number): number => slope(u, value(u));
+  const bend = (slopeAt(centre + 1e-4) - slopeAt(centre - 1e-4)) / 2e-4;
+  const offset = [...argument, term(-centre)];
+  const line = [term(value(centre)), ...scaled(offset, slopeAt(centre))];
+  const vertex = slopeAt(centre) / bend;
+  const parabola = [
+    term(value(centre) - (slopeAt(centre) * vertex) / 2),
+    term(bend / 2, call('group', [...offset, term(vertex)], 2)),
+  ];
+  return [line, parabola].map((sum) => call('group', sum, exponent));
+}
+
 /** Factors that are much like this one, but that no fit could reach from it. */
 function alternativesTo(factor: Factor, sample: Sample): Factor[] {
   const inner = callOf(factor);
@@ -130,13 +165,14 @@ function alternativesTo(factor: Factor, sample: Sample): Factor[] {
   const { exponent } = factor;
   if (name === 'exp') {
     const size = Math.max(1, 1.5 * Math.max(...extent(evaluate(argument, sample)).map(Math.abs)));
-    return [size, -size].map((p) =>
-      call('group', [term(1), ...scaled(argument, 1 / p)], loose(p, 'exponent')),
-    );
+    const limit = (p: number): Factor =>
+      call('group', [term(1), ...scaled(argument, 1 / p)], loose(p, 'exponent'));
+    return [limit(size), limit(-size), straightened(inner, exponent, sample)[0]];
   }
   if (name !== 'group') {
     const others = (LOOKALIKES[name] ?? []).map((other) => call(other, argument, exponent));
-    return [...others, call(name, argument, exponent + 1), call(name, argument, -exponent)];
+    const powers = [exponent + 1, -exponent].map((other) => call(name, argument, other));
+    return [...others, ...powers, ...straightened(inner, exponent, sample)];
   }
   const [first, ...rest] = argument;
   if (first.factors.length > 0) return [];

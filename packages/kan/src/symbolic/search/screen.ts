@@ -1,7 +1,7 @@
 // The score test: how much a piece would lower the error, to first order, with every present number refitted.
 import { call, scaled, term } from '../expression/tree.js';
 import type { Sample } from '../fitting/sample.js';
-import { addScaled, deviation, dot, multiply, zeros } from '../fitting/vectors.js';
+import { addScaled, dot, multiply, zeros } from '../fitting/vectors.js';
 import { type Angle, type Piece, pieceOf } from './library.js';
 
 /** The directions in which a formula can move already, and the residuals that those leave. */
@@ -19,8 +19,6 @@ export interface Match {
 }
 
 const FREQUENCIES = 40;
-/** In radians for each deviation of the angle. A peak is about twice as wide. */
-const FREQUENCY_STEP = 0.45;
 const PEAKS = 3;
 
 export function tangentOf(columns: readonly Float64Array[], residuals: Float64Array): Tangent {
@@ -66,27 +64,27 @@ export function matchPieces(
 /** sin(ω u + φ) at the highest peaks of the periodograms of `signal`, over all the angles u. */
 export function wavePieces(angles: readonly Angle[], signal: Float64Array, sample: Sample): Piece[] {
   const { rows, meter } = sample;
-  const [cosines, sines] = [zeros(FREQUENCIES), zeros(FREQUENCIES)];
-  const peaks = angles.map(({ sum, values }) => {
-    const step = FREQUENCY_STEP / deviation(values);
-    cosines.fill(0);
-    sines.fill(0);
-    for (let i = 0; i < rows; i++) {
-      const [turnX, turnY] = [Math.cos(step * values[i]), Math.sin(step * values[i])];
-      for (let k = 0, x = signal[i], y = 0; k < FREQUENCIES; k++) {
-        const next = x * turnX - y * turnY;
-        y = x * turnY + y * turnX;
-        x = next;
-        cosines[k] += x;
-        sines[k] += y;
+  const [x, y] = [zeros(rows), zeros(rows)];
+  const peaks = angles.map(({ sum, cosines, sines }) => {
+    x.set(signal);
+    y.fill(0);
+    let peak = { height: 0, multiple: 1, phase: 0 };
+    for (let multiple = 1; multiple <= FREQUENCIES; multiple++) {
+      let real = 0;
+      let imaginary = 0;
+      for (let i = 0; i < rows; i++) {
+        const turned = x[i] * cosines[i] - y[i] * sines[i];
+        y[i] = x[i] * sines[i] + y[i] * cosines[i];
+        x[i] = turned;
+        real += turned;
+        imaginary += y[i];
       }
+      const height = real * real + imaginary * imaginary;
+      if (height > peak.height) peak = { height, multiple, phase: Math.atan2(real, imaginary) };
     }
-    const heights = cosines.map((cosine, k) => cosine ** 2 + sines[k] ** 2);
-    const k = Math.max(0, heights.indexOf(Math.max(...heights)));
-    const argument = [...scaled(sum, (k + 1) * step), term(Math.atan2(cosines[k], sines[k]))];
-    return { argument, height: heights[k] || 0 };
+    return { argument: [...scaled(sum, peak.multiple), term(peak.phase)], height: peak.height };
   });
-  meter.work += angles.length * rows * (4 * FREQUENCIES + 24);
+  meter.work += angles.length * rows * 4 * FREQUENCIES;
   return peaks
     .sort((a, b) => b.height - a.height)
     .slice(0, PEAKS)

@@ -1,16 +1,17 @@
 // A best-first search over small formulas, for the one that describes the rows most briefly.
 import { isExact } from '../expression/length.js';
 import { simplify } from '../expression/simplify.js';
-import { type Sum, sumKey, term } from '../expression/tree.js';
+import { allTerms, type Sum, sumKey, term } from '../expression/tree.js';
 import { type Fit, fitNumbers, scoreOf } from '../fitting/fit.js';
 import { evaluate } from '../fitting/program.js';
 import { normalize, shorten } from '../fitting/rewrite.js';
 import { compressed, type Sample, shuffled, thinned } from '../fitting/sample.js';
 import { snap } from '../fitting/snap.js';
-import { thaw } from '../fitting/thaw.js';
+import { loosen, roundPowers, thaw } from '../fitting/thaw.js';
 import { extent, mean } from '../fitting/vectors.js';
 import { libraryOf } from './library.js';
 import { changes, growths } from './moves.js';
+import { separations } from './separate.js';
 import { starts } from './starts.js';
 
 export interface SearchLimits {
@@ -22,11 +23,13 @@ export interface SearchLimits {
 
 interface Phase {
   readonly sample: Sample;
-  /** The formulas to start from, besides its own. */
+  /** The formulas to start from. With only one, it makes more. */
   readonly known: readonly Sum[];
   readonly weights: readonly number[];
   /** The reading of the meter at which it ends. */
   readonly limit: number;
+  /** It also ends after this many steps that bring no better formula. */
+  readonly patience: number;
 }
 
 /** In multiply-adds, at an effort of 1. */
@@ -35,15 +38,32 @@ const WORK = 3e9;
 const FEW_ROWS = 100;
 const MANY_ROWS = 1000;
 /** The search takes turns at these weights of evidence, so that it works on short formulas as well as close ones. */
-const WEIGHTS = [10, 25, 5, 60];
-const SURVIVORS = 6;
+const WEIGHTS = [10, 25, 5, 60, 15];
+const LEAST_EVIDENCE = 25;
+const SURVIVORS = 4;
+/** Above this error, the rest of a formula is too rough to isolate one input's curve. */
+const SEPARABLE_ERROR = 0.03;
+/** Each time that a family is expanded, the log errors of its formulas count as this much higher. */
+const CROWDING = 0.3;
 /** The steps that it goes on for once the fit is exact, in case a shorter formula is too. */
 const STEPS_AFTER_EXACT = 3;
-/** The length that is added for being wild or undefined at points in range that the rows do not have. */
-const WILDNESS_LENGTH = 40;
+/** What it costs, in nats for each row, to be wild or undefined at points in range that the rows do not have. */
+const WILDNESS = 0.25;
 
 const shapeOf = (formula: Sum): string =>
   sumKey(formula, (value) => (isExact('exponent', value) ? String(value) : '#'));
+
+/** The shape without its coefficients. */
+const outlineOf = (formula: Sum): string => shapeOf(loosen(formula));
+
+/** The functions that it calls, with groups apart by whether they divide. */
+function familyOf(formula: Sum): string {
+  const factors = allTerms(formula).flatMap((own) => own.factors);
+  const names = factors.flatMap(({ base, exponent }) =>
+    typeof base === 'number' ? [] : `${base.name}${exponent < 0}`,
+  );
+  return [...new Set(names)].sort().join();
+}
 
 function ranked(fits: Iterable<Fit>, weight?: number): Fit[] {
   return [...fits]
@@ -51,38 +71,55 @@ function ranked(fits: Iterable<Fit>, weight?: number): Fit[] {
     .sort((a, b) => scoreOf(a, weight) - scoreOf(b, weight));
 }
 
-/** Gives every proposal a few steps, and the best of them a full fit with all their numbers free. */
+interface Round {
+  readonly sample: Sample;
+  readonly weight: number;
+  readonly freesPowers: boolean;
+  /** The errors of the proposals that have had a full fit. Another with the same error is the same function. */
+  readonly seen: Set<string>;
+}
+
+/** Gives every proposal a few steps, and the best of them a full fit, which is then snapped ever harder. */
 function race(
   proposals: readonly Sum[],
-  sample: Sample,
-  weight: number,
   survivors: number,
-  seen: Set<string>,
+  { sample, weight, freesPowers, seen }: Round,
 ): Fit[] {
   const heats = proposals.map((formula) =>
     fitNumbers(simplify(formula), sample, { steps: 5, tolerance: 0.02 }),
   );
-  const isNew = ({ error }: Fit): boolean => seen.size < seen.add(error.toPrecision(6)).size;
-  const finals: Fit[] = [];
-  for (const heat of ranked(heats, 4 * weight)) {
+  const isNew = ({ error }: Fit): boolean =>
+    seen.size < seen.add(`${freesPowers}${error.toPrecision(6)}`).size;
+  // The close and the short take turns.
+  const [close, short] = [4 * weight, weight / 3].map((own) => ranked(heats, own));
+  const finals: Fit[][] = [];
+  for (const heat of close.flatMap((fit, i) => [fit, short[i]])) {
     if (finals.length === survivors) break;
     if (!isNew(heat)) continue;
-    const fit = fitNumbers(thaw(normalize(heat.formula, sample), sample), sample, { steps: 30 });
-    const tidy = fitNumbers(normalize(fit.formula, sample), sample, { steps: 0 });
-    finals.push(snap(tidy, sample, weight));
+    const { formula } = fitNumbers(thaw(normalize(heat.formula, sample), sample, freesPowers), sample, {
+      steps: 30,
+    });
+    let fit = fitNumbers(normalize(formula, sample), sample, { steps: 0 });
+    const stages: Fit[] = [];
+    for (const share of [2.5, 0.5]) {
+      fit = snap(fit, sample, share * weight);
+      stages.push(fit);
+    }
+    finals.push(stages);
   }
-  return finals;
+  return finals.flat();
 }
 
-/** Expands the best formula not yet expanded, over and over. */
+/** Expands the most promising formula, over and over: with the inputs' exponents free, and with them rounded. */
 async function explore(
-  { sample, known, weights, limit }: Phase,
+  { sample, known, weights, limit, patience }: Phase,
   maxLength: number,
   turn: () => Promise<void>,
 ): Promise<Fit[]> {
   const library = libraryOf(sample);
   const found = new Map<string, Fit>();
   const [expanded, seen] = [new Set<string>(), new Set<string>()];
+  const visits = new Map<string, number>();
   const keep = (fits: readonly Fit[]): void => {
     for (const fit of fits.filter(({ length }) => length <= maxLength)) {
       const shape = shapeOf(fit.formula);
@@ -90,20 +127,43 @@ async function explore(
     }
   };
   keep(known.map((formula) => fitNumbers(formula, sample, { steps: 10 })));
-  keep(race(starts(sample, library), sample, weights[0], 3 * SURVIVORS, seen));
-  const mark = ({ error }: Fit): string => error.toPrecision(4);
+  const first = known.length > 1 ? [] : starts(sample, library);
+  for (const freesPowers of [false, true])
+    keep(
+      race(first, 2 * SURVIVORS, { sample, weight: Math.max(weights[0], LEAST_EVIDENCE), freesPowers, seen }),
+    );
+
+  let record = { score: Infinity, step: 0 };
   for (let step = 0, exactSteps = 0; sample.meter.work < limit && exactSteps < STEPS_AFTER_EXACT; step++) {
     await turn();
-    const weight = weights[step % weights.length];
-    const order = ranked(found.values(), weight);
-    if (order[0]?.error <= sample.floor) exactSteps++;
-    const parent = order.find((fit) => !expanded.has(mark(fit)));
+    const [weight, freesPowers] = [weights[step % weights.length], step % 2 === 0];
+    const order = [...found.values()]
+      .map((fit) => ({ fit, family: familyOf(fit.formula) }))
+      .map((own) => ({
+        ...own,
+        rank: scoreOf(own.fit, weight) + CROWDING * weight * (visits.get(own.family) ?? 0),
+      }))
+      .sort((a, b) => a.rank - b.rank);
+    if (order.some(({ fit }) => fit.error <= sample.floor)) exactSteps++;
+    const score = Math.min(...order.map(({ fit }) => scoreOf(fit)));
+    if (score < record.score - 1) record = { score, step };
+    if (step - record.step > patience) break;
+    const startOf = ({ formula }: Fit): Sum =>
+      normalize(freesPowers ? formula : roundPowers(normalize(formula, sample)), sample);
+    const isFresh = (mark: string): boolean => expanded.size < expanded.add(`${freesPowers}${mark}`).size;
+    const parent = order.find(
+      ({ fit }) => isFresh(fit.error.toPrecision(4)) && isFresh(outlineOf(startOf(fit))),
+    );
     if (!parent) break;
-    expanded.add(mark(parent));
-    const formula = thaw(normalize(parent.formula, sample), sample);
-    const evidence = Math.max(weight, WEIGHTS[1]);
-    keep(race(growths(formula, sample, library, evidence), sample, evidence, SURVIVORS - 2, seen));
-    keep(race(changes(formula, sample), sample, evidence, 2, seen));
+    visits.set(parent.family, 1 + (visits.get(parent.family) ?? 0));
+    const { formula } = fitNumbers(thaw(startOf(parent.fit), sample, freesPowers), sample, {
+      steps: freesPowers ? 0 : 10,
+    });
+    const round = { sample, weight: Math.max(weight, LEAST_EVIDENCE), freesPowers, seen };
+    keep(race(growths(formula, sample, library, round.weight), SURVIVORS, round));
+    keep(race(changes(formula, sample), SURVIVORS / 2, round));
+    if (!freesPowers && parent.fit.error < SEPARABLE_ERROR)
+      keep(race(separations(formula, sample, library), SURVIVORS / 2, round));
   }
   return [...found.values()];
 }
@@ -129,18 +189,22 @@ export async function search(all: Sample, { effort, maxLength, turn }: SearchLim
   const report = (): Promise<void> => turn(Math.min(all.meter.work / budget, 1));
 
   const limit = (few.rows < many.rows ? 0.6 : 1) * budget;
-  let fits = await explore({ sample: few, known: [constant], weights: WEIGHTS, limit }, maxLength, report);
+  let fits = await explore(
+    { sample: few, known: [constant], weights: WEIGHTS, limit, patience: 40 },
+    maxLength,
+    report,
+  );
   const isExactFit = ranked(fits)[0]?.error <= few.floor;
   if (!isExactFit && few.rows < many.rows) {
     const known = [constant, ...leaders(fits, 3)];
     fits = await explore(
-      { sample: many, known, weights: [many.rows / 4, many.rows], limit: budget },
+      { sample: many, known, weights: [many.rows / 4, many.rows / 8, many.rows], limit: budget, patience: 8 },
       maxLength,
       report,
     );
   }
   const elsewhere = shuffled(many);
-  const merit = (fit: Fit): number => scoreOf(fit) + (isWild(fit, elsewhere) ? WILDNESS_LENGTH : 0);
+  const merit = (fit: Fit): number => scoreOf(fit) + (isWild(fit, elsewhere) ? WILDNESS * many.rows : 0);
   const byMerit = (list: readonly Fit[]): Fit[] =>
     list
       .filter(({ formula }) => evaluate(formula, all).every(Number.isFinite))
@@ -151,7 +215,7 @@ export async function search(all: Sample, { effort, maxLength, turn }: SearchLim
     [constant, ...leaders(fits, 4)].map((own) => fitNumbers(own, many, { steps: 10 })),
   );
   const finished = [...finalists];
-  for (const fit of finalists.slice(0, 3)) {
+  for (const fit of finalists.slice(0, isExactFit ? 3 : 2)) {
     await report();
     finished.push(shorten(fit, many));
   }
