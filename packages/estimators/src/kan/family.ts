@@ -31,11 +31,18 @@ export interface Family<S extends KanSettings = KanSettings> {
 
 const squares = (x: tf.Tensor, axes?: number[]): tf.Tensor => tf.sum(tf.square(x), axes);
 
+/** The sum of the squared second differences of `[inputs, size, outputs]` coefficients. */
+export function bends(coefficients: tf.Tensor): tf.Tensor {
+  const count = (coefficients.shape[1] as number) - 2;
+  const from = (j: number): tf.Tensor => tf.slice(coefficients, [0, j, 0], [-1, count, -1]);
+  return count > 0 ? squares(tf.sub(tf.add(from(0), from(2)), tf.mul(2, from(1)))) : tf.scalar(0);
+}
+
 /** Σᵢ ‖xᵢ‖ over the inputs, which takes an input of no use out altogether. */
 const groupNorms = (squared: tf.Tensor): tf.Tensor => tf.sum(tf.sqrt(tf.add(squared, 1e-6)));
 
 /** Of the coefficients' squares, their second differences' squares, and the inputs' norms. */
-const SPLINE_PRIOR = { size: 2, bends: 5, inputs: 5 };
+const SPLINE_PRIOR = { size: 2, bends: 10, inputs: 8 };
 
 const INTERVALS = [3, 5, 10, 20, 40, 80, 160];
 
@@ -43,7 +50,7 @@ export const splines: Family<SplineSettings> = {
   schema: splineSchema,
   title: 'A Kolmogorov–Arnold network',
   sizeName: 'intervals',
-  autoSize: (l, inputs) => (l === 0 && inputs <= 50 ? 10 : 5),
+  autoSize: (l, inputs) => (l === 0 && inputs <= 50 ? 15 : 5),
   ladder: (_, last) => (last ? [...INTERVALS.filter((size) => size < last), last] : INTERVALS),
   layer: ({ degree, gridAdaptivity }, intervals, baseActivation) => ({
     intervals,
@@ -56,11 +63,10 @@ export const splines: Family<SplineSettings> = {
   }),
   roughness({ parameters: { coefficients } }, isFirst) {
     const perInput = squares(coefficients, [1, 2]);
-    const count = (coefficients.shape[1] as number) - 2;
-    const from = (j: number): tf.Tensor => tf.slice(coefficients, [0, j, 0], [-1, count, -1]);
-    const terms = [tf.mul(SPLINE_PRIOR.size, tf.sum(perInput))];
-    if (count > 0)
-      terms.push(tf.mul(SPLINE_PRIOR.bends, squares(tf.sub(tf.add(from(0), from(2)), tf.mul(2, from(1))))));
+    const terms = [
+      tf.mul(SPLINE_PRIOR.size, tf.sum(perInput)),
+      tf.mul(SPLINE_PRIOR.bends, bends(coefficients)),
+    ];
     if (isFirst) terms.push(tf.mul(SPLINE_PRIOR.inputs, groupNorms(perInput)));
     return tf.addN(terms);
   },

@@ -11,6 +11,7 @@ import { kanEstimator } from './estimator.js';
 import { chooseExamples } from './examples.js';
 import { createKan, type Family, sizeIn } from './family.js';
 import { readKan } from './file.js';
+import { divideIntoMembers } from './pupil.js';
 import { CLEAN_LOSS, looksClean, refineKan } from './refine.js';
 import { hasAutoLength, type KanSettings } from './settings.js';
 import { GRID_ROWS, refitKan, trainKan } from './train.js';
@@ -18,17 +19,19 @@ import { GRID_ROWS, refitKan, trainKan } from './train.js';
 /** Beyond this many rows, those of validation would add little. */
 const MOST_ROWS_TO_REFIT = 20_000;
 
-/** One hidden layer, wider for more rows and more classes. */
-function autoWidth({ rows, shape }: Lesson): number {
-  const forRows = rows.length < 5000 ? 16 : rows.length < 50_000 ? 32 : 64;
-  return Math.max(forRows, Math.min(64, 4 * shape.outputs));
+/** One hidden layer. A small table gains most from several narrow members, and a large one from width. */
+function autoShape({ rows, shape: { inputs, outputs } }: Lesson): { width: number; members: number } {
+  if (rows.length < 5000 && outputs <= 4 && inputs <= 50) return { width: 48, members: 4 };
+  return { width: rows.length < 50_000 && outputs <= 8 ? 32 : 64, members: 1 };
 }
 
 function freshNetwork(family: Family, lesson: Lesson, { model }: KanSettings): Kan {
   const { shape, keys } = lesson;
-  const hidden = model.hiddenDims === 'auto' ? [autoWidth(lesson)] : model.hiddenDims;
+  const { width, members } = autoShape(lesson);
+  const hidden = model.hiddenDims === 'auto' ? [width] : model.hiddenDims;
   const widths = [shape.inputs, ...hidden, shape.outputs];
   const network = createKan(family, keys.network, model, widths, sizeIn(family, model));
+  if (model.hiddenDims === 'auto') divideIntoMembers(network, members);
   scoped(() => network.layers[0].updateGrid?.(trainingTensors(lesson, GRID_ROWS).inputs));
   return network;
 }

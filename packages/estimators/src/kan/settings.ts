@@ -39,7 +39,7 @@ const training = {
   refit: autoBoolean().describe('Ends by training on the validation rows too.'),
 };
 
-const defaults = { training: { batchSize: 128, optimizer: { learningRate: 0.01 } } };
+const defaults = { training: { batchSize: 128, optimizer: { learningRate: 0.015 } } };
 
 export const splineSchema = kindSchema({
   model: {
@@ -47,7 +47,7 @@ export const splineSchema = kindSchema({
     intervals: autoWhole(1000).describe('The cells of each spline, which has degree more coefficients.'),
     degree: field.whole(1, 15).default(3).describe('The degree of each spline.'),
     gridAdaptivity: field.fraction
-      .default(0.8)
+      .default(0.9)
       .describe('Where knots go, from 0, evenly spaced, to 1, at the quantiles of the data.'),
   },
   training: {

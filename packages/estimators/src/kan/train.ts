@@ -2,7 +2,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
 import type { Kan } from '@thalweg/kan';
-import { normal, scoped, split } from '@thalweg/tensor';
+import { scoped } from '@thalweg/tensor';
 import type { Callback } from '@thalweg/train';
 import type { FitContext } from '../kind.js';
 import { type Lesson, trainingTensors, withoutValidation } from '../supervised/lesson.js';
@@ -10,6 +10,7 @@ import { createPredictor } from '../supervised/predictor.js';
 import { type Method, teach } from '../supervised/teach.js';
 import type { Trained, Validation } from '../training/train-model.js';
 import type { Family } from './family.js';
+import { createPupil, type Pupil } from './pupil.js';
 import { hasAutoLength, type KanSettings } from './settings.js';
 
 const AUTO_LENGTH = { epochs: 40, least: 1000, most: 30_000 };
@@ -21,6 +22,9 @@ export const GRID_ROWS = 5000;
 /** σ² before the first validation, and throughout if there is none. */
 const FIRST_VARIANCE = 0.1;
 
+/** The noisier a table, the less of its variance is left for the curves, so the tighter their prior. */
+const NOISY_GAIN = 4;
+
 /** The noise on each hidden node, in units of σ. */
 const NODE_NOISE = 0.4;
 
@@ -28,29 +32,13 @@ const NODE_NOISE = 0.4;
  * With σ² for the variance of the noise and n rows, the posterior's mode minimises loss + σ² prior / n. The least
  * validation loss stands in for σ², so the prior all but vanishes on data that can be fitted exactly.
  */
-function lossOf(
-  family: Family,
-  network: Kan,
-  lesson: Lesson,
-  weight: number,
-  variance: tf.Tensor,
-): Method['loss'] {
-  return (key, { inputs, answers }) => {
-    if (weight === 0) return lesson.task.loss(network.forward(inputs), answers);
-    const [first, ...later] = network.stages;
-    const keys = split(key, network.stages.length);
-    const deviation = tf.mul(NODE_NOISE, tf.sqrt(tf.mul(weight, variance)));
-    const read =
-      network.columns.length < network.inputs ? tf.gather(inputs, [...network.columns], 1) : inputs;
-    const outputs = later.reduce(
-      (h, stage, l) => stage.forward(tf.add(h, tf.mul(deviation, normal(keys[l], h.shape)))),
-      first.forward(read),
-    );
-    const prior = network.layers.map((layer, l) =>
-      tf.add(family.roughness(layer, l === 0), tf.sum(tf.square(layer.parameters.baseWeight))),
-    );
-    const pull = tf.mul(tf.mul(variance, weight / lesson.train.answers.length), tf.addN(prior));
-    return tf.add(lesson.task.loss(outputs, answers), pull);
+function lossOf(pupil: Pupil, { task, train }: Lesson, weight: number, variance: tf.Tensor): Method['loss'] {
+  return (key, batch) => {
+    // The loss of a guess grows with the number of classes, and is brought to that of two.
+    const noise = tf.div(variance, Math.max(1, Math.log2(task.outputs)));
+    const scale = tf.mul(tf.mul(weight, noise), tf.add(1, tf.mul(NOISY_GAIN, noise)));
+    const loss = pupil.loss(key, task, batch, tf.mul(NODE_NOISE, tf.sqrt(scale)));
+    return tf.add(loss, tf.mul(tf.div(scale, train.answers.length), pupil.prior()));
   };
 }
 
@@ -70,11 +58,13 @@ function followLeastLoss(variance: tf.Variable): Callback<number> {
   };
 }
 
-function gridUpdates(network: Kan, lesson: Lesson, { training }: KanSettings): Callback[] {
+function gridUpdates(network: Kan, pupil: Pupil, lesson: Lesson, { training }: KanSettings): Callback[] {
   const every = 'gridUpdateFrequency' in training ? training.gridUpdateFrequency : null;
   if (every === null) return [];
   const onStep: Callback['onStep'] = ({ step }) => {
-    if (step % every === 0) scoped(() => network.updateGrid(trainingTensors(lesson, GRID_ROWS).inputs));
+    if (step % every !== 0) return;
+    pupil.settle();
+    scoped(() => network.updateGrid(trainingTensors(lesson, GRID_ROWS).inputs));
   };
   return [{ name: 'gridUpdate', onStep }];
 }
@@ -95,13 +85,24 @@ function plainTraining(settings: KanSettings, { train, validation }: Lesson): Ka
   );
 }
 
-async function withVariance<Result>(
-  value: number,
-  body: (variance: tf.Variable) => Promise<Result>,
-): Promise<Result> {
-  const variance = tf.tidy(() => tf.variable(tf.scalar(value), false));
+/** One run of training, from this σ². */
+async function run(
+  family: Family,
+  network: Kan,
+  lesson: Lesson,
+  context: FitContext<KanSettings>,
+  firstVariance: number,
+): Promise<Trained<Validation>> {
+  const { regularization, frozenParameters } = context.settings.training;
+  using pupil = createPupil(family, network, frozenParameters.length === 0);
+  const variance = tf.tidy(() => tf.variable(tf.scalar(firstVariance), false));
   try {
-    return await body(variance);
+    const trained = await teach(lesson, createPredictor(pupil, network), context, {
+      loss: lossOf(pupil, lesson, regularization, variance),
+      callbacks: [followLeastLoss(variance), ...gridUpdates(network, pupil, lesson, context.settings)],
+    });
+    pupil.settle();
+    return trained;
   } finally {
     variance.dispose();
   }
@@ -115,18 +116,8 @@ export function trainKan(
   context: FitContext<KanSettings>,
 ): Promise<Trained<Validation>> {
   const training = plainTraining(context.settings, lesson);
-  const settings = { ...context.settings, training };
-  return withVariance(FIRST_VARIANCE, (variance) =>
-    teach(
-      lesson,
-      createPredictor(network, network),
-      { ...context, settings },
-      {
-        loss: lossOf(family, network, lesson, training.regularization, variance),
-        callbacks: [followLeastLoss(variance), ...gridUpdates(network, lesson, context.settings)],
-      },
-    ),
-  );
+  const settings = { ...context.settings, training } as KanSettings;
+  return run(family, network, lesson, { ...context, settings }, FIRST_VARIANCE);
 }
 
 /** Goes on from the best weights on all the rows, for half as long again. It keeps no checkpoints: a resumed fit repeats it. */
@@ -138,11 +129,17 @@ export async function refitKan(
   { history, best }: Trained<Validation>,
 ): Promise<number> {
   const steps = Math.min(MOST_REFIT_STEPS, Math.ceil((history.at(-1)?.step ?? 0) / 2));
-  const { optimizer, regularization } = settings.training;
+  const { optimizer } = settings.training;
   const training: KanSettings['training'] = {
     ...settings.training,
     ...{ validationFrequency: null, earlyStopping: null, reduceOnPlateau: null, bestCheckpoints: 0 },
-    ...{ steps, pretrainSteps: 0, accumulationSteps: 1, weightAveraging: null },
+    ...{
+      steps,
+      pretrainSteps: 0,
+      accumulationSteps: 1,
+      weightAveraging: null,
+      ...('gridUpdateFrequency' in settings.training && { gridUpdateFrequency: null }),
+    },
     optimizer: { ...optimizer, learningRate: optimizer.learningRate / 2 },
     scheduler: family.schema.sections.shape.training.shape.scheduler.parse({
       schedulerType: 'cosine',
@@ -154,11 +151,12 @@ export async function refitKan(
     settings: { ...settings, training } as KanSettings,
     onProgress: (progress) => onProgress?.({ ...progress, phase: 'refit' }),
   };
-  const whole = withoutValidation(lesson);
-  await withVariance(best.measures?.validationLoss ?? FIRST_VARIANCE, (variance) =>
-    teach(whole, createPredictor(network, network), context, {
-      loss: lossOf(family, network, whole, regularization, variance),
-    }),
+  await run(
+    family,
+    network,
+    withoutValidation(lesson),
+    context,
+    best.measures?.validationLoss ?? FIRST_VARIANCE,
   );
   return steps;
 }
