@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { dopri5, solveOde } from '@thalweg/integrators';
+import { dopri5, type OdeSolution, solveOde } from '@thalweg/integrators';
+import { compile } from '@thalweg/tensor';
 import { close } from '../agreement.js';
 import { normalArray } from '../arrays.js';
 import { mlpWeights } from '../energies.js';
@@ -15,10 +16,14 @@ export default defineWorkload({
       tf.add(tf.matMul(x, weights[`weight${i}`]), weights[`bias${i}`]);
     const field = (_: tf.Tensor, y: tf.Tensor): tf.Tensor =>
       layer(tf.tanh(layer(tf.tanh(layer(y, 0)), 1)), 2);
+    const solve = (y0: tf.Tensor): OdeSolution => solveOde(field, { y0, t0: 0, solver: dopri5, ...settings });
+    // As Diffrax's solve is under jit. A bare call would trace the field again, to see whether it has changed.
+    const compiled = compile((y0: tf.Tensor) => solve(y0).y);
     return {
-      run: () => {
-        const { y, statistics } = solveOde(field, { y0: initial, t0: 0, solver: dopri5, ...settings });
-        return { y: y.dataSync(), steps: [statistics.acceptedSteps + statistics.rejectedSteps] };
+      run: () => ({ y: compiled(initial).dataSync() }),
+      inspect() {
+        const { acceptedSteps, rejectedSteps } = solve(initial).statistics;
+        return { steps: [acceptedSteps + rejectedSteps] };
       },
     };
   },
