@@ -117,6 +117,9 @@ importers:
         specifier: 'catalog:'
         version: 3.3.1
     devDependencies:
+      '@thalweg/boltzmann':
+        specifier: workspace:^
+        version: link:../../packages/boltzmann
       '@thalweg/config':
         specifier: workspace:^
         version: link:../../packages/config
