@@ -12,15 +12,12 @@ interface ScoreFlags extends ReaderFlags, EngineFlags {
 
 async function runScore(run: string, data: string, flags: ScoreFlags): Promise<void> {
   using model = await loadModel(run, data, flags);
-  await mapRows(
-    data,
-    readerFor({ kind: model.kind }, data, flags),
-    async (table, { onNotice, countRows }) => {
-      const values = await model.score(table, { onNotice });
-      countRows('no score', (row) => Number.isNaN(values[row]));
-      return withColumns(table, [{ name: 'log_density', type: 'number', values }], onNotice);
-    },
-  );
+  const reader = readerFor({ kind: model.kind }, data, flags);
+  await mapRows(data, reader, async (table, { onNotice, countRows }) => {
+    const values = await model.score(table, { onNotice });
+    countRows('no score', (row) => Number.isNaN(values[row]));
+    return withColumns(table, [{ name: 'log_density', type: 'number', values }], onNotice);
+  });
 }
 
 export function addScore(program: Command): void {

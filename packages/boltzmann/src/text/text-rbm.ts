@@ -107,6 +107,12 @@ async function generateLines(
   }
 }
 
+/** Sets the biases so that the first weights cancel on average: hidden units of ½ give `bias`, and its mean gives ½. */
+function startFrom({ visible, parameters: { weight, visibleBias, hiddenBias } }: Rbm, bias: tf.Tensor): void {
+  visibleBias.assign(tf.sub(bias, tf.mul(0.5, tf.sum(weight, 1))));
+  hiddenBias.assign(tf.neg(tf.sum(tf.mul(tf.expandDims(visible.mean(bias), 1), weight), 0)));
+}
+
 /** An RBM for short lines of text, with a softmax for each position. */
 export function textRbm(options: TextRbmOptions): TextRbm {
   const { key, codec, hidden, lines, weightScale = 0.1, ...rest } = options ?? {};
@@ -117,7 +123,7 @@ export function textRbm(options: TextRbmOptions): TextRbm {
     throw new ThalwegError('textRbm: expected a codec. Make one with fitTextCodec(lines).');
   if (lines !== undefined) requireUsable('textRbm', codec, lines);
   const machine = rbm({ key, visible: lineUnits(codec), hidden, weightScale });
-  if (lines) scoped(() => void machine.parameters.visibleBias.assign(independentBias(codec, lines)));
+  if (lines) scoped(() => startFrom(machine, independentBias(codec, lines)));
 
   const inPieces = (caller: string, valuesForLine: number, measure: (indices: tf.Tensor) => tf.Tensor) => {
     const compiled = compile(measure);

@@ -19,10 +19,10 @@ const MOST_LINES = 2000;
 const MOST_TERMS = 2 ** 26;
 const FEWEST_LINES = 32;
 
-/** The default `l2` for this many lines: a normal prior on each weight, of deviation ½ at 300 lines and wider for more. */
+/** The default `l2` for this many lines: a normal prior on each weight, of deviation 0.8, and wider past 3,000 lines. */
 export function textWeightCost(lineCount: number): number {
   requirePositiveCount('textWeightCost', { lineCount });
-  const deviation = 0.5 * (Math.max(lineCount, 300) / 300) ** 0.2;
+  const deviation = 0.8 * (Math.max(lineCount, 3000) / 3000) ** 0.2;
   return 1 / (lineCount * deviation ** 2);
 }
 

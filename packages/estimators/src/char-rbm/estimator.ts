@@ -13,7 +13,7 @@ import { columnToScore, linesOf, tableOfLines } from './lines.js';
 export interface CharRbm {
   readonly column: string;
   readonly text: TextRbm;
-  /** The visible biases that training began with: characters that depend on their position alone. */
+  /** The visible biases of the model in which characters depend on their position alone. */
   readonly independentBias: Float32Array;
   readonly samplingSteps: number;
   /** It has `logZ` and `logZError`. */

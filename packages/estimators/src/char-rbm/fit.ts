@@ -1,3 +1,4 @@
+import * as tf from '@tensorflow/tfjs-core';
 import {
   centeredOptimizer,
   findLogZ,
@@ -66,6 +67,11 @@ function validationCount(share: number | null, count: number): number {
   return Math.round(Math.min(MOST_VALIDATION_LINES, Math.max(count / 10, Math.min(count / 5, 50))));
 }
 
+/** What reaches the visible units when every hidden one is ½. Before training, that is the independent model. */
+function restingBias(machine: TextRbm['machine']): tf.Tensor {
+  return machine.visibleActivation(tf.fill([1, machine.hidden.size], 0.5));
+}
+
 function noteOn({ codec, machine }: TextRbm, measures: TextMeasures, key: Key): string {
   const { pseudoLogLikelihood, validationPseudoLogLikelihood: unseen, freeEnergyGap: gap } = measures;
   const fantasies = scoped(() => codec.decode(machine.generate(key, FANTASIES, { steps: FANTASY_STEPS })));
@@ -82,7 +88,7 @@ async function train(
   const { codec, machine } = text;
   const { batchSize, gibbsSteps, l2, frozenParameters } = context.settings.training;
   const [batchKey, stepKey, fantasyKey] = split(context.key, 3);
-  const visible = scoped(() => machine.visible.mean(machine.parameters.visibleBias).dataSync());
+  const visible = scoped(() => machine.visible.mean(restingBias(machine)).dataSync());
   const measure = () => {
     const measures = textMeasures(text, lines, validation);
     return { ...measures, validationLoss: -(measures.validationPseudoLogLikelihood as number) };
@@ -132,7 +138,7 @@ export async function fitCharRbm(table: Table, context: Context): ReturnType<Kin
 
   const text = textRbm({ key: machineKey, codec, hidden: settings.model.hiddenDims[0], lines: training });
   try {
-    const independentBias = Float32Array.from(text.machine.parameters.visibleBias.dataSync());
+    const independentBias = scoped(() => Float32Array.from(restingBias(text.machine).dataSync()));
     const { history, best } = await train(text, training, validation, { ...context, key: trainKey });
     const { logZ, error, isReliable } = await findLogZ(text.machine, {
       key: normalizerKey,

@@ -16,7 +16,7 @@ export function describe(summary: Summary): ReturnType<Kind['describe']> {
   const outcome =
     bestStep > 0
       ? `Its weights are those of step ${bestStep}, which did best on ${validationRows} validation lines.`
-      : `On ${validationRows} validation lines no step of training beat independent characters, so it keeps those.`;
+      : `On ${validationRows} validation lines no step of training beat its start, where characters are all but independent, so it keeps that.`;
   return {
     text: `A restricted Boltzmann machine with a softmax for each position of a line. ${validationRows > 0 ? outcome : 'There were too few lines to validate it.'}`,
     facts: [
