@@ -21,7 +21,7 @@ const MOST_ROWS_TO_REFIT = 20_000;
 
 /** One hidden layer. A small table gains most from several narrow members, and a large one from width. */
 function autoShape({ rows, shape: { inputs, outputs } }: Lesson): { width: number; members: number } {
-  if (rows.length < 5000 && outputs <= 4 && inputs <= 50) return { width: 48, members: 4 };
+  if (rows.length < 5000 && outputs <= 8 && inputs <= 50) return { width: 48, members: 4 };
   return { width: rows.length < 50_000 && outputs <= 8 ? 32 : 64, members: 1 };
 }
 

@@ -2,7 +2,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
 import type { Kan } from '@thalweg/kan';
-import { scoped } from '@thalweg/tensor';
+import { scoped, stopGradient } from '@thalweg/tensor';
 import type { Callback } from '@thalweg/train';
 import type { FitContext } from '../kind.js';
 import { type Lesson, trainingTensors, withoutValidation } from '../supervised/lesson.js';
@@ -19,8 +19,14 @@ const MOST_REFIT_STEPS = 1000;
 /** How many rows place the knots. */
 export const GRID_ROWS = 5000;
 
-/** σ² before the first validation, and throughout if there is none. */
-const FIRST_VARIANCE = 0.1;
+interface Noise {
+  /** σ² before the first validation, and throughout if there is none. */
+  readonly first: number;
+  readonly riseSteps: number;
+}
+
+/** An untrained network sees only noise, and a prior as strong as that would keep it from finding anything else. */
+const FIRST_NOISE: Noise = { first: 0.1, riseSteps: 400 };
 
 /** The noisier a table, the less of its variance is left for the curves, so the tighter their prior. */
 const NOISY_GAIN = 4;
@@ -38,22 +44,29 @@ function lossOf(pupil: Pupil, { task, train }: Lesson, weight: number, variance:
     const noise = tf.div(variance, Math.max(1, Math.log2(task.outputs)));
     const scale = tf.mul(tf.mul(weight, noise), tf.add(1, tf.mul(NOISY_GAIN, noise)));
     const loss = pupil.loss(key, task, batch, tf.mul(NODE_NOISE, tf.sqrt(scale)));
-    return tf.add(loss, tf.mul(tf.div(scale, train.answers.length), pupil.prior()));
+    const pull = tf.mul(tf.div(scale, train.answers.length), pupil.prior());
+    // The prior acts through its gradient alone, so the logged loss can be compared with the validation loss.
+    return tf.add(loss, tf.sub(pull, stopGradient(pull)));
   };
 }
 
-function followLeastLoss(variance: tf.Variable): Callback<number> {
-  let least = Number.POSITIVE_INFINITY;
-  const restore = (loss: number): void => {
-    least = loss;
-    if (Number.isFinite(least)) scoped(() => variance.assign(tf.scalar(least)));
+/** Sets `variance` to the least validation loss, or `first` until there is one, times a share that rises to 1. */
+function followLeastLoss(
+  variance: tf.Variable,
+  { first, riseSteps }: Noise,
+): Callback<{ least: number; step: number }> {
+  let state = { least: Number.POSITIVE_INFINITY, step: 0 };
+  const restore = (next: typeof state): void => {
+    state = next;
+    const share = Math.min(1, (state.step + 1) / riseSteps) ** 2;
+    scoped(() => variance.assign(tf.scalar(share * (Number.isFinite(state.least) ? state.least : first))));
   };
+  restore(state);
   return {
     name: 'noiseVariance',
-    onStep({ measures }) {
-      if (measures && measures.validationLoss < least) restore(measures.validationLoss);
-    },
-    snapshot: () => least,
+    onStep: ({ step, measures }) =>
+      restore({ step, least: Math.min(state.least, measures?.validationLoss ?? state.least) }),
+    snapshot: () => state,
     restore,
   };
 }
@@ -85,21 +98,21 @@ function plainTraining(settings: KanSettings, { train, validation }: Lesson): Ka
   );
 }
 
-/** One run of training, from this σ². */
+/** One run of training. */
 async function run(
   family: Family,
   network: Kan,
   lesson: Lesson,
   context: FitContext<KanSettings>,
-  firstVariance: number,
+  noise: Noise,
 ): Promise<Trained<Validation>> {
   const { regularization, frozenParameters } = context.settings.training;
   using pupil = createPupil(family, network, frozenParameters.length === 0);
-  const variance = tf.tidy(() => tf.variable(tf.scalar(firstVariance), false));
+  const variance = tf.tidy(() => tf.variable(tf.scalar(0), false));
   try {
     const trained = await teach(lesson, createPredictor(pupil, network), context, {
       loss: lossOf(pupil, lesson, regularization, variance),
-      callbacks: [followLeastLoss(variance), ...gridUpdates(network, pupil, lesson, context.settings)],
+      callbacks: [followLeastLoss(variance, noise), ...gridUpdates(network, pupil, lesson, context.settings)],
     });
     pupil.settle();
     return trained;
@@ -117,7 +130,7 @@ export function trainKan(
 ): Promise<Trained<Validation>> {
   const training = plainTraining(context.settings, lesson);
   const settings = { ...context.settings, training } as KanSettings;
-  return run(family, network, lesson, { ...context, settings }, FIRST_VARIANCE);
+  return run(family, network, lesson, { ...context, settings }, FIRST_NOISE);
 }
 
 /** Goes on from the best weights on all the rows, for half as long again. It keeps no checkpoints: a resumed fit repeats it. */
@@ -151,12 +164,9 @@ export async function refitKan(
     settings: { ...settings, training } as KanSettings,
     onProgress: (progress) => onProgress?.({ ...progress, phase: 'refit' }),
   };
-  await run(
-    family,
-    network,
-    withoutValidation(lesson),
-    context,
-    best.measures?.validationLoss ?? FIRST_VARIANCE,
-  );
+  await run(family, network, withoutValidation(lesson), context, {
+    first: best.measures?.validationLoss ?? FIRST_NOISE.first,
+    riseSteps: 1,
+  });
   return steps;
 }
