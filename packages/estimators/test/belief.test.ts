@@ -81,6 +81,8 @@ test('a dbn resumes from within any phase, and from its end, to the same bytes',
   const resumed = await fit(table, { ...options, checkpoints });
   expect(resumed.model.save()).toEqual(whole.model.save());
   expect(resumed.history).toEqual(whole.history);
+  const { logDensity } = await resumed.model.evaluate(table);
+  expect(logDensity).toBeCloseTo(mean(await whole.model.score(table)), 8);
 
   const longer = await fit(table, { kind: 'dbn', settings: small({ steps: 14 }), checkpoints });
   expect(longer.history.map(({ phase }) => phase).join('')).toBe('11122233333333');

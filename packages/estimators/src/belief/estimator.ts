@@ -1,11 +1,11 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { owner, ThalwegError } from '@thalweg/core';
+import { owner } from '@thalweg/core';
 import { type Table, tableFromColumns } from '@thalweg/data';
 import { key } from '@thalweg/tensor';
 import type { Estimator } from '../kind.js';
 import type { Metrics, ScoreOptions, Summary } from '../model.js';
 import { range } from '../numeric/rows.js';
-import { moments } from '../numeric/statistics.js';
+import { densityMetrics } from '../rbm/evaluate.js';
 import { chainsOf, sampleTable } from '../rbm/sample.js';
 import { noticeLogZ, scoreTable } from '../rbm/score.js';
 import { classification } from '../supervised/classification.js';
@@ -46,18 +46,13 @@ export function beliefEstimator(model: FittedNetwork, summary: Summary, settings
     noticeLogZ(summary, options.onNotice);
     return scores;
   };
-  const evaluate = async (table: Table, options: ScoreOptions): Promise<Metrics> => {
-    const logs = (await score(table, options, 'evaluate')).filter(Number.isFinite);
-    if (logs.length === 0)
-      throw new ThalwegError('evaluate: no row of the table can be scored. Pass rows that hold values.');
-    const { mean: logDensity, deviation } = moments(logs);
-    return {
-      rows: logs.length,
-      logDensity,
-      ...(logs.length > 1 && { logDensityError: deviation / Math.sqrt(logs.length - 1) }),
-      logZError: summary.logZError,
-    };
-  };
+  const evaluate = async (table: Table, options: ScoreOptions): Promise<Metrics> =>
+    densityMetrics(
+      { ...model, machine: network, summary },
+      table,
+      await score(table, options, 'evaluate'),
+      options,
+    );
 
   const estimator: Omit<Estimator, 'dispose' | typeof Symbol.dispose> = {
     columns: coding.layout.fields.map(({ name }) => name),

@@ -1,17 +1,15 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Rbm, rbm } from '@thalweg/boltzmann';
-import { owner, ThalwegError } from '@thalweg/core';
+import { owner } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import { compile, key } from '@thalweg/tensor';
 import type { Estimator } from '../kind.js';
 import type { Metrics, ScoreOptions, Summary } from '../model.js';
 import type { ModelFile } from '../model-file.js';
-import { range, spread } from '../numeric/rows.js';
-import { mean, moments } from '../numeric/statistics.js';
-import { readCells, visibleRows } from './cells.js';
 import { type Coding, readCoding } from './coding.js';
+import { densityMetrics } from './evaluate.js';
 import { chainsOf, gibbsDraws, sampleTable } from './sample.js';
-import { type Density, noticeLogZ, scoreTable } from './score.js';
+import { noticeLogZ, scoreTable } from './score.js';
 import type { RbmSettings } from './settings.js';
 
 export interface TableRbm {
@@ -22,25 +20,6 @@ export interface TableRbm {
   /** A hidden state for each of some training rows. Chains that start there are in each mode as often as the data is. */
   readonly anchors: Float32Array;
   readonly summary: Summary;
-}
-
-const MOST_RECONSTRUCTED = 2000;
-
-/** The model in which each column is independent of the rest, with its own mean. */
-function independent({ coding, means, summary }: TableRbm): Density {
-  const { units } = coding;
-  const logProb = (v: tf.Tensor): tf.Tensor =>
-    tf.neg(units.negativeLogLikelihood(v, units.activationFor(tf.tensor1d(means))));
-  return { coding, rows: summary.rows, logProb };
-}
-
-/** The mean squared difference of the visible units from their reconstruction. */
-function reconstructionError({ coding, machine, means }: TableRbm, table: Table): number {
-  const cells = readCells('evaluate', coding, table);
-  return tf.tidy(() => {
-    const v = visibleRows(coding, cells, spread(range(cells.count), MOST_RECONSTRUCTED), means);
-    return tf.mean(tf.squaredDifference(v, machine.reconstruct(v))).dataSync()[0];
-  });
 }
 
 /** It takes over the machine, and disposes it. */
@@ -56,27 +35,8 @@ export function rbmEstimator(model: TableRbm, settings: RbmSettings): Estimator 
     noticeLogZ(summary, options.onNotice);
     return scores;
   };
-  const evaluate = async (table: Table, options: ScoreOptions): Promise<Metrics> => {
-    const scores = await score(table, options, 'evaluate');
-    if (table.rowCount === 0)
-      throw new ThalwegError('evaluate: the table has no rows. Pass rows that hold values.');
-    const logs = scores.filter(Number.isFinite);
-    const error = reconstructionError(model, table);
-    if (logs.length === 0 && coding.slots.some(({ code }) => code.unit === 'bernoulli'))
-      return { rows: table.rowCount, reconstructionError: error };
-    if (logs.length === 0)
-      throw new ThalwegError('evaluate: no row of the table can be scored. Pass rows that hold values.');
-    const baseline = await scoreTable(independent(model), table, { signal: options.signal });
-    const { mean: logDensity, deviation } = moments(logs);
-    return {
-      rows: logs.length,
-      logDensity,
-      ...(logs.length > 1 && { logDensityError: deviation / Math.sqrt(logs.length - 1) }),
-      logZError: summary.logZError,
-      independentLogDensity: mean(baseline.filter(Number.isFinite)),
-      reconstructionError: error,
-    };
-  };
+  const evaluate = async (table: Table, options: ScoreOptions): Promise<Metrics> =>
+    densityMetrics(model, table, await score(table, options, 'evaluate'), options);
 
   const estimator: Omit<Estimator, 'dispose' | typeof Symbol.dispose> = {
     columns: coding.layout.fields.map(({ name }) => name),
