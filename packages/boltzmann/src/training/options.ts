@@ -7,9 +7,9 @@ import type { RbmObjectiveOptions } from './objective.js';
 
 export interface RbmTrainerOptions extends Omit<RbmObjectiveOptions, 'sampler'> {
   key: Key;
-  /** Default `persistentChains()`. */
+  /** Default `persistentChains({ steps: 5, chains: batchSize })`. */
   sampler?: NegativeSampler | AsyncNegativeSampler;
-  /** Default Adam at 0.005, or with centring SGD at 0.1. In `fitRbm` that rate falls in a line to 0. */
+  /** Default Adam, or with `centering` SGD. In `fitRbm` its rate falls in a line to 0. */
   optimizer?: Optimizer;
   /** Default 64. */
   batchSize?: number;

@@ -1,6 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
 import {
-  type Optimizer,
   type Owner,
   owner,
   requireBoolean,
@@ -10,20 +9,13 @@ import {
   requirePositiveCount,
   ThalwegError,
 } from '@thalweg/core';
-import { linear } from '@thalweg/schedulers';
 import { foldIn, requireKey, scoped, split } from '@thalweg/tensor';
-import {
-  adam,
-  createTrainer,
-  fit,
-  type StepReport,
-  sgd,
-  type TensorSnapshot,
-  takingTurns,
-} from '@thalweg/train';
+import { createTrainer, fit, type StepReport, type TensorSnapshot, takingTurns } from '@thalweg/train';
 import { requireMachine } from '../machine.js';
 import type { Rbm } from '../rbm.js';
 import { type HostRows, type Rows, readRows, sliceRows } from '../rows.js';
+import { persistentChains } from './chains.js';
+import { defaultOptimizer } from './default-optimizer.js';
 import { epochsOf } from './epochs.js';
 import type { AsyncNegativeSampler, NegativePhase, NegativeSampler } from './negative-sampler.js';
 import { objectiveOf, type RbmBatch } from './objective.js';
@@ -31,13 +23,6 @@ import type { EpochReport, RbmFitOptions, RbmFitResult, RbmTrainer, RbmTrainerOp
 import { saturationOf } from './saturation.js';
 
 const BATCH_SIZE = 64;
-
-/** Adam scales the steps of weights and biases apart, which undoes centring. Given `steps`, the rate falls to 0. */
-function defaultOptimizer(centering: boolean | undefined, steps?: number): Optimizer {
-  const from = centering ? 0.1 : 0.005;
-  const learningRate = steps ? linear({ from, to: 0, steps }) : from;
-  return centering ? sgd({ learningRate }) : adam({ learningRate });
-}
 
 function defaultEpochs(stepsPerEpoch: number): number {
   return Math.max(10, Math.ceil(2000 / stepsPerEpoch));
@@ -57,10 +42,11 @@ function meanReport(epoch: number, reports: readonly StepReport[]): EpochReport 
 
 /** The trainer, on rows that have been read and checked. */
 export function trainerOf(caller: string, machine: Rbm, options: RbmTrainerOptions) {
+  requireMachine(caller, machine);
   const {
     key,
-    sampler,
-    optimizer = defaultOptimizer(options?.centering),
+    sampler: given,
+    optimizer = defaultOptimizer(machine, options?.centering),
     batchSize = BATCH_SIZE,
     shuffle = true,
     ...goal
@@ -68,6 +54,7 @@ export function trainerOf(caller: string, machine: Rbm, options: RbmTrainerOptio
   requireKey(caller, key);
   requirePositiveCount(caller, { batchSize });
   requireBoolean(caller, { shuffle });
+  const sampler = given ?? persistentChains({ steps: 5, chains: batchSize });
   const outside =
     typeof (sampler as AsyncNegativeSampler)?.drawAsync === 'function'
       ? (sampler as AsyncNegativeSampler)
@@ -239,7 +226,9 @@ export async function fitRbm(
   requireCount('fitRbm', { epochs });
   using trainer = trainerOf('fitRbm', machine, {
     ...training,
-    optimizer: training.optimizer ?? defaultOptimizer(training.centering, epochs * stepsPerEpoch),
+    optimizer:
+      training.optimizer ??
+      defaultOptimizer(machine, training.centering, { rows, steps: epochs * stepsPerEpoch }),
   });
   return await trainer.fit(rows, {
     epochs,

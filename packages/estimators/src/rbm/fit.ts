@@ -1,5 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { findLogZ, type Rbm, rbm, rbmObjective, saturationWarning } from '@thalweg/boltzmann';
+import {
+  centeredOptimizer,
+  findLogZ,
+  type Rbm,
+  rbm,
+  rbmObjective,
+  saturationWarning,
+} from '@thalweg/boltzmann';
 import type { Key } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import { countParameters } from '@thalweg/layers';
@@ -24,6 +31,8 @@ const FEWEST_ROWS_VALIDATED = 100;
 const VALIDATIONS = 10;
 /** A rough log Z is enough to tell one step's weights from another's. */
 export const ROUGH = { steps: 500, chains: 64 };
+/** The deviation of a hidden unit's first activations. From much smaller weights, training starts on a plateau. */
+const WEIGHT_SCALE = 0.5;
 const CHECKED_ROWS = 1024;
 
 export function validationCount(share: number | null, count: number): number {
@@ -108,7 +117,12 @@ export async function fitTableRbm(table: Table, context: Context): ReturnType<Ki
   const visibleOf = (chosen: ArrayLike<number>): tf.Tensor => visibleRows(coding, cells, chosen, means);
   const hiddenUnits = model.hiddenDims?.[0] ?? defaultWidth(rows.length);
 
-  const machine = rbm({ key: machineKey, visible: coding.units, hidden: hiddenUnits });
+  const machine = rbm({
+    key: machineKey,
+    visible: coding.units,
+    hidden: hiddenUnits,
+    weightScale: WEIGHT_SCALE / Math.sqrt(coding.slots.length),
+  });
   const [seen, heldOut] = [
     visibleOf(spread(rows, CHECKED_ROWS)),
     visibleOf(spread(validationRows, MOST_VALIDATION_ROWS)),
@@ -124,6 +138,11 @@ export async function fitTableRbm(table: Table, context: Context): ReturnType<Ki
         machine,
         contrastOptions(training, rows.length, machine.parameters.weight.size),
       ),
+      // Centring moves the biases with the weights, so it would move a frozen one.
+      wrapOptimizer: (plain) =>
+        training.centering || training.frozenParameters.length > 0
+          ? plain
+          : centeredOptimizer(plain, { visible: means }),
       batches: (step) => visibleOf(indices(step)),
       rowCount: rows.length,
       key: stepKey,

@@ -85,7 +85,7 @@ export const schema = kindSchema({
     ...sharedModelFields,
   },
   training: contrastFields,
-  defaults: { training: { steps: 4000, batchSize: 64, gibbsSteps: 2, optimizer: { learningRate: 0.01 } } },
+  defaults: { training: { steps: 4000, batchSize: 64, gibbsSteps: 2, optimizer: { learningRate: 0.03 } } },
 });
 
 export type RbmSettings = SettingsOf<typeof schema>;
