@@ -30,6 +30,9 @@ export const PEERS = {
   'dwave-samplers': { driver: 'peers/dwave_samplers_driver.py', modes: ['plain', 'threads'] },
   numpy: { driver: 'peers/numpy_driver.py', modes: ['blas'] },
   pandas: { driver: 'peers/pandas_driver.py', modes: ['c'] },
+  pyrkm: { driver: 'peers/pyrkm_driver.py', modes: ['eager'] },
+  'scikit-learn': { driver: 'peers/sklearn_driver.py', modes: ['fit'] },
+  pykan: { driver: 'peers/pykan_driver.py', modes: ['5', '10'] },
   qkan: { driver: 'peers/qkan_driver.py', modes: ['exact', 'tn', 'tn-compiled'] },
   'tfjs-wasm': {
     driver: 'dist/workers/tfjs-wasm.js',
