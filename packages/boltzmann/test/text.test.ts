@@ -141,7 +141,7 @@ test('training tells the pseudo-likelihood, the gap and the fantasies, and watch
   const lines = Array(20).fill(['aaa', 'bbb', 'cc']).flat();
   const run = async (options) => {
     using model = textRbm({ key: key(0), codec: fitTextCodec(lines), hidden: 8, lines });
-    await fitTextRbm(model, lines, { key: key(1), epochs: 60, l2: 0.001, ...options });
+    await fitTextRbm(model, lines, { key: key(1), epochs: 100, l2: 0.001, ...options });
     return model.freeEnergy(['aaa', 'abb']);
   };
   const reports = [];

@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { TextRbm } from '@thalweg/boltzmann';
 import { type Key, owner, ThalwegError } from '@thalweg/core';
-import type { Table } from '@thalweg/data';
+import { findColumn, type Table } from '@thalweg/data';
 import type { Estimator } from '../kind.js';
 import type { Metrics, SampleOptions, ScoreOptions, Summary } from '../model.js';
 import { spread } from '../numeric/rows.js';
@@ -110,7 +110,8 @@ async function sample(
   options: SampleOptions,
 ): Promise<Table> {
   const { given = {}, temperature: to = 1, onProgress, signal } = options;
-  const other = Object.keys(given).find((name) => name !== column);
+  const [pattern] = Object.values(given);
+  const other = Object.keys(given).find((name, i) => i > 0 || !findColumn(tableOfLines(column, []), name));
   if (other !== undefined) {
     throw new ThalwegError(
       `sample: the model has no column ${quote(other)}. Give a pattern for ${quote(column)}, such as ma* or a???a.`,
@@ -120,7 +121,7 @@ async function sample(
   const lines = await text.generate(key, count, {
     steps,
     temperature: (step) => from * (to / from) ** Math.min(1, (2 * step + 2) / steps),
-    pattern: Object.hasOwn(given, column) ? String(given[column]) : undefined,
+    pattern: pattern?.toString(),
     onProgress: ({ done }) => onProgress?.({ phase: 'sample', done: Math.floor(done / steps), total: count }),
     signal,
   });
