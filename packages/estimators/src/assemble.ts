@@ -45,7 +45,9 @@ export function assemble(estimator: Estimator, identity: Pick<Model, 'kind' | 's
     if (answer) return answer;
     const wayOut = EXPLAINING.includes(call)
       ? 'Fit a model of kind kan or qkan.'
-      : `Fit a model ${call === 'predict' ? 'with' : 'without'} a target.`;
+      : call === 'impute' && estimator.target === undefined
+        ? 'Fit a model of kind ebm.'
+        : `Fit a model ${call === 'predict' ? 'with' : 'without'} a target.`;
     throw new ThalwegError(
       `${call}: a model of kind ${identity.kind} cannot ${call}. It can ${capabilities.join(', ')}. ${wayOut}`,
     );

@@ -19,6 +19,8 @@ const SIGNS = new Map([
   ['r2', -1],
   ['accuracy', -1],
   ['macroF1', -1],
+  ['bitsPerCharacter', 1],
+  ['pseudoLogLikelihood', -1],
 ]);
 
 /** A metric of one column, such as `rmse.age`, ranks as its family does. */
