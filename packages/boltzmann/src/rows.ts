@@ -50,8 +50,11 @@ export function hostRows(caller: string, data: Rows): HostRows {
 /** The bits of floats from 0 to 1 rise as they do, and any other's are larger. Integers compare without a branch. */
 function areAllInUnitRange({ buffer, byteOffset, length }: Float32Array): boolean {
   const bits = new Int32Array(buffer, byteOffset, length);
-  let signs = 0;
-  for (let i = 0; i < bits.length; i++) signs |= bits[i] | (BITS_OF_ONE - bits[i]);
+  const sign = (x: number): number => x | (BITS_OF_ONE - x);
+  let [signs, i] = [0, 0];
+  for (; i + 3 < length; i += 4)
+    signs |= sign(bits[i]) | sign(bits[i + 1]) | sign(bits[i + 2]) | sign(bits[i + 3]);
+  for (; i < length; i++) signs |= sign(bits[i]);
   return signs >= 0;
 }
 

@@ -93,6 +93,8 @@ describe('the objective', () => {
       );
       const slopes = gradientOf(machine, rbmObjective(machine, { centering: true, l2: 0.1 }), batch);
       expectNear(slopes.weight, weight, 1e-6);
+      const { metrics } = rbmObjective(machine).evaluate(key(1), batch, { chains: null });
+      expectNear(metrics.dataEnergy, tf.mean(machine.freeEnergy(batch.data)), 1e-6);
       expectNear(
         slopes.visibleBias,
         tf.sub(

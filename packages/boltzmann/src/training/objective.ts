@@ -11,6 +11,7 @@ import {
 import { mapTree, scoped, withoutGradient } from '@thalweg/tensor';
 import type { GradientObjective } from '@thalweg/train';
 import { type Machine, requireMachine, requireRows } from '../machine.js';
+import { isDiscrete } from '../units/units.js';
 import { persistentChains } from './chains.js';
 import { addWeightGradient, contrastGradient, type Offsets, type Phase, statisticsOf } from './gradient.js';
 import type { NegativePhase, NegativeSampler } from './negative-sampler.js';
@@ -52,6 +53,14 @@ export function contrastOf(caller: string, options: RbmObjectiveOptions) {
     throw new ThalwegError(`${caller}: centeringRate needs centering: true.`);
 
   return { sampler, centering, rate, l1, l2 };
+}
+
+/** The energy of binary units is linear in them, so it can be taken of their mean, which the gradient needs anyway. */
+function meanFreeEnergy(machine: Machine, v: tf.Tensor): tf.Tensor {
+  const { visible, hidden, parameters, followsEnergy } = machine;
+  if (!followsEnergy || !isDiscrete(visible) || !isDiscrete(hidden)) return tf.mean(machine.freeEnergy(v));
+  const own = visible.energy(tf.mean(v, 0), parameters.visibleBias);
+  return tf.add(own, tf.mean(hidden.freeEnergy(machine.hiddenActivation(v))));
 }
 
 /** l1 Σ|W| + ½ l2 ΣW², if there is any. */
@@ -101,7 +110,7 @@ export function objectiveOf(caller: string, subject: Machine, options: RbmObject
       const penalty = penaltyOf(machine.parameters.weight, l1, l2);
       const plain = contrastGradient(machine, positive, model, offsets);
       const gradients = penalty ? addWeightGradient(plain, penalty.gradient, offsets) : plain;
-      const [dataEnergy, sampleEnergy] = [data, model.visible].map((v) => tf.mean(machine.freeEnergy(v)));
+      const [dataEnergy, sampleEnergy] = [data, model.visible].map((v) => meanFreeEnergy(machine, v));
       const loss = tf.add(tf.sub(dataEnergy, sampleEnergy), penalty?.value ?? 0);
       return {
         loss: loss as tf.Scalar,

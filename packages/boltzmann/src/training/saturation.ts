@@ -3,7 +3,7 @@ import { type Machine, requireMachine } from '../machine.js';
 import { type HostRows, type Rows, readRows, spreadRows } from '../rows.js';
 import { blocksOf } from '../units/units.js';
 
-const MOST_ROWS = 512;
+const MOST_ROWS = 256;
 /** A unit is stuck if its probability is this near the same end for every row. */
 const STUCK_WITHIN = 0.01;
 const STUCK_SHARE = 0.25;
