@@ -1,28 +1,8 @@
-import * as tf from '@tensorflow/tfjs-core';
 import { tableFromRecords, tableToRecords } from '@thalweg/data';
-import { init } from '@thalweg/tensor';
-import { memoryStore } from '@thalweg/train';
 import { describe, expect, test } from 'vitest';
 import { fit, load, report } from '../src/index.js';
-import { mean, noise, tableOf } from './support.js';
-
-await init();
-
-/** Two clusters, far from 0 and of unlike scales. A quarter of the rows are "high". */
-const e = noise(0, 400);
-const records = Array.from({ length: 200 }, (_, i) => {
-  const isHigh = i % 4 === 0;
-  return {
-    x: 1000 + 100 * (4 * isHigh + e[i]),
-    kind: isHigh ? 'high' : 'low',
-    y: (4 * isHigh + e[200 + i]) / 1000,
-  };
-});
-const table = tableFromRecords(records);
-const small = (training = {}, model = {}) => ({
-  model: { hiddenDims: [8, 8], annealingSteps: 10, samplingSteps: 20, ...model },
-  training: { steps: 12, sampler: 'persistent', optimizer: { learningRate: 0.03 }, ...training },
-});
+import { records, small, table } from './belief-support.js';
+import { mean, tableOf } from './support.js';
 
 describe('a dbn with a target', async () => {
   const fitted = await fit(table, { kind: 'dbn', target: 'kind', settings: small({ steps: 600 }) });
@@ -62,32 +42,6 @@ describe('a dbn with a target', async () => {
   test('has a report of each phase', async () => {
     expect(await report(fitted, table)).toMatch(/phase 3[\s\S]*Confusion/);
   });
-});
-
-test('a dbn resumes from within any phase, and from its end, to the same bytes', async () => {
-  const options = { kind: 'dbn', settings: small() };
-  const before = tf.memory().numTensors;
-  const whole = await fit(table, options);
-  expect(whole.history.map(({ phase }) => phase).join('')).toBe('111222333333');
-
-  const checkpoints = memoryStore();
-  for (const step of [2, 3, 8]) {
-    const controller = new AbortController();
-    const onProgress = ({ done }) => done === step && controller.abort();
-    await expect(
-      fit(table, { ...options, checkpoints, onProgress, signal: controller.signal }),
-    ).rejects.toThrow('abort');
-  }
-  const resumed = await fit(table, { ...options, checkpoints });
-  expect(resumed.model.save()).toEqual(whole.model.save());
-  expect(resumed.history).toEqual(whole.history);
-  const { logDensity } = await resumed.model.evaluate(table);
-  expect(logDensity).toBeCloseTo(mean(await whole.model.score(table)), 8);
-
-  const longer = await fit(table, { kind: 'dbn', settings: small({ steps: 14 }), checkpoints });
-  expect(longer.history.map(({ phase }) => phase).join('')).toBe('11122233333333');
-  for (const { model } of [whole, resumed, longer]) model.dispose();
-  expect(tf.memory().numTensors).toBe(before);
 });
 
 test('an rbm with a target is one labelled machine, whose score is exact', async () => {
