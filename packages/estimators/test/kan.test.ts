@@ -82,9 +82,9 @@ describe('a kan for a quantity', () => {
   });
 
   test('goes on from a model, with its weights and encoding, on finer splines', async () => {
-    const settings = { model: { intervals: 20 }, training: { steps: 1, optimizer: { learningRate: 1e-9 } } };
+    const settings = { model: { intervals: 30 }, training: { steps: 1, optimizer: { learningRate: 1e-9 } } };
     using next = (await fit(unseen, { from: model, settings })).model;
-    expect(layersOf(next).map(({ intervals }) => intervals)).toEqual([20, 20]);
+    expect(layersOf(next).map(({ intervals }) => intervals)).toEqual([30, 30]);
     const [before, after] = [await model.predict(train), await next.predict(train)].map((table) =>
       valuesOf(table, 0),
     );
