@@ -32,7 +32,7 @@ export const PEERS = {
   pandas: { driver: 'peers/pandas_driver.py', modes: ['c'] },
   pyrkm: { driver: 'peers/pyrkm_driver.py', modes: ['eager'] },
   'scikit-learn': { driver: 'peers/sklearn_driver.py', modes: ['fit'] },
-  pykan: { driver: 'peers/pykan_driver.py', modes: ['5', '10'] },
+  pykan: { driver: 'peers/pykan_driver.py', modes: ['20'] },
   qkan: { driver: 'peers/qkan_driver.py', modes: ['exact', 'tn', 'tn-compiled'] },
   'tfjs-wasm': {
     driver: 'dist/workers/tfjs-wasm.js',
