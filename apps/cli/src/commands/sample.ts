@@ -45,7 +45,11 @@ export function addSample(program: Command): void {
     .argument('<RUN>', 'a run folder, or its model file')
     .requiredOption('-n, --count <N>', 'how many rows to draw', wholeNumber(1))
     .option('--given <COLUMN=VALUE>', 'draw rows that have this value; may be repeated', addGiven)
-    .option('--temperature <T>', 'for char-rbm: below 1, lines are more typical (default: 1)', positive)
+    .option(
+      '--temperature <T>',
+      'for rbm, char-rbm and dbn: below 1, samples are more typical (default: 1)',
+      positive,
+    )
     .addOption(seedOption())
     .addOption(outOption())
     .action(runSample);
