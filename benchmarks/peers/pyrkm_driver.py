@@ -2,10 +2,14 @@
 
 import contextlib
 import sys
+from unittest.mock import Mock
 
 import torch
-from pyrkm import RBM
 from serve import JOB, serve
+
+# pyrkm imports torchvision only for an image metric, and PyPI's does not load beside a CPU build of torch.
+sys.modules["torchvision"] = sys.modules["torchvision.models"] = Mock()
+from pyrkm import RBM  # noqa: E402
 
 torch.set_num_threads(JOB["threads"])
 
