@@ -23,7 +23,7 @@ const { values: flags } = parseArgs({
     temperatures: { type: 'string', default: '10000' },
     // Each is a learning rate and a batch size. scikit-learn's first is its default.
     ours: { type: 'string', default: '0.05,64' },
-    peer: { type: 'string', default: '0.1,10 0.02,64' },
+    peer: { type: 'string', default: '0.1,10 0.02,64 0.005,64' },
     // Measures on the last 10,000 training images, held out, for choosing settings.
     validate: { type: 'boolean', default: false },
   },

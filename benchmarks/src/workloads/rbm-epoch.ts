@@ -44,6 +44,6 @@ export default defineWorkload({
       inspect: () => ({ reconstruction: machine.reconstruct(tf.slice(data, 0, batchSize)).dataSync() }),
     };
   },
-  // Each contender draws its own first weights and chains. An untrained machine is off by about 0.6 and 1.
-  agree: { reconstruction: close(0.1), visibleBias: close(0.25) },
+  // Each contender draws its own first weights and chains. An untrained machine is off by about 0.75 and 1.
+  agree: { reconstruction: close(0.1), visibleBias: close(0.35) },
 });

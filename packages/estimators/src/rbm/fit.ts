@@ -33,6 +33,7 @@ const VALIDATIONS = 10;
 export const ROUGH = { steps: 500, chains: 64 };
 /** The deviation of a hidden unit's first activations. From much smaller weights, training starts on a plateau. */
 const WEIGHT_SCALE = 0.5;
+const MOST_COLUMNS_AT_FULL_RATE = 100;
 const CHECKED_ROWS = 1024;
 
 export function validationCount(share: number | null, count: number): number {
@@ -69,6 +70,18 @@ async function validate(
   } finally {
     tf.dispose(weights);
   }
+}
+
+/** An adaptive step moves each of a hidden unit's weights by about the rate, so a wide table needs a lower one. */
+function withRateFor(columns: number, context: Context): Context {
+  const { settings } = context;
+  const { optimizer } = settings.training;
+  if (optimizer.optimizerType === 'sgd' || columns <= MOST_COLUMNS_AT_FULL_RATE) return context;
+  const learningRate = (optimizer.learningRate * MOST_COLUMNS_AT_FULL_RATE) / columns;
+  return {
+    ...context,
+    settings: { ...settings, training: { ...settings.training, optimizer: { ...optimizer, learningRate } } },
+  };
 }
 
 export function defaultWidth(rowCount: number): number {
@@ -132,7 +145,7 @@ export async function fitTableRbm(table: Table, context: Context): ReturnType<Ki
     const indices = indexBatches(rows, { key: batchKey, batchSize: training.batchSize });
     const measure =
       validationRows.length > 0 ? () => validate(validationKey, machine, heldOut, seen, signal) : undefined;
-    const { history, best } = await trainModel(context, {
+    const { history, best } = await trainModel(withRateFor(coding.slots.length, context), {
       parameters: machine.parameters,
       objective: rbmObjective(
         machine,
