@@ -168,6 +168,7 @@ test.each([
   [square, [1, 2], { names: ['a', 'a'] }, /a different name for each of the 2 inputs/],
   [[Array(21).fill(0), Array(21).fill(1)], [1, 2], {}, /up to 20 inputs, got 21/],
   [[1, 2], [1, 2], { effort: 0 }, /effort/],
+  [[1, 2], [1e-200, 0], {}, /from 1e-100 to 1e100/],
 ])('searchFormula refuses case %#', (x, y, options, message) =>
   expect(searchFormula(x, y, options)).rejects.toThrow(message),
 );

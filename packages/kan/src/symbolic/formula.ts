@@ -69,7 +69,15 @@ export function readColumns(caller: string, name: string, given: unknown, count?
         `${bad} is [${rows[bad].slice(0, 20).map(String).join(', ')}]. Drop or fill it.`,
     );
   }
-  return positions(width).map((column) => Float64Array.from(rows, (row) => row[column]));
+  return positions(width).map((column) => {
+    const values = Float64Array.from(rows, (row) => row[column]);
+    const size = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    // Beyond these, sums of squares overflow or vanish.
+    if (size === 0 || (size >= 1e-100 && size <= 1e100)) return values;
+    throw new ThalwegError(
+      `${caller}: the largest value in a column must be from 1e-100 to 1e100 in size, but that of ${name}'s column ${column} is ${size}. Change its units.`,
+    );
+  });
 }
 
 function isInput(input: FormulaInput): boolean {

@@ -40,6 +40,8 @@ const MANY_ROWS = 1000;
 /** The search takes turns at these weights of evidence, so that it works on short formulas as well as close ones. */
 const WEIGHTS = [10, 25, 5, 60, 15];
 const LEAST_EVIDENCE = 25;
+/** No short formula is true of a real table, and with all its rows as evidence any small gain would pay for more length. */
+const MOST_EVIDENCE = 200;
 const SURVIVORS = 4;
 /** Above this error, the rest of a formula is too rough to isolate one input's curve. */
 const SEPARABLE_ERROR = 0.03;
@@ -170,7 +172,7 @@ async function explore(
 
 /** The best few at each weight of evidence. */
 function leaders(fits: readonly Fit[], count: number): Sum[] {
-  const best = [...WEIGHTS, Infinity].flatMap((weight) => ranked(fits, weight).slice(0, count));
+  const best = [...WEIGHTS, MOST_EVIDENCE].flatMap((weight) => ranked(fits, weight).slice(0, count));
   return [...new Set(best)].map(({ formula }) => formula);
 }
 
@@ -198,13 +200,21 @@ export async function search(all: Sample, { effort, maxLength, turn }: SearchLim
   if (!isExactFit && few.rows < many.rows) {
     const known = [constant, ...leaders(fits, 3)];
     fits = await explore(
-      { sample: many, known, weights: [many.rows / 4, many.rows / 8, many.rows], limit: budget, patience: 8 },
+      {
+        sample: many,
+        known,
+        weights: [1, 1 / 2, 2].map((share) => share * MOST_EVIDENCE),
+        limit: budget,
+        patience: 8,
+      },
       maxLength,
       report,
     );
   }
   const elsewhere = shuffled(many);
-  const merit = (fit: Fit): number => scoreOf(fit) + (isWild(fit, elsewhere) ? WILDNESS * many.rows : 0);
+  const evidence = Math.min(many.rows, MOST_EVIDENCE);
+  const merit = (fit: Fit): number =>
+    scoreOf(fit, evidence) + (isWild(fit, elsewhere) ? WILDNESS * evidence : 0);
   const byMerit = (list: readonly Fit[]): Fit[] =>
     list
       .filter(({ formula }) => evaluate(formula, all).every(Number.isFinite))
