@@ -1,6 +1,7 @@
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import * as tf from '@tensorflow/tfjs-core';
+import { tableFromRecords } from '@thalweg/data';
 import { init, key } from '@thalweg/tensor';
 import { memoryStore } from '@thalweg/train';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -108,14 +109,30 @@ describe('the training settings', () => {
 
 const table = ring(1, 80);
 
+const words = tableFromRecords(
+  valuesOf(table, 0).map((_, row) => ({ word: `${'ab'.repeat(1 + (row % 3))}${row % 7}` })),
+);
+
+/** The kinds that are fitted without a target, and what each needs. */
+const UNSUPERVISED = {
+  ebm: { model: { hiddenDims: [8], components: 1 } },
+  rbm: { model: { hiddenDims: [8] }, data: { validationSplit: 0.2 } },
+  dbn: { model: { hiddenDims: [8, 4] }, data: { validationSplit: 0.2 } },
+  'char-rbm': { model: { hiddenDims: [8] }, rows: words },
+};
+
 /** The model's bytes and the history of a short fit, which is aborted after the step `stopAt`. */
-async function run(checkpoints, { kind = 'mlp', rows = table, training, stopAt, ...options } = {}) {
+async function run(
+  checkpoints,
+  { kind = 'mlp', rows = UNSUPERVISED[kind]?.rows ?? table, training, stopAt, ...options } = {},
+) {
   const [controller, notices] = [new AbortController(), []];
   const { model, history } = await fit(rows, {
     kind,
-    target: kinds[kind].isSupervised ? 'y' : undefined,
+    target: UNSUPERVISED[kind] ? undefined : 'y',
     settings: {
-      model: { hiddenDims: [8], ...(kind === 'ebm' && { components: 1 }) },
+      model: UNSUPERVISED[kind]?.model ?? { hiddenDims: [8] },
+      data: UNSUPERVISED[kind]?.data ?? {},
       training: { steps: 24, batchSize: 16, ...training },
     },
     checkpoints,

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, rmSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { lockFolder } from '../src/lock.js';
-import { scratchRuns, signalAt } from './runs.js';
+import { lockFolder } from '../../src/lock.js';
+import { scratchRuns, signalAt } from '../runs.js';
 
 const { cwd, fit, resultOf } = scratchRuns();
 

@@ -1,17 +1,17 @@
 import * as tf from '@tensorflow/tfjs-core';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { compile } from '../src/index.js';
-import { ENGINES, onEach } from './support/backends.js';
-import { gradientCases } from './support/gradient-cases.js';
+import { compile } from '../../src/index.js';
+import { ENGINES, onEach } from '../support/backends.js';
+import { gradientCases } from '../support/gradient-cases.js';
 import {
   derivativeOf,
   expectClose,
   expectDerivative,
   expectNoLeak,
   inputsOf,
-} from './support/gradient-check.js';
-import { linalgCases } from './support/linalg-cases.js';
+} from '../support/gradient-check.js';
+import { linalgCases } from '../support/linalg-cases.js';
 
 /** Compiling turns whole powers into products, and changes no other bit. */
 function expectCompiledAlike(gradientCase, order) {

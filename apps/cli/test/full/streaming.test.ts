@@ -6,8 +6,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { afterEach, beforeEach, expect, test } from 'vitest';
-import { chunkNotices } from '../src/chunk-notices.js';
-import { mapRows } from '../src/map-rows.js';
+import { chunkNotices } from '../../src/chunk-notices.js';
+import { mapRows } from '../../src/map-rows.js';
 
 let folder: string;
 beforeEach(() => {
@@ -16,7 +16,7 @@ beforeEach(() => {
 afterEach(() => rmSync(folder, { recursive: true }));
 
 function inspect(input, ...flags) {
-  const bin = fileURLToPath(new URL('../bin/thalweg.js', import.meta.url));
+  const bin = fileURLToPath(new URL('../../bin/thalweg.js', import.meta.url));
   return spawnSync(process.execPath, [bin, 'inspect', '-', ...flags], { input, encoding: 'utf8' });
 }
 
@@ -64,7 +64,7 @@ test('chunks are written as one table, and a late failure leaves the old output'
 test('an interruption leaves the old output, and no unfinished file', async () => {
   const { data, out } = longTable();
   const script = `
-    const { mapRows } = await import(${JSON.stringify(new URL('../dist/map-rows.js', import.meta.url))});
+    const { mapRows } = await import(${JSON.stringify(new URL('../../dist/map-rows.js', import.meta.url))});
     await mapRows(process.argv[1], { out: process.argv[2] }, async (table) => {
       process.kill(process.pid, 'SIGINT');
       return table;

@@ -1,8 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { startEngine, trace } from '../src/index.js';
-import { evaluate, ulp } from './support/compare.js';
-import { MACHINES } from './support/machines.js';
+import { startEngine, trace } from '../../src/index.js';
+import { evaluate, ulp } from '../support/compare.js';
+import { MACHINES } from '../support/machines.js';
 
 /** erf x = 2/√π · e^−x² Σ 2ⁿ x²ⁿ⁺¹ / (2n + 1)!!, whose terms have one sign. */
 function erf(x) {
