@@ -87,11 +87,16 @@ const crcTable = new Int32Array(256).map((_, byte) => {
   return remainder;
 });
 
+/** The CRC-32 of `bytes`, after bytes whose CRC-32 was `earlier`. */
+export function crc32(bytes: Uint8Array, earlier = 0): number {
+  let crc = ~earlier;
+  for (let at = 0; at < bytes.length; at++) crc = crcTable[(crc ^ bytes[at]) & 0xff] ^ (crc >>> 8);
+  return ~crc >>> 0;
+}
+
 /** Throws unless `bytes` have this CRC-32. */
 export function checkCrc(bytes: Uint8Array, expected: number): void {
-  let crc = -1;
-  for (let at = 0; at < bytes.length; at++) crc = crcTable[(crc ^ bytes[at]) & 0xff] ^ (crc >>> 8);
-  if (~crc >>> 0 !== expected) throw new Error('a checksum does not match');
+  if (crc32(bytes) !== expected) throw new Error('a checksum does not match');
 }
 
 /**

@@ -1,12 +1,68 @@
+// DecompressionStream refuses a file of several members, as `cat a.gz b.gz` and bgzip write, in browsers and newer Node.
+import { Gunzip } from 'fflate';
 import { tableLimits } from '../limits.js';
 import type { Source } from '../source.js';
-import { concatenate, explainDamage } from './bytes.js';
+import { concatenate, crc32, explainDamage } from './bytes.js';
 import { expansionLimit, unpacksTooFar } from './limits.js';
 
-const pieceBytes = 1 << 16;
+/** Deflate expands at most 1032 times, so a piece of this size never gives more than 17 MB. */
+const pieceBytes = 1 << 14;
+const mostHeaderBytes = 1 << 17;
+const trailerBytes = 8;
 
 export function isGzip(head: Uint8Array): boolean {
   return head[0] === 0x1f && head[1] === 0x8b;
+}
+
+/** Unpacks the members of a gzip file, and holds each to the checksum and length in its trailer, which fflate skips. */
+class Members {
+  bytesIn = 0;
+  private readonly inflater = new Gunzip((chunk) => this.take(chunk));
+  /** The end of the input so far, long enough for a trailer and the next header. */
+  private recent: Uint8Array = new Uint8Array(0);
+  private output: Uint8Array[] = [];
+  private headerBytes = 0;
+  private crc = 0;
+  private length = 0;
+
+  constructor() {
+    this.inflater.onmember = (start) => this.endMember(start);
+  }
+
+  push(piece: Uint8Array): Uint8Array[] {
+    if (this.headerBytes > mostHeaderBytes) throw new Error('a header does not end');
+    this.recent = concatenate([this.recent.subarray(-mostHeaderBytes - pieceBytes), piece]);
+    this.bytesIn += piece.length;
+    this.headerBytes += piece.length;
+    this.output = [];
+    this.inflater.push(this.recent.subarray(-piece.length));
+    return this.output;
+  }
+
+  finish(): Uint8Array[] {
+    this.output = [];
+    this.inflater.push(new Uint8Array(0), true);
+    this.endMember(this.bytesIn);
+    return this.output;
+  }
+
+  private take(chunk: Uint8Array): void {
+    this.headerBytes = 0;
+    this.crc = crc32(chunk, this.crc);
+    this.length = (this.length + chunk.length) >>> 0;
+    if (chunk.length > 0) this.output.push(chunk);
+  }
+
+  private endMember(end: number): void {
+    const { recent } = this;
+    const at = recent.length - (this.bytesIn - end) - trailerBytes;
+    const view = new DataView(recent.buffer, recent.byteOffset, recent.length);
+    if (at < 0 || view.getUint32(at, true) !== this.crc || view.getUint32(at + 4, true) !== this.length) {
+      throw new Error('a checksum does not match');
+    }
+    this.crc = 0;
+    this.length = 0;
+  }
 }
 
 /** Unpacks gzip as it arrives, and stops as soon as the output outgrows the input so far, or passes `maxBytes`. */
@@ -15,45 +71,27 @@ export async function* gunzipStream(
   source: Source,
   maxBytes = Infinity,
 ): AsyncGenerator<Uint8Array> {
-  const { readable, writable } = new DecompressionStream('gzip');
-  const [reader, writer] = [readable.getReader(), writable.getWriter()];
-  let [bytesIn, bytesOut] = [0, 0];
-  let inputFailure: unknown;
+  const members = new Members();
+  let bytesOut = 0;
 
-  async function* input(): AsyncIterable<Uint8Array> {
+  function checked(unpack: () => Uint8Array[]): Uint8Array[] {
     try {
-      yield* packed;
-    } catch (error) {
-      inputFailure = error;
-      throw error;
-    }
-  }
-
-  async function feed(): Promise<void> {
-    for await (const chunk of input()) {
-      for (let at = 0; at < chunk.length; at += pieceBytes) {
-        const piece = chunk.subarray(at, at + pieceBytes) as Uint8Array<ArrayBuffer>;
-        bytesIn += piece.length;
-        await writer.write(piece);
-      }
-    }
-    await writer.close();
-  }
-
-  // Whatever stops the writing also fails the next read, and is reported there.
-  feed().catch((error: unknown) => writer.abort(error).catch(() => {}));
-  try {
-    for (let next = await reader.read(); !next.done; next = await reader.read()) {
-      bytesOut += next.value.length;
-      const limit = Math.min(maxBytes, expansionLimit(bytesIn));
+      const chunks = unpack();
+      for (const chunk of chunks) bytesOut += chunk.length;
+      const limit = Math.min(maxBytes, expansionLimit(members.bytesIn));
       if (bytesOut > limit) throw unpacksTooFar(limit, source);
-      yield next.value;
+      return chunks;
+    } catch (error) {
+      throw explainDamage(error, 'a whole gzip file', source);
     }
-  } catch (error) {
-    throw inputFailure ?? explainDamage(error, 'a whole gzip file', source);
-  } finally {
-    await reader.cancel().catch(() => {});
   }
+
+  for await (const chunk of packed) {
+    for (let at = 0; at < chunk.length; at += pieceBytes) {
+      yield* checked(() => members.push(chunk.subarray(at, at + pieceBytes)));
+    }
+  }
+  yield* checked(() => members.finish());
 }
 
 export async function gunzip(packed: Uint8Array, source: Source): Promise<Uint8Array> {
