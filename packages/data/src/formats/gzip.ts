@@ -3,10 +3,9 @@ import { Gunzip } from 'fflate';
 import { tableLimits } from '../limits.js';
 import type { Source } from '../source.js';
 import { concatenate, crc32, explainDamage } from './bytes.js';
+import { pieceBytes } from './inflate.js';
 import { expansionLimit, unpacksTooFar } from './limits.js';
 
-/** Deflate expands at most 1032 times, so a piece of this size never gives more than 17 MB. */
-const pieceBytes = 1 << 14;
 const mostHeaderBytes = 1 << 17;
 const trailerBytes = 8;
 

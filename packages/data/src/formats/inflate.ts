@@ -4,7 +4,7 @@ import { concatenate } from './bytes.js';
 const inflaters = { raw: Inflate, gzip: Gunzip, zlib: Unzlib };
 
 /** Deflate expands at most 1032 times, so a piece of this size never gives more than 17 MB. */
-const pieceBytes = 1 << 14;
+export const pieceBytes = 1 << 14;
 
 /** Inflates piece by piece, telling `spend` the size of each, so that it can throw before there is too much. */
 export function inflate(
