@@ -20,6 +20,18 @@ test.each([1, 3, 7, 25, 1000, 1e6])('several members are joined, in pieces of %i
   expect(await unpack(file, size)).toBe(parts.join(''));
 });
 
+test.each([1, 7, 1e6])('zeros after the last member are padding, in pieces of %i bytes', async (size) => {
+  for (const count of [1, 2, 4]) {
+    const padded = Buffer.concat([...members.slice(0, count), Buffer.alloc(512)]);
+    expect(await unpack(padded, size)).toBe(parts.slice(0, count).join(''));
+  }
+});
+
+test('long runs of zeros within a member are data', async () => {
+  const text = `a${'\0'.repeat(50_000)}b`;
+  expect(await unpack(gzipSync(text, { level: 0 }), 1000)).toBe(text);
+});
+
 test('a wrong checksum or length in any member is refused', async () => {
   let end = 0;
   for (const member of members) {

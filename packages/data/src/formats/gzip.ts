@@ -8,6 +8,8 @@ import { expansionLimit, unpacksTooFar } from './limits.js';
 
 const mostHeaderBytes = 1 << 17;
 const trailerBytes = 8;
+/** No member ends in more zero bytes than this. */
+const mostEndZeros = 16;
 
 export function isGzip(head: Uint8Array): boolean {
   return head[0] === 0x1f && head[1] === 0x8b;
@@ -52,13 +54,16 @@ class Members {
     if (chunk.length > 0) this.output.push(chunk);
   }
 
-  private endMember(end: number): void {
+  /** Whether the bytes before `end` are the trailer of what this member has given. */
+  hasTrailer(end = this.bytesIn): boolean {
     const { recent } = this;
     const at = recent.length - (this.bytesIn - end) - trailerBytes;
     const view = new DataView(recent.buffer, recent.byteOffset, recent.length);
-    if (at < 0 || view.getUint32(at, true) !== this.crc || view.getUint32(at + 4, true) !== this.length) {
-      throw new Error('a checksum does not match');
-    }
+    return at >= 0 && view.getUint32(at, true) === this.crc && view.getUint32(at + 4, true) === this.length;
+  }
+
+  private endMember(end: number): void {
+    if (!this.hasTrailer(end)) throw new Error('a checksum does not match');
     this.crc = 0;
     this.length = 0;
   }
@@ -85,10 +90,22 @@ export async function* gunzipStream(
     }
   }
 
+  const push = (piece: Uint8Array): Uint8Array[] => checked(() => members.push(piece));
+
+  // A file may be padded with zeros, so a run of them is held back until something follows it.
+  let zeros = 0;
   for await (const chunk of packed) {
-    for (let at = 0; at < chunk.length; at += pieceBytes) {
-      yield* checked(() => members.push(chunk.subarray(at, at + pieceBytes)));
+    const end = chunk.findLastIndex((byte) => byte !== 0) + 1;
+    if (end > 0) {
+      for (; zeros > 0; zeros -= pieceBytes) yield* push(new Uint8Array(Math.min(zeros, pieceBytes)));
+      for (let at = 0; at < end; at += pieceBytes)
+        yield* push(chunk.subarray(at, Math.min(end, at + pieceBytes)));
+      zeros = 0;
     }
+    zeros += chunk.length - end;
+  }
+  for (let left = Math.min(zeros, mostEndZeros); left > 0 && !members.hasTrailer(); left--) {
+    yield* push(new Uint8Array(1));
   }
   yield* checked(() => members.finish());
 }
