@@ -10,7 +10,9 @@ import {
   startEngine,
   trace,
 } from '../src/index.js';
+import { CONVOLUTIONS } from '../src/lower/convolution.js';
 import { LOWERINGS } from '../src/lower/index.js';
+import { POOLING } from '../src/lower/pooling.js';
 import { expectReproduced, expectSame, runCompiled, runEager } from './support/compare.js';
 import { MACHINES } from './support/machines.js';
 import { inputsOf, randomPrograms, runProgram } from './support/random-programs.js';
@@ -43,12 +45,14 @@ describe.each(MACHINES)('random programs on %s', (name, options) => {
 
 it('reaches the fast form of every kernel that has one', async () => {
   await startEngine({ threads: 1 });
-  // Draws and fused primitives are held to their definitions in @thalweg/tensor, and the tracer handles Identity itself.
+  // Draws and fused primitives are held to their definitions in @thalweg/tensor, windows have their own test, and the
+  // tracer handles Identity itself.
   const elsewhere = [
     BINARY_PRODUCT_KERNEL,
     DRAW_KERNEL,
     FOLD_IN_KERNEL,
     ...Object.values(SPLINE_KERNELS),
+    ...Object.keys({ ...CONVOLUTIONS, ...POOLING }),
     tf.Identity,
   ];
   const names = Object.keys(LOWERINGS).filter((name) => !elsewhere.includes(name));

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "binary-product.h"
+#include "channelwise.h"
+#include "convolution.h"
 #include "spline.h"
 
 namespace thalweg {

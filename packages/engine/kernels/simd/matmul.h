@@ -43,20 +43,24 @@ struct Tile {
   intptr_t panelWidth;
   float* result;
   intptr_t resultRowStride;
-  int32_t depth, columns;
+  int32_t rows, depth, columns;
   bool accumulate;
 };
 
-template <int rows, int vectors>
+/// The left matrix's strides may be given as constants. It then has all the rows, but only `tile.rows` are
+/// stored.
+template <int rows, int vectors, int fixedRowStride = 0, int fixedDepthStride = 0>
 __attribute__((noinline)) void multiply(const Tile& tile) {
   Floats sums[rows][vectors] = {};
   const float *left = tile.left, *panel = tile.panel;
-  const intptr_t rowStride = tile.leftRowStride, depthStride = tile.leftDepthStride, width = tile.panelWidth;
+  const intptr_t rowStride = fixedRowStride ? fixedRowStride : tile.leftRowStride;
+  const intptr_t depthStride = fixedDepthStride ? fixedDepthStride : tile.leftDepthStride;
+  const intptr_t width = tile.panelWidth;
   for (int32_t k = tile.depth; k > 0; k--, left += depthStride, panel += width) {
     Floats right[vectors];
 #pragma GCC unroll 4
     for (int v = 0; v < vectors; v++) right[v] = load(panel + v * kLanes);
-#pragma GCC unroll 6
+#pragma GCC unroll 12
     for (int row = 0; row < rows; row++) {
       const Floats factor = splat(left[row * rowStride]);
 #pragma GCC unroll 4
@@ -64,12 +68,13 @@ __attribute__((noinline)) void multiply(const Tile& tile) {
     }
   }
 
-  const int32_t columns = tile.columns;
+  const int32_t columns = tile.columns, stored = fixedRowStride ? tile.rows : rows;
   const bool accumulate = tile.accumulate;
   float* const result = tile.result;
   const intptr_t resultRowStride = tile.resultRowStride;
-#pragma GCC unroll 6
+#pragma GCC unroll 12
   for (int row = 0; row < rows; row++) {
+    if (row >= stored) break;
 #pragma GCC unroll 4
     for (int v = 0; v < vectors; v++) {
       float* to = result + row * resultRowStride + v * kLanes;

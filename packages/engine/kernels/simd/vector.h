@@ -57,6 +57,17 @@ THALWEG_INLINE Floats load(const float* from) {
 
 THALWEG_INLINE void store(float* to, Floats value) { __builtin_memcpy(to, &value, sizeof(value)); }
 
+/// Hides where a value came from, so that a short loop which stores it is not made a call of memcpy or
+/// memset.
+THALWEG_INLINE Floats opaque(Floats value) {
+#if defined(__x86_64__)
+  asm("" : "+v"(value));
+#elif defined(__aarch64__)
+  asm("" : "+w"(value));
+#endif
+  return value;
+}
+
 THALWEG_INLINE Floats splat(float value) { return value - Floats{}; }
 
 /// Repeats an element of any type. It goes through integers, because arithmetic may change a NaN's bits.

@@ -11,7 +11,7 @@ namespace thalweg {
 constexpr int kMaxRank = 8;
 constexpr int kMaxSlots = 64;
 constexpr int kMaxNesting = 16;
-constexpr int kMaxFusedSettings = 16;
+constexpr int kMaxFusedSettings = 24;
 constexpr int kMaxFusedArguments = 8;
 /// Counted over a program and the loops that enclose it: in WebAssembly their tables live on the stack.
 constexpr int kMaxBuffers = 16384;

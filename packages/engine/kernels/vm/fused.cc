@@ -2,6 +2,7 @@
 
 #include "binary-product.h"
 #include "spline.h"
+#include "windows.h"
 
 namespace thalweg {
 

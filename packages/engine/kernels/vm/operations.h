@@ -30,7 +30,10 @@
   X(sum) X(prod) X(max) X(min) X(sumInt) X(maxInt) X(minInt) X(argMax) X(argMin)
 
 /// Each has a function of its name in `footprints`, under vm/, and one in `primitives`, under simd/.
-#define THALWEG_FUSED_KERNELS(X) X(splineForward) X(splineByInput) X(splineByCoefficient) X(binaryProduct)
+#define THALWEG_FUSED_KERNELS(X)                                                                       \
+  X(splineForward) X(splineByInput) X(splineByCoefficient) X(binaryProduct)                            \
+  X(convolve) X(convolveByInput) X(convolveByFilter)                                                   \
+  X(depthwise) X(depthwiseByInput) X(depthwiseByFilter) X(maxPool) X(maxPoolByInput)
 
 // clang-format on
 

@@ -8,6 +8,10 @@ import { type DType, type Value, valueOfNode } from './node.js';
 /** As `kColumnPadding` in kernels/vm/format.h. */
 const COLUMN_PADDING = 16;
 
+export function paddedColumns(columns: number): number {
+  return Math.ceil(columns / COLUMN_PADDING) * COLUMN_PADDING;
+}
+
 /** One reduction of kernels/vm/operations.h over the axes `from` up to `to`, which are left at length 1. */
 export function reduceRun(
   graph: Graph,
@@ -57,6 +61,12 @@ export function reduce(graph: Graph, operation: string, x: Value, axes: readonly
   return result;
 }
 
+/** [batch, depth, columns] as the panels that products read. It is a node, so weights are packed once for a whole loop. */
+export function pack(graph: Graph, matrices: Value): Value {
+  const panels = matrices.shape.with(2, paddedColumns(matrices.shape[2]));
+  return valueOfNode(graph.primitive({ kind: 'pack' }, sizeOf(panels), [matrices]), panels, 'float32');
+}
+
 /** [..., rows, depth] × [..., depth, columns], with the leading axes broadcast. */
 export function matmul(graph: Graph, a: Value, b: Value): Value {
   const [rows, depth] = a.shape.slice(-2);
@@ -72,10 +82,8 @@ export function matmul(graph: Graph, a: Value, b: Value): Value {
     right = slice(right, 0, 0, 1);
     left = reshapeInPlace(left, [1, batch * rows, depth]) ?? left;
   }
-  // Packing is a node of its own, so that weights are packed once for a whole loop.
-  const panels = right.shape.with(2, Math.ceil(columns / COLUMN_PADDING) * COLUMN_PADDING);
-  const packed = valueOfNode(graph.primitive({ kind: 'pack' }, sizeOf(panels), [right]), panels, 'float32');
-  const args = [left, broadcast(packed, panels.with(0, left.shape[0]))];
+  const packed = pack(graph, right);
+  const args = [left, broadcast(packed, packed.shape.with(0, left.shape[0]))];
   const node = graph.primitive({ kind: 'matmul' }, batch * rows * columns, args);
   return valueOfNode(node, [...leading, rows, columns], 'float32');
 }

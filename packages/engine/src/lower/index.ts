@@ -4,11 +4,13 @@ import { sizeOf } from '../graph/layout.js';
 import type { Value } from '../graph/node.js';
 import { BINARY } from './binary.js';
 import { BINARY_PRODUCT } from './binary-product.js';
+import { CONVOLUTIONS } from './convolution.js';
 import { EINSUM } from './einsum.js';
 import { INDEXING } from './indexing.js';
 import { LAYOUT } from './layout.js';
 import { isNumeric, type Lowerings } from './lowering.js';
 import { MATMULS } from './matmul.js';
+import { POOLING } from './pooling.js';
 import { REDUCTIONS } from './reduction.js';
 import { SOURCES } from './sources.js';
 import { SPLINES } from './spline.js';
@@ -21,6 +23,8 @@ export const LOWERINGS: Lowerings = {
   ...REDUCTIONS,
   ...MATMULS,
   ...EINSUM,
+  ...CONVOLUTIONS,
+  ...POOLING,
   ...INDEXING,
   ...SOURCES,
   ...SPLINES,

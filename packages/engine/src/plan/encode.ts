@@ -6,7 +6,7 @@ import type { MapProgram, Step } from './map-program.js';
 const OPCODES = ['map', 'pack', 'matmul', 'reduce', 'gather', 'scatter', 'loop', 'host', 'fused'] as const;
 const MAX_RANK = 8;
 const COMPOUND_STEPS = 5;
-const MAX_FUSED_SETTINGS = 16;
+const MAX_FUSED_SETTINGS = 24;
 const MAX_FUSED_ARGUMENTS = 8;
 
 export const FRAME = 0;

@@ -66,6 +66,14 @@ class Writer {
     return encode('map', [size, operands.length, steps.length, ...operands.flat(), ...words]);
   }
 
+  #fused(kernel: string, settings: number[], addresses: Word[], result: Address) {
+    const padded = (words: Word[], length: number) => [...words, ...Array(length - words.length).fill(0)];
+    const number = this.#names.fusedKernels.indexOf(kernel);
+    this.program.emit(
+      encode('fused', [number, ...padded(settings, 24), ...padded(addresses, 16), ...result]),
+    );
+  }
+
   map(operation = this.#chooser.oneOf(this.#names.maps)) {
     const chooser = this.#chooser;
     const shape = this.#shape(chooser.oneOf([1, 1, 2, 2, 3, 8]), 40_000);
@@ -186,10 +194,7 @@ class Writer {
     const result = this.program.output(resultSize, spacing === 'none' ? 'none' : 'close');
     const order = chooser.between(0, Math.min(degree, 2));
     const settings = [rows, inputs, outputs, knotCount, degree, order, span, arrays[3][0], arrays[5][0]];
-    const number = this.#names.fusedKernels.indexOf(kernel);
-    this.program.emit(
-      encode('fused', [number, ...settings, ...Array(7).fill(0), ...addresses, 0, 0, 0, 0, ...result]),
-    );
+    this.#fused(kernel, settings, addresses, result);
   }
 
   /** At times its left matrix is not all 0 and 1. */
@@ -201,21 +206,45 @@ class Writer {
       chooser.chance(strays) ? this.#real() : chooser.between(0, 1),
     );
     const right = this.#array(depth * columns, () => this.#real() / depth);
-    const settings = [
-      rows,
-      depth,
-      columns,
-      chooser.between(0, 1),
-      chooser.between(0, 1),
-      ...Array(11).fill(0),
+    const settings = [rows, depth, columns, chooser.between(0, 1), chooser.between(0, 1)];
+    this.#fused(kernel, settings, [...left, ...right], this.program.output(rows * columns, 'close'));
+  }
+
+  /** Its windows may lie anywhere, even wholly in the padding. */
+  windows(kernel: string) {
+    const chooser = this.#chooser;
+    const mixes = kernel.startsWith('convolve');
+    const width = () => chooser.oneOf([1, 2, 3, 8, 15, 16, 17, 32, 33, 64, 70]);
+    const [batch, channels, parts] = [chooser.between(1, 3), width(), chooser.between(1, 3)];
+    const outputs = mixes ? width() : channels;
+    const axes = [2, 4, this.#isLarge ? 40 : 5].map((most) => ({
+      length: chooser.between(1, most),
+      count: chooser.between(1, most),
+      taps: chooser.between(1, Math.min(most - 1, 3) + Number(chooser.chance(0.2))),
+      stride: chooser.oneOf([1, 1, 2, 3]),
+      dilation: chooser.oneOf([1, 1, 2]),
+      before: chooser.oneOf([0, 0, 1, 1, -1, 4]),
+    }));
+    const [pixels, windows, taps] = (['length', 'count', 'taps'] as const).map((field) =>
+      product(axes.map((axis) => axis[field])),
+    );
+    const missing = kernel.endsWith('ByInput') ? 0 : kernel.endsWith('ByFilter') ? 1 : 2;
+    const padded = (columns: number, isPacked: boolean) =>
+      isPacked ? Math.ceil(columns / 16) * 16 : columns;
+    const patch = taps * channels;
+    const sizes = [
+      batch * pixels * channels,
+      mixes ? padded(patch, missing === 0) * padded(outputs, missing === 2) : patch,
+      batch * windows * outputs,
     ];
-    const addresses = [
-      ...left,
-      ...right,
-      ...Array(12).fill(0),
-      ...this.program.output(rows * columns, 'close'),
-    ];
-    this.program.emit(encode('fused', [this.#names.fusedKernels.indexOf(kernel), ...settings, ...addresses]));
+    const terms = [taps * outputs, batch * windows, patch][missing];
+    const isRead = (i: number) =>
+      kernel.startsWith('maxPool') ? i === 0 || (i === 2 && missing === 0) : i !== missing;
+    const addresses = sizes.flatMap((size, i) =>
+      isRead(i) ? this.#array(size, () => this.#real() / terms ** 0.5) : [0, 0],
+    );
+    const result = this.program.output(sizes[missing] * (missing === 1 ? parts : 1), 'close');
+    this.#fused(kernel, [batch, channels, outputs, parts, ...axes.flatMap(Object.values)], addresses, result);
   }
 
   host() {
@@ -277,7 +306,7 @@ export function randomRuns(
     ...(['matmul', 'loop'] as const).flatMap((opcode) => Array(16).fill([opcode])),
     ...(['gather', 'scatter'] as const).flatMap((opcode) => Array(6).fill([opcode])),
     ...names.fusedKernels.flatMap((kernel) =>
-      Array(5).fill([kernel.startsWith('spline') ? 'spline' : kernel, kernel]),
+      Array(5).fill([/^(spline|binaryProduct)/.exec(kernel)?.[0] ?? 'windows', kernel]),
     ),
     ['host'],
   ] as [keyof Omit<Writer, 'program'>, never?][];

@@ -111,9 +111,11 @@ export const INHERITED_MOVES: Record<string, Move> = {
     const count = b.between(1, Math.min(3, x.shape[x.rank - 1]));
     b.step('topk', [x], (y) => Object.values(tf.topk(y, count)));
   },
-  conv2d: (b) => {
-    const args = [b.shaped([1, 4, 3, 2], 'float32'), b.shaped([2, 2, 2, 3], 'float32')];
-    b.step('conv2d', args, (x, filter) => tf.conv2d(x as tf.Tensor4D, filter as tf.Tensor4D, 1, 'same'));
+  dilation2d: (b) => {
+    const args = [b.shaped([1, 4, 3, 2], 'float32'), b.shaped([2, 2, 2], 'float32')];
+    b.step('dilation2d', args, (x, filter) =>
+      tf.dilation2d(x as tf.Tensor4D, filter as tf.Tensor3D, 1, 'same'),
+    );
   },
   fft: (b) => {
     const shape = [2, b.oneOf([3, 4])];

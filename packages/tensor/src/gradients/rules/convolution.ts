@@ -1,4 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { canTrace } from '@thalweg/engine';
 import type { Cotangent } from '../tape.js';
 import { spread } from './arrays.js';
 import { type Rules, rule, runKernel } from './rule.js';
@@ -49,21 +50,22 @@ interface Partials {
   byFilter(x: tf.Tensor, dy: tf.Tensor): Cotangent;
 }
 
-/** The backward kernels ignore dilation, so they are given the filter that has zeros in its gaps. */
+/** The backward kernels of other backends ignore dilation, so they are given the filter that has zeros in its gaps. */
 function partials(kernels: Convolution, attrs: ConvolutionAttrs): Partials {
   const { spatialRank } = kernels;
   const { strides, pad, dimRoundingMode, dilations = 1 } = attrs;
   const { dataFormat = spatialRank === 2 ? 'NHWC' : 'NDHWC' } = attrs;
   const ones = Array<number>(spatialRank).fill(1);
-  const steps = [...(typeof dilations === 'number' ? ones.map(() => dilations) : dilations), 1, 1];
-  const undilated = { strides, pad, dataFormat, dimRoundingMode, dilations: ones };
+  const gaps = typeof dilations === 'number' ? ones.map(() => dilations) : dilations;
+  const steps = [...(canTrace() ? ones : gaps), 1, 1];
+  const backward = { strides, pad, dataFormat, dimRoundingMode, dilations: canTrace() ? gaps : ones };
   return {
-    byOutput: (x, filter) => () => runKernel(kernels.output, { x, filter }, { ...undilated, dilations }),
+    byOutput: (x, filter) => () => runKernel(kernels.output, { x, filter }, { ...backward, dilations }),
     byInput: (dy, filter) => (inputShape) =>
-      runKernel(kernels.input, { dy, filter: spread(filter, steps) }, { ...undilated, inputShape }),
+      runKernel(kernels.input, { dy, filter: spread(filter, steps) }, { ...backward, inputShape }),
     byFilter: (x, dy) => (shape) => {
       const filterShape = shape.map((length, axis) => (length - 1) * steps[axis] + 1);
-      const dense = runKernel(kernels.filter, { x, dy }, { ...undilated, filterShape });
+      const dense = runKernel(kernels.filter, { x, dy }, { ...backward, filterShape });
       if (tf.util.arraysEqual(filterShape, shape)) return dense;
       return tf.stridedSlice(dense, Array<number>(dense.rank).fill(0), filterShape, steps);
     },

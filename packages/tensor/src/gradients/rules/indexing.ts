@@ -1,4 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { canTrace } from '@thalweg/engine';
 import { dropWhere, keepWhere, reshapeTo, sizeOf, wrapAxis } from './arrays.js';
 import { linear, type Rules, rule } from './rule.js';
 
@@ -25,7 +26,10 @@ export function gatherAdjoint(
   const starts = (): tf.Tensor => tf.reshape(tf.range(0, batch * length, length, 'int32'), [batch, 1]);
   const rows = batch === 1 ? indices : tf.add(reshapeTo(indices, [batch, count]), starts());
   const slices = reshapeTo(swapMiddle(dy, [batch, outer, count, inner]), [indices.size, outer * inner]);
-  const sums = tf.scatterND(reshapeTo(rows, [indices.size, 1]), slices, [batch * length, outer * inner]);
+  // Only the engine has a fast segment sum, and some backends have none.
+  const sums = canTrace()
+    ? tf.unsortedSegmentSum(slices, reshapeTo(rows, [indices.size]) as tf.Tensor1D, batch * length)
+    : tf.scatterND(reshapeTo(rows, [indices.size, 1]), slices, [batch * length, outer * inner]);
   return reshapeTo(swapMiddle(sums, [batch, length, outer, inner]), shape);
 }
 

@@ -1,0 +1,119 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { startEngine, trace } from '../src/index.js';
+import { Chooser, type Data, toData, toTensor } from './support/builder.js';
+import { MACHINES } from './support/machines.js';
+
+interface Case {
+  readonly name: string;
+  readonly inputs: Record<string, Data>;
+  readonly attrs: object;
+  readonly expected: Data;
+}
+
+const FAMILIES = {
+  planar: [tf.Conv2D, tf.Conv2DBackpropInput, tf.Conv2DBackpropFilter],
+  solid: [tf.Conv3D, tf.Conv3DBackpropInputV2, tf.Conv3DBackpropFilterV2],
+  depthwise: [
+    tf.DepthwiseConv2dNative,
+    tf.DepthwiseConv2dNativeBackpropInput,
+    tf.DepthwiseConv2dNativeBackpropFilter,
+  ],
+};
+const CHANNELS = [1, 1, 2, 3, 5, 8, 16, 17, 32, 40, 67];
+
+const chooser = new Chooser(1);
+const cases: Case[] = [];
+
+/** Small whole numbers, so that every order of addition gives the same sums, and maxima tie. */
+function whole(shape: number[]): Data {
+  const length = tf.util.sizeFromShape(shape);
+  return { shape, dtype: 'float32', values: Float32Array.from({ length }, () => chooser.between(-3, 3)) };
+}
+
+const named = (inputs: Case['inputs'], tensors = Object.values(inputs).map(toTensor)) =>
+  Object.fromEntries(Object.keys(inputs).map((name, i) => [name, tensors[i]]));
+
+const run = (name: string, inputs: tf.NamedTensorMap, attrs: object) =>
+  tf.engine().runKernel<tf.Tensor>(name, inputs, attrs as tf.NamedAttrMap);
+
+function add(name: string, inputs: Case['inputs'], attrs: object): Data {
+  const expected = toData(run(name, named(inputs), attrs));
+  cases.push({ name, inputs, attrs, expected });
+  return expected;
+}
+
+/** Images that are at least as large as the windows, and one of the ways to pad them. */
+function geometry(rank: number, extents: number[], most: number) {
+  const space = extents.map((extent) => extent + chooser.between(0, most));
+  const margins = () => extents.map((extent) => [0, 1].map(() => chooser.between(0, extent - 1)));
+  const pad = chooser.oneOf(['same', 'valid', rank === 2 ? [[0, 0], ...margins(), [0, 0]] : 'same']);
+  return { space, pad };
+}
+
+function addConvolution(family: keyof typeof FAMILIES, isWide: boolean): void {
+  const [forward, byInput, byFilter] = FAMILIES[family];
+  const rank = family === 'solid' ? 3 : 2;
+  const each = (choices: number[]) => Array.from({ length: rank }, () => chooser.oneOf(choices));
+  const taps = each(rank === 2 ? [1, 2, 3, 3, 4] : [1, 2, 3]);
+  const [ones, steps] = [each([1]), each([1, 2, 2, 3])];
+  const [strides, dilations] = chooser.oneOf([
+    [ones, ones],
+    [steps, ones],
+    [ones, steps],
+  ]);
+  const extents = taps.map((count, axis) => (count - 1) * dilations[axis] + 1);
+  const { space, pad } = geometry(rank, extents, isWide ? 6 - rank : 72 / rank ** 2);
+  const [channels, outputs] = [0, 1].map(() => chooser.oneOf(isWide ? CHANNELS : [1, 2, 3]));
+  const batch = chooser.between(1, isWide ? 2 : 9);
+  const isFirst = family === 'planar' && typeof pad === 'string' && chooser.chance(0.2);
+  const x = whole(isFirst ? [batch, channels, ...space] : [batch, ...space, channels]);
+  const filter = whole([...taps, channels, family === 'depthwise' ? chooser.oneOf([1, 1, 2]) : outputs]);
+  const dataFormat = isFirst ? 'NCHW' : rank === 2 ? 'NHWC' : 'NDHWC';
+  const attrs = { strides, dilations, pad, dataFormat, inputShape: x.shape, filterShape: filter.shape };
+  const dy = whole(add(forward, { x, filter }, attrs).shape);
+  // The stock gradients ignore dilation. The gradient rules' tests cover it.
+  if (dilations !== ones) return;
+  add(byInput, { dy, filter }, attrs);
+  add(byFilter, { x, dy }, attrs);
+}
+
+function addPooling(rank: number): void {
+  const [filterSize, strides] = [0, 1].map(() => Array.from({ length: rank }, () => chooser.between(1, 3)));
+  const { space, pad } = geometry(rank, filterSize, 4);
+  const x = whole([chooser.between(1, 3), ...space, chooser.oneOf(CHANNELS)]);
+  const attrs = { filterSize, strides, pad, ...(rank === 3 && { dataFormat: 'NDHWC' }) };
+  add(rank === 2 ? tf.AvgPool : tf.AvgPool3D, { x }, attrs);
+  const output = add(rank === 2 ? tf.MaxPool : tf.MaxPool3D, { x }, attrs);
+  if (rank === 2) add(tf.MaxPoolGrad, { dy: whole(output.shape), input: x, output }, attrs);
+}
+
+beforeAll(async () => {
+  await tf.setBackend('cpu');
+  tf.tidy(() => {
+    for (let round = 0; round < Number(process.env.ROUNDS ?? 16); round++) {
+      for (const family of ['planar', 'planar', 'solid', 'depthwise'] as const)
+        addConvolution(family, round % 4 > 0);
+      addPooling(2 + (round % 2));
+    }
+  });
+});
+
+describe.each(MACHINES)('convolution and pooling on %s', (_, machine) => {
+  it('give what the stock kernels do, and never call them', async () => {
+    await startEngine(machine);
+    for (const { name, inputs, attrs, expected } of cases) {
+      const label = `${name} ${JSON.stringify({ ...attrs, shapes: Object.values(inputs).map((x) => x.shape) })}`;
+      tf.tidy(() => {
+        const { shape, values } = toData(run(name, named(inputs), attrs));
+        expect(shape, label).toEqual(expected.shape);
+        expect(
+          values.findIndex((value, i) => value !== expected.values[i]),
+          label,
+        ).toBe(-1);
+      });
+      const traced = trace((tensors) => [run(name, named(inputs, tensors), attrs)], Object.values(inputs));
+      expect(traced.summary.instructions.join(), label).not.toContain('host');
+    }
+  });
+});
