@@ -95,6 +95,9 @@ importers:
       '@thalweg/energy':
         specifier: workspace:^
         version: link:../../packages/energy
+      '@thalweg/generative':
+        specifier: workspace:^
+        version: link:../../packages/generative
       '@thalweg/kan':
         specifier: workspace:^
         version: link:../../packages/kan
@@ -186,6 +189,9 @@ importers:
       '@thalweg/estimators':
         specifier: workspace:^
         version: link:../packages/estimators
+      '@thalweg/generative':
+        specifier: workspace:^
+        version: link:../packages/generative
       '@thalweg/integrators':
         specifier: workspace:^
         version: link:../packages/integrators
@@ -376,6 +382,9 @@ importers:
       '@thalweg/energy':
         specifier: workspace:^
         version: link:../energy
+      '@thalweg/generative':
+        specifier: workspace:^
+        version: link:../generative
       '@thalweg/kan':
         specifier: workspace:^
         version: link:../kan
@@ -400,6 +409,34 @@ importers:
       zod:
         specifier: ^4.1.0
         version: 4.6.7
+    devDependencies:
+      '@tensorflow/tfjs-core':
+        specifier: 'catalog:'
+        version: 4.22.0
+      '@thalweg/contracts':
+        specifier: workspace:^
+        version: link:../contracts
+
+  packages/generative:
+    dependencies:
+      '@thalweg/core':
+        specifier: workspace:^
+        version: link:../core
+      '@thalweg/data':
+        specifier: workspace:^
+        version: link:../data
+      '@thalweg/integrators':
+        specifier: workspace:^
+        version: link:../integrators
+      '@thalweg/layers':
+        specifier: workspace:^
+        version: link:../layers
+      '@thalweg/tensor':
+        specifier: workspace:^
+        version: link:../tensor
+      '@thalweg/train':
+        specifier: workspace:^
+        version: link:../train
     devDependencies:
       '@tensorflow/tfjs-core':
         specifier: 'catalog:'

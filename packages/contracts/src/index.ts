@@ -2,6 +2,7 @@ export { type Contract, expectClose, expectNoLeak, expectSameOnEveryBackend } fr
 export { energyContract } from './energy.js';
 export { exportableFunctions, exportableRows } from './exportable.js';
 export { importModule, type OnnxRun, runOnnx } from './exported.js';
+export { generativeModelContract } from './generative-model.js';
 export { moduleContract } from './module.js';
 export { objectiveContract } from './objective.js';
 export { optimizerContract } from './optimizer.js';

@@ -2,6 +2,7 @@ export { type ErrorCode, ThalwegError, type ThalwegErrorOptions } from './error.
 export { estimateFromWeights, type LogZEstimate } from './importance-weights.js';
 export type {
   ChainState,
+  Conditioning,
   Energy,
   Evaluation,
   GenerativeModel,

@@ -79,14 +79,28 @@ export interface Optimizer<State = unknown> {
   ): { readonly updates: NamedTensors; readonly state: State };
 }
 
+/** What is known about each example. Every tensor has a row for each. A model refuses what it was not built for. */
+export interface Conditioning {
+  /** Classes, as int32 `[n]`, or numbers, as float32 `[n, features]`. */
+  readonly condition?: Tensor;
+  /** Values on the example's own grid, such as a coarse or an earlier image: `[n, ...grid, channels]`. */
+  readonly field?: Tensor;
+  /** A sequence to attend to, such as an encoded caption: `[n, tokens, features]`. */
+  readonly memory?: Tensor;
+  /** Which tokens of `memory` count: `[n, tokens]`. */
+  readonly mask?: Tensor;
+}
+
 /** A model of a distribution over rows. It has each optional method where the mathematics has one. */
 export interface GenerativeModel extends Owner {
+  /** By dotted path, as a module's are. */
+  readonly parameters: Readonly<Record<string, Variable>>;
   /** A scalar that is lower when the model fits `batch` better. */
-  loss(key: Key, batch: Tensor): Scalar;
+  loss(key: Key, batch: Tensor, conditioning?: Conditioning): Scalar;
   /** Draws `[count, ...event]`. */
-  generate(key: Key, count: number): Tensor;
+  generate(key: Key, count: number, conditioning?: Conditioning): Tensor;
   /** The normalised log density of each row, in nats. */
-  logProb?(x: Tensor): Tensor;
+  logProb?(x: Tensor, conditioning?: Conditioning): Tensor;
   encode?(x: Tensor): Tensor;
   decode?(latent: Tensor): Tensor;
   reconstruct?(x: Tensor): Tensor;

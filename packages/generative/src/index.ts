@@ -1,0 +1,1 @@
+export type { Conditioning, GenerativeModel } from '@thalweg/core';
