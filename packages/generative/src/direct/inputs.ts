@@ -1,0 +1,109 @@
+// What the models that draw a row in one pass of a network have in common: how they take rows and conditions.
+import * as tf from '@tensorflow/tfjs-core';
+import { type Conditioning, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { describeValue } from '@thalweg/tensor';
+
+/** The condition is joined to the last axis of each network's input, so the networks need that many more inputs. */
+export interface ConditionOptions {
+  /** The number of classes, if `condition` is a class for each row: int32 `[n]`. It is joined one-hot. */
+  classes?: number;
+  /** The number of values, if `condition` is float32 `[n, conditions]`. */
+  conditions?: number;
+}
+
+export interface Joiner {
+  /** How many values are joined. */
+  readonly width: number;
+  /** Checks the conditioning of `rows` rows, and gives what joins it to an input. */
+  (conditioning: Conditioning | undefined, rows: number): (x: tf.Tensor) => tf.Tensor;
+}
+
+/** A length or a list of lengths, as a list. */
+export function shapeOf(caller: string, name: string, value: number | readonly number[]): readonly number[] {
+  const shape = Array.isArray(value) && value.length > 0 ? value : [value];
+  for (const length of shape) requirePositiveCount(caller, { [name]: length });
+  return shape;
+}
+
+/** Refuses what is not float32 `[n, ...shape]`. Without a shape, rows may have any. */
+export function requireRows(caller: string, role: string, x: tf.Tensor, shape?: readonly number[]): void {
+  const isRows = x instanceof tf.Tensor && x.dtype === 'float32' && x.rank > 1 && x.size > 0;
+  if (isRows && (!shape || tf.util.arraysEqual(x.shape.slice(1), [...shape]))) return;
+  throw new ThalwegError(
+    `${caller}: ${role} must be float32 of shape [n, ${shape?.join(', ') ?? '...'}], got ${describeValue(x)}.`,
+  );
+}
+
+/** The sum of each row: `[n, ...] → [n]`. */
+export function sumRows(x: tf.Tensor): tf.Tensor {
+  return tf.sum(tf.reshape(x, [x.shape[0], -1]), 1);
+}
+
+/** The log density of each row under the standard normal distribution. */
+export function logStandardNormal(z: tf.Tensor): tf.Tensor {
+  return sumRows(tf.mul(-0.5, tf.add(tf.square(z), Math.log(2 * Math.PI))));
+}
+
+/** `steps` evenly spaced codes, from that of one row to that of another. */
+export function lineBetween(
+  encode: (x: tf.Tensor) => tf.Tensor,
+  from: tf.Tensor,
+  to: tf.Tensor,
+  steps: number,
+): tf.Tensor {
+  requirePositiveCount('interpolate', { steps });
+  const [start, end] = [from, to].map((row) => {
+    if (row?.shape?.[0] === 1) return encode(row);
+    throw new ThalwegError(`interpolate: each end must be one row, [1, ...], got ${describeValue(row)}.`);
+  });
+  const shares = Float32Array.from({ length: steps }, (_, i) => i / Math.max(1, steps - 1));
+  const column = tf.tensor(shares, [steps, ...start.shape.slice(1).fill(1)]);
+  return tf.add(start, tf.mul(column, tf.sub(end, start)));
+}
+
+/** Conditioning for one row, repeated for `count` of them. */
+export function repeated(conditioning: Conditioning | undefined, count: number): Conditioning | undefined {
+  const condition = conditioning?.condition;
+  return condition
+    ? { condition: tf.tile(condition, condition.shape.map(() => 1).with(0, count)) }
+    : undefined;
+}
+
+function joinLast(x: tf.Tensor, values: tf.Tensor): tf.Tensor {
+  const [rows, width] = values.shape;
+  const grid = x.shape.slice(1, -1);
+  const spread = tf.tile(tf.reshape(values, [rows, ...grid.map(() => 1), width]), [1, ...grid, 1]);
+  return tf.concat([x, spread], -1);
+}
+
+export function joinerOf(caller: string, { classes, conditions }: ConditionOptions): Joiner {
+  if (classes !== undefined && conditions !== undefined) {
+    throw new ThalwegError(
+      `${caller}: give classes or conditions, not both. To have both, put a one-hot class among the conditions.`,
+    );
+  }
+  if (classes !== undefined) requirePositiveCount(caller, { classes });
+  if (conditions !== undefined) requirePositiveCount(caller, { conditions });
+  const width = classes ?? conditions ?? 0;
+  const join = (conditioning: Conditioning | undefined, rows: number) => {
+    const { condition, ...others } = conditioning ?? {};
+    const stray = Object.entries(others).find(([, value]) => value !== undefined);
+    if (stray) throw new ThalwegError(`${caller}: it takes no "${stray[0]}", only a "condition".`);
+    if (width === 0) {
+      if (condition === undefined) return (x: tf.Tensor) => x;
+      throw new ThalwegError(`${caller}: it takes no condition. Build it with classes or conditions.`);
+    }
+    const [dtype, shape] = classes ? ['int32', [rows]] : ['float32', [rows, width]];
+    if (
+      !(condition instanceof tf.Tensor && condition.dtype === dtype && `${condition.shape}` === `${shape}`)
+    ) {
+      throw new ThalwegError(
+        `${caller}: the condition must be ${dtype} of shape [${shape.join(', ')}], got ${describeValue(condition)}.`,
+      );
+    }
+    // A row of the identity is one-hot, and gathering refuses a class that is out of range.
+    const values = classes ? tf.gather(tf.eye(classes), condition) : condition;
+    return (x: tf.Tensor) => joinLast(x, values);
+  };
+  return Object.assign(join, { width });
+}
