@@ -23,6 +23,7 @@ export type { DecimalMark } from './infer/spelling.js';
 export { tableLimits } from './limits.js';
 export type { ParseTableOptions, TableFormat } from './parse-options.js';
 export { parseTable } from './parse-table.js';
+export { narrowTensors, type Precision, precisions, widenTensors } from './precision.js';
 export {
   type DecodeSafetensorsOptions,
   decodeSafetensors,
@@ -45,3 +46,12 @@ export { tableFromRecords } from './table-from-records.js';
 export { decodeTensorFile, encodeTensorFile, type TensorFileFormat } from './tensor-file.js';
 export type { Dtype, StoredValues, TensorValues } from './tensor-types.js';
 export { type ToyDataName, type ToyDataOptions, toyData, toyDataNames } from './toy-data.js';
+export { type DecodeTrajectoriesOptions, decodeTrajectories } from './trajectories/decode.js';
+export {
+  type ForecastPairs,
+  type ForecastPairsOptions,
+  type Frames,
+  forecastPairs,
+  joinFrames,
+} from './trajectories/frames.js';
+export type { TrajectoryOptions } from './trajectories/selection.js';
