@@ -31,6 +31,12 @@ export interface Basis {
   layout?(settings: BasisSettings): Record<string, TensorLayout>;
   /** From `[..., inputs]` to `[..., inputs, terms]`. */
   expand(x: tf.Tensor, settings: BasisSettings, learned: NamedTensors): tf.Tensor;
+  /** The same values, as a tensor shaped like `x` for each term. */
+  functions?(x: tf.Tensor, settings: BasisSettings, learned: NamedTensors): tf.Tensor[];
+}
+
+function stacked(functions: NonNullable<Basis['functions']>): Pick<Basis, 'expand' | 'functions'> {
+  return { functions, expand: (x, settings, learned) => tf.stack(functions(x, settings, learned), x.rank) };
 }
 
 /** P₀ = 1, P₁ = t and Pₙ₊₁ = aₙ t Pₙ − bₙ Pₙ₋₁, at t = tanh x. */
@@ -38,14 +44,24 @@ function recurrence(
   x: tf.Tensor,
   degree: number,
   weights: (n: number) => [a: number, b: number | tf.Tensor],
-): tf.Tensor {
+): tf.Tensor[] {
   const t = tf.tanh(x);
   const terms = [tf.onesLike(t), t];
   for (let n = 1; n < degree; n++) {
     const [a, b] = weights(n);
     terms.push(tf.sub(tf.mul(tf.mul(t, a), terms[n]), tf.mul(terms[n - 1], b)));
   }
-  return tf.stack(terms, x.rank);
+  return terms;
+}
+
+/** exp(−((x − c)/h)²), for centres c that are h apart: the one of this number, or each of a list. */
+function radial(
+  x: tf.Tensor,
+  { size, range: [low, high] }: BasisSettings,
+  centre: number | number[],
+): tf.Tensor {
+  const position = tf.mul(tf.sub(x, low), (size - 1) / (high - low));
+  return tf.exp(tf.neg(tf.square(tf.sub(position, centre))));
 }
 
 const polynomials = {
@@ -73,12 +89,12 @@ const TABLE = {
   chebyshev: {
     ...polynomials,
     baseActivation: null,
-    expand: (x, { size }) => recurrence(x, size, () => [2, 1]),
+    ...stacked((x, { size }) => recurrence(x, size, () => [2, 1])),
   },
   legendre: {
     ...polynomials,
     baseActivation: 'identity',
-    expand: (x, { size }) => recurrence(x, size, (n) => [(2 * n + 1) / (n + 1), n / (n + 1)]),
+    ...stacked((x, { size }) => recurrence(x, size, (n) => [(2 * n + 1) / (n + 1), n / (n + 1)])),
   },
   /** silu(Pₙ), where bₙ = wₙ n²(2n + 1)(4n² − 1)/(n + 1)², and w is the parameter `recurrence`. */
   gram: {
@@ -87,23 +103,21 @@ const TABLE = {
     flops: ({ size }) => 6 * size - 1,
     layout: ({ size }): Record<string, TensorLayout> =>
       size > 1 ? { recurrence: { shape: [size - 1] } } : {},
-    expand(x, { size }, learned) {
+    ...stacked((x, { size }, learned) => {
       const factor = (n: number): number => (n ** 2 * (2 * n + 1) * (4 * n ** 2 - 1)) / (n + 1) ** 2;
       const b = (n: number): tf.Tensor => tf.mul(tf.slice(learned.recurrence, n - 1, 1), factor(n));
-      return activation('silu')(recurrence(x, size, (n) => [1, b(n)]));
-    },
+      return recurrence(x, size, (n) => [1, b(n)]).map(activation('silu'));
+    }),
   },
-  /** exp(−((x − c)/h)²), for centres c that are h apart. */
+  /** Bells on even centres, as wide as the centres are apart. */
   radial: {
     defaults: { size: 8, range: [-2, 2] },
     baseActivation: 'silu',
     leastSize: 2,
     terms: ({ size }) => size,
     flops: ({ size }) => 2 + 4 * size,
-    expand(x, { size, range: [low, high] }) {
-      const position = tf.mul(tf.sub(x, low), (size - 1) / (high - low));
-      return tf.exp(tf.neg(tf.square(tf.sub(tf.expandDims(position, -1), positions(size)))));
-    },
+    expand: (x, settings) => radial(tf.expandDims(x, -1), settings, positions(settings.size)),
+    functions: (x, settings) => positions(settings.size).map((centre) => radial(x, settings, centre)),
   },
   /** ψ((x − translation)/exp(logScale)). */
   wavelet: {

@@ -5,9 +5,7 @@ import { scoped } from '@thalweg/tensor';
 import { requireObject } from '../check.js';
 import { type Kan, type KanDescription, requireKan } from '../network/network.js';
 import { restoreKan } from '../network/restore.js';
-import { toTensor } from './stored.js';
-
-const FORMAT = '1';
+import { FORMAT, readDescription, storedParameters, toTensor } from './stored.js';
 
 export interface SaveKanOptions {
   /** Default `safetensors`. */
@@ -21,44 +19,19 @@ export function saveKan(network: Kan, options: SaveKanOptions = {}): Uint8Array 
   const { format = 'safetensors', ...rest } = options;
   requireNoOtherOptions('saveKan', rest);
   requireOneOf(['safetensors', 'json', 'cbor'])('saveKan', { format });
-  const tensors = Object.entries(network.parameters).map(([path, variable]) => {
-    const values = variable.dataSync<'float32'>();
-    if (values.every(Number.isFinite)) return [path, { shape: variable.shape, values }];
-    throw new ThalwegError(
-      `saveKan: ${path} holds NaN or infinity. Train again with a lower learning rate.`,
-      {
-        code: 'diverged',
-      },
-    );
-  });
   const metadata = { format: FORMAT, network: JSON.stringify(network.description) };
-  return encodeTensorFile({ tensors: Object.fromEntries(tensors), metadata }, format);
-}
-
-function readDescription({ format, network }: Readonly<Record<string, string>>): KanDescription {
-  if (network === undefined) {
-    throw new ThalwegError(
-      "loadKan: the file describes no network. For a model that `fit` made, use `load` of @thalweg/estimators. For a peer's weights, use `loadPykan` or `loadEfficientKan`.",
-    );
-  }
-  if (format !== FORMAT) {
-    throw new ThalwegError(
-      `loadKan: expected format ${FORMAT}, got ${JSON.stringify(format)}. Upgrade Thalweg.`,
-    );
-  }
-  try {
-    return JSON.parse(network);
-  } catch (cause) {
-    throw new ThalwegError('loadKan: the description in the file is not JSON. Copy or save it again.', {
-      cause,
-    });
-  }
+  return encodeTensorFile({ tensors: storedParameters('saveKan', network), metadata }, format);
 }
 
 /** The network that {@link saveKan} wrote, in any of its formats. */
 export function loadKan(bytes: Uint8Array): Kan {
   const { tensors, metadata } = decodeTensorFile(bytes, { name: 'loadKan' });
-  const description = readDescription(metadata);
+  if (metadata.network === undefined) {
+    throw new ThalwegError(
+      "loadKan: the file describes no network. For a model that `fit` made, use `load` of @thalweg/estimators. For a peer's weights, use `loadPykan` or `loadEfficientKan`.",
+    );
+  }
+  const description = readDescription<KanDescription>('loadKan', metadata.format, metadata.network);
   return scoped(() => {
     const named = Object.keys(tensors).map((path): [string, tf.Tensor] => [
       path,

@@ -1,6 +1,41 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { ThalwegError } from '@thalweg/core';
+import { type Module, ThalwegError } from '@thalweg/core';
 import type { Safetensors } from '@thalweg/data';
+
+export const FORMAT = '1';
+
+/** A module's parameters as they go into a file. They must be finite. */
+export function storedParameters(
+  caller: string,
+  { parameters }: Pick<Module, 'parameters'>,
+): Safetensors['tensors'] {
+  const entries = Object.entries(parameters).map(([path, variable]) => {
+    const values = variable.dataSync<'float32'>();
+    if (values.every(Number.isFinite)) return [path, { shape: variable.shape, values }];
+    throw new ThalwegError(
+      `${caller}: ${path} holds NaN or infinity. Train again with a lower learning rate.`,
+      {
+        code: 'diverged',
+      },
+    );
+  });
+  return Object.fromEntries(entries);
+}
+
+/** The JSON in a file's metadata, which the caller has yet to check. */
+export function readDescription<Description>(caller: string, format: string, json: string): Description {
+  if (format !== FORMAT)
+    throw new ThalwegError(
+      `${caller}: expected format ${FORMAT}, got ${JSON.stringify(format)}. Upgrade Thalweg.`,
+    );
+  try {
+    return JSON.parse(json);
+  } catch (cause) {
+    throw new ThalwegError(`${caller}: the description in the file is not JSON. Copy or save it again.`, {
+      cause,
+    });
+  }
+}
 
 /** The stored tensor of that name, in float32. It must be finite, and have `shape`, where null is any length. */
 export function toTensor(
