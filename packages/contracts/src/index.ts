@@ -1,8 +1,9 @@
-export { type Contract, expectClose, expectNoLeak, expectSameOnEveryBackend } from './checks.js';
+export { type Contract, draw, expectClose, expectNoLeak, expectSameOnEveryBackend } from './checks.js';
 export { energyContract } from './energy.js';
 export { exportableFunctions, exportableRows } from './exportable.js';
 export { importModule, type OnnxRun, runOnnx } from './exported.js';
 export { generativeModelContract } from './generative-model.js';
+export { type LayerCase, layerContract } from './layer.js';
 export { moduleContract } from './module.js';
 export { objectiveContract } from './objective.js';
 export { optimizerContract } from './optimizer.js';

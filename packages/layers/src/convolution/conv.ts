@@ -1,5 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, type Module, requireBoolean, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import {
+  type Key,
+  type Module,
+  requireBoolean,
+  requireNoOtherOptions,
+  requirePositiveCount,
+  ThalwegError,
+} from '@thalweg/core';
 import { requireKey, split, uniform } from '@thalweg/tensor';
 import { defineModule, parameter } from '../module.js';
 import { spectralNormalize } from '../spectral-norm.js';
@@ -32,6 +39,24 @@ export interface ConvTransposeOptions extends Omit<ConvOptions, 'paddingMode'> {
 export interface SeparableConvOptions extends Omit<ConvOptions, 'groups'> {
   /** How many filters each input channel has. Default 1. */
   multiplier?: number;
+}
+
+/** What a network of convolutions passes on to each of them. */
+export type SpatialOptions = Pick<ConvOptions, 'dimensions' | 'paddingMode'>;
+
+type NetworkOptions = SpatialOptions & Pick<ConvOptions, 'key' | 'kernelSize'>;
+
+/** Checks those options and fills in their defaults. Any other option is refused. */
+export function spatialSettings(
+  caller: string,
+  options: NetworkOptions,
+  defaultKernelSize: PerAxis,
+): Required<NetworkOptions> {
+  const { key, dimensions = 2, kernelSize = defaultKernelSize, paddingMode = 'zeros', ...rest } = options;
+  requireKey(caller, key);
+  requireNoOtherOptions(caller, rest);
+  geometryOf(caller, dimensions, kernelSize, { paddingMode });
+  return { key, dimensions, kernelSize, paddingMode };
 }
 
 type Settings = Required<Omit<ConvOptions, keyof ConvolveOptions | 'kernelSize'>> & { geometry: Geometry };

@@ -45,7 +45,7 @@ export function extrasOf(
 }
 
 /** The output's length, less `stride` for each input. */
-function surplus(window: Window, extra: number): number {
+export function surplus(window: Window, extra = 0): number {
   return window.padding === 'same' ? 0 : extentOf(window) - window.stride - 2 * window.padding + extra;
 }
 

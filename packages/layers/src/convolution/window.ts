@@ -80,12 +80,18 @@ export function windowsOf(caller: string, dimensions: number, settings: WindowSe
 }
 
 /** Refuses anything but float32 `[batch, ...space, channels]`, with that many channels if they are given. */
-export function requireImages(caller: string, x: tf.Tensor, dimensions: number, channels?: number): void {
+export function requireImages(
+  caller: string,
+  x: tf.Tensor,
+  dimensions: number,
+  channels?: number,
+  option = 'inputs',
+): void {
   const isImages = x instanceof tf.Tensor && x.dtype === 'float32' && x.rank === dimensions + 2;
   const isFilled = isImages && !x.shape.slice(1).includes(0);
   if (isFilled && (channels === undefined || channelsOf(x) === channels)) return;
   const remedy = isFilled
-    ? ` Channels come last: transpose it, or build with \`inputs: ${channelsOf(x)}\`.`
+    ? ` Channels come last: transpose it, or build with \`${option}: ${channelsOf(x)}\`.`
     : '';
   throw new ThalwegError(
     `${caller}: expected float32 of shape [batch, ${AXIS_NAMES[dimensions - 1]}, ${channels ?? 'channels'}], got ${describeValue(x)}.${remedy}`,
