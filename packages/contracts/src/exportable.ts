@@ -77,5 +77,22 @@ export const exportableFunctions: Readonly<Record<string, Forward>> = {
       false,
       true,
     ),
+  borders: (x) =>
+    tf.pad(
+      tf.reverse(cube(x), [1, 2]),
+      [
+        [0, 0],
+        [1, 0],
+        [0, 2],
+      ],
+      0.5,
+    ),
+  windows(x) {
+    const kernel = tf.reshape<tf.Rank.R4>(tf.sin(tf.range(0, 12)), [3, 2, 1, 2]);
+    const shape: [number, number, number, number] = [x.shape[0], 4, 4, 1];
+    const pair = tf.conv2d(tf.reshape<tf.Rank.R4>(x, [-1, 2, 2, 1]), kernel, 1, 'same');
+    const larger = tf.depthwiseConv2d(tf.conv2dTranspose(pair, kernel, shape, 2, 'same'), kernel, 1, 'same');
+    return tf.add(tf.maxPool(larger, 3, 2, 'same'), tf.avgPool(larger, 3, 2, 'same'));
+  },
   constant: (x) => tf.ones([x.shape[0], 2]),
 };

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import {
+  draw,
   expectClose,
   expectNoLeak,
   exportableFunctions as functions,
@@ -9,6 +10,7 @@ import {
 import { compile, init, key } from '@thalweg/tensor';
 import { expect, test } from 'vitest';
 import { exportJavaScript, exportOnnx, mlp, onnxGraph } from '../src/index.js';
+import { exportedLayers } from './support/exported-layers.js';
 
 await init();
 
@@ -20,6 +22,13 @@ async function expectSameOutputs(module) {
 
 test.each(Object.keys(functions))('%s: the JavaScript module has the same outputs', async (name) => {
   await expectSameOutputs({ forward: functions[name] });
+});
+
+test.each(exportedLayers)('%s: the JavaScript module has the same outputs', async (_, make, shape) => {
+  using layer = make();
+  const { forward } = await importModule(exportJavaScript(layer, { inputs: shape.slice(1) }));
+  const x = draw(1, shape);
+  expectClose(tf.reshape(x, [shape[0], -1]).arraySync().map(forward), layer.forward(x));
 });
 
 test('a compiled module exports, leaks nothing, and its export refuses a wrong row', async () => {
@@ -42,6 +51,12 @@ test.each([
   ['the first row', (x) => tf.sub(x, tf.slice(x, 0, 1)), /depends on the other rows/],
   ['a product of rows', (x) => tf.matMul(x, tf.matMul(x, x, true)), /depends on the other rows/],
   ['the count of rows', (x) => tf.div(x, x.shape[0]), /depends on the other rows/],
+  [
+    'a window over rows',
+    (x) => tf.reshape(tf.avgPool(tf.reshape(x, [1, -1, 4, 1]), 3, 1, 'same'), x.shape),
+    /depends on the other rows/,
+  ],
+  ['rows in reverse', (x) => tf.reverse(x, 0), /depends on the other rows/],
   ['noise', (x) => tf.add(x, tf.randomNormal(x.shape)), /on chance/],
   ['a branch on values', (x) => (tf.sum(x).arraySync() > 0 ? x : tf.neg(x)), /reads values/],
   ['an unknown kernel', (x) => tf.cumsum(x, 1), /calls Cumsum/],

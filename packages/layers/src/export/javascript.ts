@@ -1,11 +1,7 @@
-import { loops, stridesOf, type View } from './loops.js';
+import { loops, type Operand, stridesOf, type View } from './loops.js';
 import { type Exportable, type ExportOptions, programOf } from './program.js';
 import { ELEMENTWISE, type Program, REDUCTIONS, type Step, sizeOf } from './steps.js';
-
-interface Operand {
-  readonly name: string;
-  readonly shape: readonly number[];
-}
+import { convolutionLoops, poolingLoops } from './window-loops.js';
 
 const ERF = `
 function erf(x) {
@@ -24,6 +20,11 @@ const CASTS: Readonly<Record<string, (a: string) => string>> = {
 
 const view = ({ name, shape }: Operand, rank?: number): View => ({ name, strides: stridesOf(shape, rank) });
 const copy = (to: string, from: string): string => `${to} = ${from}`;
+
+function viewFrom(array: Operand, begin: readonly number[]): View {
+  const offset = stridesOf(array.shape).reduce((sum, stride, axis) => sum + stride * begin[axis], 0);
+  return { ...view(array), offset };
+}
 
 /** The loops run over the batch axes, the rows, the inner axis and the columns. */
 function matmul(out: Operand, args: readonly Operand[], transposed: readonly boolean[]): string {
@@ -82,10 +83,16 @@ function statementOf(step: Step, out: Operand, args: readonly Operand[]): string
       const strides = step.perm.map((axis) => stridesOf(x.shape)[axis]);
       return loops(out.shape, [view(out), { name: x.name, strides }], copy);
     }
-    case 'slice': {
-      const offset = stridesOf(x.shape).reduce((sum, stride, axis) => sum + stride * step.begin[axis], 0);
-      return loops(out.shape, [view(out), { ...view(x), offset }], copy);
-    }
+    case 'slice':
+      return loops(out.shape, [view(out), viewFrom(x, step.begin)], copy);
+    case 'pad':
+      return `${out.name}.fill(${args[1].name}[0]); ${loops(x.shape, [viewFrom(out, step.begin), view(x)], copy)}`;
+    case 'convolve':
+    case 'convolveTransposed':
+      return convolutionLoops(step, out, args);
+    case 'maxPool':
+    case 'averagePool':
+      return poolingLoops(step, out, x);
     case 'concat':
       return concat(out, args, step.axis);
     case 'gather':
@@ -143,7 +150,10 @@ export function forward(row) {
 `;
 }
 
-/** The text of an ES module with no dependencies, whose `forward(row)` is the module's, with its present weights. */
+/**
+ * The text of an ES module with no dependencies, whose `forward(row)` is the module's, with its present weights.
+ * A row with several axes, such as an image, goes in and comes out as a flat list, with the last axis changing fastest.
+ */
 export function exportJavaScript(module: Exportable, options: ExportOptions = {}): string {
   return moduleText(programOf('exportJavaScript', module, options));
 }

@@ -1,51 +1,8 @@
 // Each tfjs kernel that can be exported, in steps.
 import * as tf from '@tensorflow/tfjs-core';
-import { ELEMENTWISE, type ElementwiseName, type Operation, type REDUCTIONS, sizeOf } from './steps.js';
-
-/** The result of a step. */
-export interface Value {
-  readonly at: number;
-  readonly shape: readonly number[];
-  readonly dtype: tf.DataType;
-}
-
-interface Attrs {
-  readonly alpha: number;
-  readonly axis: number;
-  readonly batchDims?: number;
-  readonly begin: number | number[];
-  readonly clipValueMax: number;
-  readonly clipValueMin: number;
-  readonly dim: number;
-  readonly perm?: number[];
-  readonly reductionIndices?: number | number[];
-  readonly reps: number[];
-  readonly size?: number | number[];
-  readonly transposeA: boolean;
-  readonly transposeB: boolean;
-}
-
-/** One call of a kernel. */
-export interface Call {
-  /** In the kernel's own order. */
-  readonly args: readonly Value[];
-  readonly attrs: Attrs;
-  readonly outputs: readonly Omit<Value, 'at'>[];
-  /** Adds a step, by default of the first output's shape and type. */
-  step(operation: Operation, args: readonly Value[], shape?: readonly number[], dtype?: tf.DataType): Value;
-}
-
-/** Undefined for a form of the kernel that cannot be exported. */
-type Lowering = (call: Call) => Value | Value[] | undefined;
-
-function scalar({ step }: Call, value: number, dtype: tf.DataType = 'float32'): Value {
-  return step({ op: 'constant', values: Float32Array.of(value) }, [], [], dtype);
-}
-
-function map(call: Call, name: ElementwiseName, ...args: (Value | number)[]): Value {
-  const values = args.map((arg) => (typeof arg === 'number' ? scalar(call, arg, call.args[0].dtype) : arg));
-  return call.step({ op: 'map', name }, values);
-}
+import { type Call, type Lowering, map, pad, scalar, type Value } from './call.js';
+import { ELEMENTWISE, type ElementwiseName, type REDUCTIONS, sizeOf } from './steps.js';
+import { WINDOW_KERNELS } from './window-kernels.js';
 
 function axesOf({ shape }: Value, axis: number | number[] | undefined): number[] {
   return tf.util.parseAxisParam(axis as number, [...shape]);
@@ -127,6 +84,15 @@ export const KERNELS: Readonly<Record<string, Lowering>> = {
     const [begin] = tf.slice_util.parseSliceParams(x as never, attrs.begin, attrs.size);
     return step({ op: 'slice', begin }, [x]);
   },
+  PadV2: (call) => pad(call, call.args[0], call.attrs.paddings, call.attrs.constantValue),
+  Reverse: ({ args: [x], attrs, step }) =>
+    axesOf(x, attrs.dims).reduce((y, axis) => {
+      const values = Int32Array.from({ length: x.shape[axis] }, (_, i) => x.shape[axis] - 1 - i);
+      return step({ op: 'gather', axis }, [
+        y,
+        step({ op: 'constant', values }, [], [values.length], 'int32'),
+      ]);
+    }, x),
   SplitV: (call) => pieces(call, (shape, axis) => shape[axis]),
   Unpack: (call) => pieces(call, () => 1),
   Concat: ({ args, attrs, step }) => step({ op: 'concat', axis: axesOf(args[0], attrs.axis)[0] }, args),
@@ -149,6 +115,7 @@ export const KERNELS: Readonly<Record<string, Lowering>> = {
   GatherV2: ({ args, attrs, step }) =>
     attrs.batchDims ? undefined : step({ op: 'gather', axis: axesOf(args[0], attrs.axis)[0] }, args),
 
+  ...WINDOW_KERNELS,
   BatchMatMul: ({ args, attrs, step }) =>
     step({ op: 'matmul', transposed: [attrs.transposeA, attrs.transposeB] }, args),
   Max: (call) => reduce(call, 'Max'),

@@ -1,5 +1,10 @@
 // The text of loops over flat arrays.
 
+export interface Operand {
+  readonly name: string;
+  readonly shape: readonly number[];
+}
+
 /** An array, and how far apart its elements are along each axis of the loops. */
 export interface View {
   readonly name: string;

@@ -1,7 +1,7 @@
 import { requireOneOf, ThalwegError } from '@thalweg/core';
 import * as file from './onnx-file.js';
 import { type Exportable, type ExportOptions, programOf } from './program.js';
-import { type Program, type RowStep, sizeOf } from './steps.js';
+import { type Program, type RowStep, type Sliding, sizeOf } from './steps.js';
 
 /** An ONNX model of opset 19, built node by node. Each call that makes a value gives its name. */
 export interface OnnxGraph {
@@ -15,13 +15,32 @@ export interface OnnxGraph {
   /** An operator with one output. Attributes are whole numbers, or lists of them. */
   node(operator: string, inputs: readonly string[], attributes?: file.Attributes): string;
   cast(value: string, type: file.OnnxType): string;
-  /** The module's `forward` of `x`, which is float32 `[n, inputs]`. */
+  /** The module's `forward` of `x`, which is float32 `[n, ...inputs]`. */
   apply(module: Exportable, x: string, options?: ExportOptions): string;
   output(name: string, type: file.OnnxType, shape: file.OnnxShape, value: string): void;
   encode(): Uint8Array;
 }
 
 const requireType = requireOneOf(Object.keys(file.TYPES));
+
+const SLIDING_OPERATORS = {
+  convolve: 'Conv',
+  convolveTransposed: 'ConvTranspose',
+  maxPool: 'MaxPool',
+  averagePool: 'AveragePool',
+};
+
+/** ONNX has channels first. A runtime cancels the transposes between one such operator and the next. */
+function addSliding({ node }: OnnxGraph, step: Extract<RowStep, Sliding>, [x, kernel]: string[]): string {
+  const inputs = [node('Transpose', [x], { perm: [0, 3, 1, 2] })];
+  if (kernel) inputs.push(node('Transpose', [kernel], { perm: [3, 2, 0, 1] }));
+  const y = node(SLIDING_OPERATORS[step.op], inputs, {
+    kernel_shape: step.taps,
+    strides: step.strides,
+    ...('groups' in step && { dilations: step.dilations, group: step.groups }),
+  });
+  return node('Transpose', [y], { perm: [0, 2, 3, 1] });
+}
 
 function addProgram(graph: OnnxGraph, program: Program, x: string): string {
   const { node } = graph;
@@ -61,6 +80,16 @@ function addProgram(graph: OnnxGraph, program: Program, x: string): string {
         );
         return node('Slice', [...args, integers(step.begin), integers(ends)]);
       }
+      case 'pad': {
+        const inner = program[step.args[0]].shape;
+        const after = shape.map((length, axis) => length - step.begin[axis] - inner[axis]);
+        return node('Pad', [args[0], integers([...step.begin, ...after]), args[1]]);
+      }
+      case 'convolve':
+      case 'convolveTransposed':
+      case 'maxPool':
+      case 'averagePool':
+        return addSliding(graph, step, args);
       case 'concat':
         return node('Concat', args, { axis: step.axis });
       case 'gather':
@@ -161,7 +190,7 @@ export function onnxGraph(): OnnxGraph {
   return graph;
 }
 
-/** An ONNX model of the module with its present weights, from `x`, float32 `[rows, inputs]`, to `y`. */
+/** An ONNX model of the module with its present weights, from `x`, float32 `[rows, ...inputs]`, to `y`. */
 export function exportOnnx(module: Exportable, options: ExportOptions = {}): Uint8Array {
   const program = programOf('exportOnnx', module, options);
   const shapeOf = ({ shape }: RowStep): file.OnnxShape => ['rows', ...shape.slice(1)];

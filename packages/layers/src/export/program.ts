@@ -9,14 +9,14 @@ import {
 import { record } from './record.js';
 import { type Program, type RowStep, type Step, sizeOf } from './steps.js';
 
-/** Maps `[n, inputs]` to `[n, ...]`, each row by itself. */
+/** Maps `[n, ...]` to `[n, ...]`, each row by itself. */
 export interface Exportable extends Pick<Module, 'forward'> {
   readonly inputs?: number;
 }
 
 export interface ExportOptions {
-  /** The width of a row. Default: the module's own `inputs`, which KANs have. */
-  inputs?: number;
+  /** The width of a row, or its shape, such as `[28, 28, 1]`. Default: the module's own `inputs`, which KANs have. */
+  inputs?: number | readonly number[];
 }
 
 type Constant = Extract<Step, { op: 'constant' }>;
@@ -44,6 +44,7 @@ function rowOf(
 function crossedAxes(step: RowStep, arg: RowStep): readonly number[] {
   if (step.op === 'reduce') return step.axes;
   if (step.op === 'concat' || step.op === 'gather') return [step.axis];
+  if ('taps' in step) return [1, 2, 3];
   if (step.op === 'matmul') return [arg.shape.length - (step.transposed[0] ? 2 : 1)];
   if (step.op === 'slice') return [...arg.grows.keys()].filter((axis) => !step.grows[axis]);
   return [];
@@ -87,8 +88,9 @@ export function programOf(caller: string, module: Exportable, options: ExportOpt
   requireFunction(caller, { 'module.forward': module?.forward });
   const { inputs = module.inputs as number, ...rest } = { ...options };
   requireNoOtherOptions(caller, rest);
-  requirePositiveCount(caller, { inputs });
-  const run = (rows: number): Step[] => record(caller, (x) => module.forward(x), [rows, inputs]);
+  const row = Array.isArray(inputs) && inputs.length > 0 ? inputs : [inputs];
+  for (const length of row) requirePositiveCount(caller, { inputs: length });
+  const run = (rows: number): Step[] => record(caller, (x) => module.forward(x), [rows, ...row]);
   const few = run(FEW);
   requireConstants(caller, few);
   const more = run(MORE);

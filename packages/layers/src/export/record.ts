@@ -1,7 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
 import { describeValue, type KernelCall, observeKernels, scoped } from '@thalweg/tensor';
-import { type Call, KERNELS, type Value } from './kernels.js';
+import type { Call, Value } from './call.js';
+import { KERNELS } from './kernels.js';
 import type { Operation, Step } from './steps.js';
 
 /** The input and the steps that `output` needs, with the output last. */
@@ -51,7 +52,7 @@ export function record(caller: string, forward: (x: tf.Tensor) => tf.Tensor, sha
     const results = KERNELS[kernel]?.(call);
     if (!results) {
       throw new ThalwegError(
-        `${caller}: the module calls ${kernel}, which cannot be exported. Write it with element-wise functions, matrix products, reductions, slices and gathers.`,
+        `${caller}: the module calls ${kernel}, which cannot be exported. Write it with element-wise functions, matrix products, convolutions, pooling, reductions, slices and gathers.`,
       );
     }
     for (const [i, value] of [results].flat().entries()) follow(outputs[i], value);

@@ -64,12 +64,24 @@ export const REDUCTIONS = {
   Min: { start: Infinity, combine: ELEMENTWISE.Min },
 };
 
+/** A window on `[n, height, width, channels]`, with no padding. */
+export interface Sliding {
+  readonly taps: readonly number[];
+  readonly strides: readonly number[];
+  readonly dilations: readonly number[];
+}
+
 export type Operation =
   | { readonly op: 'input' | 'reshape' | 'broadcast' | 'cast' }
   | { readonly op: 'constant'; readonly values: Float32Array | Int32Array | Uint8Array }
   | { readonly op: 'map'; readonly name: ElementwiseName }
   | { readonly op: 'transpose'; readonly perm: readonly number[] }
   | { readonly op: 'slice'; readonly begin: readonly number[] }
+  /** The first argument starts at `begin`, and the second, a scalar, fills the rest. */
+  | { readonly op: 'pad'; readonly begin: readonly number[] }
+  /** The kernel is `[height, width, inputs / groups, outputs]`. */
+  | ({ readonly op: 'convolve' | 'convolveTransposed'; readonly groups: number } & Sliding)
+  | ({ readonly op: 'maxPool' | 'averagePool' } & Sliding)
   | { readonly op: 'concat' | 'gather'; readonly axis: number }
   | { readonly op: 'matmul'; readonly transposed: readonly boolean[] }
   /** The axes stay, with length 1. */
