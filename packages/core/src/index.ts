@@ -5,6 +5,7 @@ export type {
   Conditioning,
   Energy,
   Evaluation,
+  ForwardContext,
   GenerativeModel,
   Key,
   Module,

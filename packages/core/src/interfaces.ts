@@ -49,10 +49,18 @@ export interface Sampler<State extends ChainState = ChainState> {
   readonly defaultWarmup?: number;
 }
 
+/** How a forward pass is to run. A module with further inputs, such as a time or a mask, extends it. */
+export interface ForwardContext {
+  /** Whether dropout draws, and batch norm uses and records the batch's statistics. Default false. */
+  readonly training?: boolean;
+  /** The source of every draw in the pass. */
+  readonly key?: Key;
+}
+
 /** A function with trainable parameters. */
-export interface Module extends Owner {
-  forward(x: Tensor): Tensor;
-  /** By dotted path, such as `layers.0.weight`. */
+export interface Module<Context = ForwardContext> extends Owner {
+  forward(x: Tensor, context?: Context): Tensor;
+  /** By dotted path, such as `layers.0.weight`. Running statistics are among them, and are not `trainable`. */
   readonly parameters: Readonly<Record<string, Variable>>;
 }
 

@@ -1,8 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireOneOf } from '@thalweg/core';
+import { type Module, type Requirement, requireOneOf, ThalwegError } from '@thalweg/core';
+import { prelu, softExponential, wavelet } from './learned-activations.js';
+import { defineModule } from './module.js';
 import { silu } from './silu.js';
 
-/** A function of each element. */
+/** A function that keeps the shape of its input. */
 export type Activation = (x: tf.Tensor) => tf.Tensor;
 
 const ACTIVATIONS = {
@@ -19,13 +21,48 @@ const ACTIVATIONS = {
   tanh: (x) => tf.tanh(x),
 } as const satisfies Record<string, Activation>;
 
+/** Those that mix the last axis, and another name for `silu`. */
+const FIXED = {
+  ...ACTIVATIONS,
+  swish: silu,
+  softmax: (x) => tf.softmax(x),
+  logSoftmax: (x) => tf.sub(x, tf.logSumExp(x, -1, true)),
+} as const satisfies Record<string, Activation>;
+
+const LEARNED = { softExponential, wavelet, prelu } as const satisfies Record<string, () => Module>;
+
+/** The name of a function of each element that has no parameters. */
 export type ActivationName = keyof typeof ACTIVATIONS;
+
+/** What a layer takes as its `activation`. */
+export type ActivationChoice = keyof typeof FIXED | keyof typeof LEARNED | Activation;
 
 export const activationNames = Object.keys(ACTIVATIONS) as readonly ActivationName[];
 
-/** The activation of that name. A function is given back as it is. */
-export function activation(name: ActivationName | Activation): Activation {
+function isLearned(choice: unknown): choice is keyof typeof LEARNED {
+  return typeof choice === 'string' && Object.hasOwn(LEARNED, choice);
+}
+
+/** Refuses what is neither a function nor the name of an activation. */
+export const requireActivation: Requirement = (caller, values) => {
+  const named = Object.entries(values).filter(([, value]) => typeof value !== 'function');
+  requireOneOf(Object.keys({ ...FIXED, ...LEARNED }))(caller, Object.fromEntries(named));
+};
+
+/** The activation of that name, if it has no parameters. A function is given back as it is. */
+export function activation(name: keyof typeof FIXED | Activation): Activation {
   if (typeof name === 'function') return name;
-  requireOneOf(activationNames)('activation', { name });
-  return (x) => tf.tidy(() => ACTIVATIONS[name](x));
+  requireActivation('activation', { name });
+  if (isLearned(name)) {
+    throw new ThalwegError(`activation: ${name} has parameters. Make it with activationLayer('${name}').`);
+  }
+  return (x) => tf.tidy(() => FIXED[name](x));
+}
+
+/** Any activation as a module. Each call of this makes new parameters for one that learns. */
+export function activationLayer(choice: ActivationChoice): Module {
+  requireActivation('activationLayer', { choice });
+  if (isLearned(choice)) return LEARNED[choice]();
+  const activate = activation(choice);
+  return defineModule({}, (x) => activate(x));
 }

@@ -21,14 +21,31 @@ export interface LinearOptions {
   spectralNorm?: boolean;
 }
 
-/** Refuses an input whose last axis is not `inputs` long. */
-export function requireWidth(caller: string, x: tf.Tensor, inputs: number): void {
+/** Refuses an input whose last axis is not `inputs` long. `option` is the setting that gave that length. */
+export function requireWidth(caller: string, x: tf.Tensor, inputs: number, option = 'inputs'): void {
   if (x instanceof tf.Tensor && x.dtype === 'float32' && x.shape.at(-1) === inputs) return;
   const width = x?.dtype === 'float32' ? x.shape?.at(-1) : undefined;
-  const remedy = width ? ` Build it with \`inputs: ${width}\`, or change the columns.` : '';
+  const remedy = width ? ` Build it with \`${option}: ${width}\`, or change the columns.` : '';
   throw new ThalwegError(
     `${caller}: expected float32 of shape [..., ${inputs}], got ${describeValue(x)}.${remedy}`,
   );
+}
+
+/** A variable that starts uniform within ±`bound`. */
+export function uniformParameter(key: Key, shape: readonly number[], bound: number): tf.Variable {
+  return parameter(() => tf.mul(tf.sub(uniform(key, shape), 0.5), 2 * bound));
+}
+
+/** x W + b, for an `x` of any rank. */
+export function affine(x: tf.Tensor, weight: tf.Tensor, bias?: tf.Tensor): tf.Tensor {
+  const [inputs, outputs] = weight.shape as [number, number];
+  if (x.rank !== 2) {
+    return tf.reshape(
+      affine(tf.reshape(x, [x.size / inputs, inputs]), weight, bias),
+      x.shape.with(-1, outputs),
+    );
+  }
+  return bias ? tf.add(tf.matMul(x, weight), bias) : tf.matMul(x, weight);
 }
 
 /**
@@ -48,18 +65,12 @@ export function linear({
   requireBoolean('linear', { bias: hasBias, spectralNorm });
   requireNoOtherOptions('linear', rest);
   const [weightKey, biasKey] = split(key);
-  const initial = (source: Key, shape: number[]): tf.Variable =>
-    parameter(() => tf.mul(tf.sub(uniform(source, shape), 0.5), 2 / Math.sqrt(inputs)));
-  const weight = initial(weightKey, [inputs, outputs]);
-  const bias = hasBias ? initial(biasKey, [outputs]) : undefined;
+  const bound = 1 / Math.sqrt(inputs);
+  const weight = uniformParameter(weightKey, [inputs, outputs], bound);
+  const bias = hasBias ? uniformParameter(biasKey, [outputs], bound) : undefined;
 
   return defineModule({ weight, bias }, (x) => {
     requireWidth('linear', x, inputs);
-    const matrix = spectralNorm ? spectralNormalize(weight) : weight;
-    const product =
-      x.rank === 2
-        ? tf.matMul(x, matrix)
-        : tf.reshape(tf.matMul(tf.reshape(x, [x.size / inputs, inputs]), matrix), x.shape.with(-1, outputs));
-    return bias ? tf.add(product, bias) : product;
+    return affine(x, spectralNorm ? spectralNormalize(weight) : weight, bias);
   });
 }

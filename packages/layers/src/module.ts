@@ -1,16 +1,26 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Module, type NamedTensors, owner, requireFunction, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
-
-/** What a module is made of, by name. A part that is undefined is left out. */
-export type Parts = Readonly<Record<string, tf.Variable | Module | readonly Module[] | undefined>>;
+import {
+  type ForwardContext,
+  type Module,
+  type NamedTensors,
+  owner,
+  requireFunction,
+  ThalwegError,
+} from '@thalweg/core';
+import { describeValue, foldIn } from '@thalweg/tensor';
 
 type HasParameters = Pick<Module, 'parameters'>;
+
+/** A module, or anything else that owns parameters. */
+type Part = HasParameters & Pick<Module, 'dispose'>;
+
+/** What a module is made of, by name. A part that is undefined is left out. */
+export type Parts = Readonly<Record<string, tf.Variable | Part | readonly (Part | undefined)[] | undefined>>;
 
 function pathsOf(path: string, part: Parts[string]): [string, tf.Variable][] {
   if (part === undefined) return [];
   if (part instanceof tf.Variable) return [[path, part]];
-  const children = Array.isArray(part) ? part : (part as Module | null)?.parameters;
+  const children = Array.isArray(part) ? part : (part as Part | null)?.parameters;
   if (!children) {
     throw new ThalwegError(
       `defineModule: ${path} must be a variable, a module or a list of modules, got ${describeValue(part)}.`,
@@ -19,27 +29,47 @@ function pathsOf(path: string, part: Parts[string]): [string, tf.Variable][] {
   return Object.entries(children).flatMap(([name, child]) => pathsOf(`${path}.${name}`, child));
 }
 
+function requireContext(context: unknown): void {
+  if (typeof context === 'object' && context && !(context instanceof tf.Tensor) && !('words' in context))
+    return;
+  throw new ThalwegError(
+    `forward: the second argument must be a context, such as { training: true, key }, got ${describeValue(context)}.`,
+  );
+}
+
 /**
- * A module that owns its parts. `forward` runs in a scope of its own, so it need not dispose anything.
- * A variable that several parts share is listed once, under its first path.
+ * A module that owns its parts. `forward` runs in a scope of its own, so it need not dispose anything, and its
+ * context is `{}` if the caller gives none. A variable that several parts share is listed once, under its first path.
  */
-export function defineModule(parts: Parts, forward: (x: tf.Tensor) => tf.Tensor): Module {
+export function defineModule<Context = ForwardContext>(
+  parts: Parts,
+  forward: (x: tf.Tensor, context: Context) => tf.Tensor,
+): Module<Context> {
   requireFunction('defineModule', { forward });
   const paths = new Map<tf.Variable, string>();
   for (const [path, variable] of Object.entries(parts).flatMap(([name, part]) => pathsOf(name, part))) {
     if (!paths.has(variable)) paths.set(variable, path);
   }
   const parameters = Object.fromEntries([...paths].map(([variable, path]) => [path, variable]));
-  return owner({ parameters, forward: (x: tf.Tensor) => tf.tidy(() => forward(x)) }, () => {
+  const run = (x: tf.Tensor, context = {} as Context): tf.Tensor => {
+    requireContext(context);
+    return tf.tidy(() => forward(x, context));
+  };
+  return owner({ parameters, forward: run }, () => {
     for (const part of Object.values(parts).flat()) {
       if (!(part instanceof tf.Variable && part.isDisposed)) part?.dispose();
     }
   });
 }
 
-/** A variable that starts from what `initialize` gives. */
-export function parameter(initialize: () => tf.Tensor): tf.Variable {
-  return tf.tidy(() => tf.variable(initialize()));
+/** The context for a module's part number `index`: the same, but with a key of its own. */
+export function childContext<Context extends ForwardContext>(context: Context, index: number): Context {
+  return context.key === undefined ? context : { ...context, key: foldIn(context.key, index) };
+}
+
+/** A variable that starts from what `initialize` gives. One that is not `trainable` is saved, but not optimised. */
+export function parameter(initialize: () => tf.Tensor, { trainable = true } = {}): tf.Variable {
+  return tf.tidy(() => tf.variable(initialize(), trainable));
 }
 
 /** How many numbers a module learns. Variables that are not `trainable` do not count. */

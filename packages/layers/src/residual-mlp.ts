@@ -1,18 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Module,
-  requireBoolean,
-  requireNoOtherOptions,
-  requireOneOf,
-  requirePositiveCount,
-} from '@thalweg/core';
+import { type Module, requireBoolean, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core';
 import { requireKey, split } from '@thalweg/tensor';
-import { activation, activationNames } from './activations.js';
+import { activationLayer, requireActivation } from './activations.js';
 import { linear, requireWidth } from './linear.js';
 import { type MlpOptions, mlp } from './mlp.js';
 import { defineModule } from './module.js';
 
-export interface ResidualMlpOptions extends Omit<MlpOptions, 'hidden'> {
+export interface ResidualMlpOptions
+  extends Pick<MlpOptions, 'key' | 'inputs' | 'outputs' | 'activation' | 'spectralNorm'> {
   /** Of every hidden layer. Default 128. */
   width?: number;
   /** Default 4. */
@@ -40,8 +35,8 @@ export function residualMlp(options: ResidualMlpOptions): Module {
   requireNoOtherOptions(NAME, rest);
   requirePositiveCount(NAME, { inputs, outputs, width, blocks: count });
   requireBoolean(NAME, { spectralNorm });
-  if (typeof name !== 'function') requireOneOf(activationNames)(NAME, { activation: name });
-  const activate = activation(name);
+  requireActivation(NAME, { activation: name });
+  const activation = activationLayer(name);
   const [inputKey, outputKey, ...blockKeys] = split(key, count + 2);
   const input = linear({ key: inputKey, inputs, outputs: width, spectralNorm });
   const blocks = blockKeys.map((blockKey) =>
@@ -49,10 +44,10 @@ export function residualMlp(options: ResidualMlpOptions): Module {
   );
   const output = linear({ key: outputKey, inputs: width, outputs, spectralNorm });
 
-  return defineModule({ input, blocks, output }, (x) => {
+  return defineModule({ input, activation, blocks, output }, (x) => {
     requireWidth(NAME, x, inputs);
     return output.forward(
-      blocks.reduce((h, block) => tf.add(h, block.forward(h)), activate(input.forward(x))),
+      blocks.reduce((h, block) => tf.add(h, block.forward(h)), activation.forward(input.forward(x))),
     );
   });
 }

@@ -97,7 +97,7 @@ test.each([
   [() => mlp({ ...sizes, hidden: 8 }), 'mlp: hidden must be a list'],
   [() => mlp({ ...sizes, hidden: [8, 0.5] }), 'mlp: hidden[1] must be a whole number'],
   [
-    () => mlp({ ...sizes, hidden: [8], activation: 'swish' }),
+    () => mlp({ ...sizes, hidden: [8], activation: 'smish' }),
     'mlp: activation must be one of identity, relu',
   ],
   [() => mlp({ ...sizes, hidden: [] }).forward(tf.ones([2, 3], 'int32')), 'mlp: expected float32'],

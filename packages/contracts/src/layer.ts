@@ -1,0 +1,188 @@
+import assert from 'node:assert/strict';
+import * as tf from '@tensorflow/tfjs-core';
+import type { ForwardContext, Module } from '@thalweg/core';
+import { compile, flatten, grad, hessianVectorProduct, scoped } from '@thalweg/tensor';
+import { agreement, type Contract, contract, draw, expectClose, expectNoLeak, withNew } from './checks.js';
+
+export interface LayerCase<Context> {
+  /** The shape of a random input, or a function that makes the same input each time. */
+  readonly input: readonly number[] | (() => tf.Tensor);
+  readonly output: readonly number[];
+  /** Makes the same context each time. */
+  readonly context?: () => Context;
+  /** For many ReLUs or maxima, where differences of gradients jump. The Hessian is then only held to be symmetric. */
+  readonly hasKinks?: boolean;
+}
+
+type Vector = readonly number[];
+
+const STEP = 1e-3;
+
+const vectorOf = (tree: unknown): Vector => flatten(tree).leaves.flatMap((x) => [...x.dataSync()]);
+const dot = (a: Vector, b: Vector): number => a.reduce((sum, value, i) => sum + value * b[i], 0);
+const lengthOf = (a: Vector): number => Math.sqrt(dot(a, a));
+
+/** The central difference of `at` about 0. */
+function slopeOf(at: (offset: number) => Vector): Vector {
+  const [ahead, behind] = [at(STEP), at(-STEP)];
+  return ahead.map((value, i) => (value - behind[i]) / (2 * STEP));
+}
+
+/** A step in one direction may cross a kink. A wrong derivative is wrong in every direction. */
+function expectInSomeDirection(compare: (seed: number) => { error: number; allowed: number }): void {
+  const misses: string[] = [];
+  for (const seed of [100, 200, 300]) {
+    const { error, allowed } = scoped(() => compare(seed));
+    if (error <= allowed) return;
+    misses.push(`${error} > ${allowed}`);
+  }
+  assert.fail(`The derivative is too far from its finite difference: ${misses.join(', ')}.`);
+}
+
+/** Holds the gradient of Σ terms() with respect to `variables` to finite differences. */
+function expectSlope(terms: () => tf.Tensor, variables: readonly tf.Variable[]): void {
+  const gradient = vectorOf(grad<readonly tf.Variable[]>(terms)(variables));
+  const starts = variables.map(tf.clone);
+  expectInSomeDirection((seed) => {
+    const directions = variables.map(({ shape }, i) => draw(seed + i, shape));
+    const slopes = slopeOf((offset) => {
+      for (const [i, variable] of variables.entries()) {
+        variable.assign(tf.add(starts[i], tf.mul(directions[i], offset)));
+      }
+      return vectorOf(terms());
+    });
+    const slope = slopes.reduce((sum, value) => sum + value, 0);
+    const rounding = 2e-4 * Math.sqrt(slopes.length);
+    return {
+      error: Math.abs(dot(gradient, vectorOf(directions)) - slope),
+      allowed: 0.005 * lengthOf(gradient) + rounding,
+    };
+  });
+  for (const [i, variable] of variables.entries()) variable.assign(starts[i]);
+}
+
+function expectCurvature(terms: (x: tf.Tensor) => tf.Tensor, x: tf.Tensor): void {
+  expectInSomeDirection((seed) => {
+    const direction = draw(seed, x.shape);
+    const gradientAt = (offset: number): Vector =>
+      vectorOf(grad(terms)(tf.add(x, tf.mul(direction, offset))));
+    const expected = slopeOf(gradientAt);
+    const product = vectorOf(hessianVectorProduct(terms)(x, direction));
+    return {
+      error: lengthOf(product.map((value, i) => value - expected[i])),
+      allowed: 0.01 * lengthOf(expected) + 2e-3 * lengthOf(gradientAt(0)),
+    };
+  });
+}
+
+function expectSymmetry(terms: (x: tf.Tensor) => tf.Tensor, x: tf.Tensor): void {
+  const [u, v] = [draw(100, x.shape), draw(200, x.shape)];
+  const [hu, hv] = [u, v].map((direction) => vectorOf(hessianVectorProduct(terms)(x, direction)));
+  expectClose(dot(hu, vectorOf(v)) / lengthOf(hu), dot(hv, vectorOf(u)) / lengthOf(hu), 1e-3);
+}
+
+const trainableOf = ({ parameters }: Pick<Module, 'parameters'>): tf.Variable[] =>
+  Object.values(parameters).filter(({ trainable }) => trainable);
+
+/** Moves the parameters from their first values, which may be zeros that would hide a fault. */
+function disturb(layer: Pick<Module, 'parameters'>, seed: number): void {
+  for (const [i, variable] of trainableOf(layer).entries()) {
+    variable.assign(tf.add(variable, tf.mul(draw(seed + i, variable.shape), 0.05)));
+  }
+}
+
+/** `make` gives the same layer each time. It may have no parameters, take indices, draw, or keep running statistics. */
+export function layerContract<Context = ForwardContext>(
+  make: () => Module<Context>,
+  { input, output, context: makeContext, hasKinks = false }: LayerCase<Context>,
+): Contract {
+  type Check = (layer: Module<Context>, x: tf.Tensor, context?: Context) => unknown;
+  const on = (check: Check) => (): unknown =>
+    withNew(make, (layer) => {
+      disturb(layer, 1000);
+      return check(layer, typeof input === 'function' ? input() : draw(1, input), makeContext?.());
+    });
+  const termsOf = (layer: Module<Context>, context?: Context) => (x: tf.Tensor) =>
+    tf.sin(layer.forward(x, context));
+
+  return [
+    ...contract({
+      'gives finite values of the right shape, the same each time': on((layer, x, context) => {
+        const y = layer.forward(x, context);
+        assert.deepEqual(y.shape, output);
+        expectClose(layer.forward(x, context), y, 0);
+      }),
+      'has first derivatives in its input and its parameters': on((layer, x, context) => {
+        const terms = termsOf(layer, context);
+        const variables = trainableOf(layer);
+        if (variables.length > 0) expectSlope(() => terms(x), variables);
+        if (x.dtype !== 'float32') return;
+        withNew(
+          () => tf.variable(x),
+          (point) => expectSlope(() => terms(point), [point]),
+        );
+      }),
+      'has second derivatives': on((layer, x, context) => {
+        const terms = termsOf(layer, context);
+        const variables = trainableOf(layer);
+        if (x.dtype === 'float32') (hasKinks ? expectSymmetry : expectCurvature)(terms, x);
+        if (hasKinks || variables.length === 0) return;
+        // A loss on a gradient, as in score matching or a differential equation, is trained through both passes.
+        const inner = (): tf.Tensor =>
+          x.dtype === 'float32' ? grad(terms)(x) : grad<tf.Variable>(() => terms(x))(variables[0]);
+        expectSlope(() => tf.sin(inner()), variables);
+      }),
+      'compiles to the same values, gradients and running statistics': on((eager, x, context) =>
+        on((layer) => {
+          const step: Check = (subject, at, given) => {
+            const evaluate = ({ point = at }: { point?: tf.Tensor; variables: tf.Variable[] }) => {
+              const y = subject.forward(point, given);
+              return { value: tf.sin(y), aux: y };
+            };
+            const point = at.dtype === 'float32' ? at : undefined;
+            return grad(evaluate, { aux: true })({ point, variables: trainableOf(subject) });
+          };
+          const compiled = compile((at: tf.Tensor, given?: Context) => step(layer, at, given));
+          // The plan is made on other values than it is checked on.
+          const other = x.dtype === 'float32' ? tf.mul(x, 0.9) : x;
+          compiled(other, context);
+          eager.forward(other, context);
+          for (const subject of [layer, eager]) disturb(subject, 2000);
+          expectClose(
+            [compiled(x, context), layer.parameters],
+            [step(eager, x, context), eager.parameters],
+            1e-3,
+          );
+        })(),
+      ),
+      'is restored by the values of its parameters': on((layer, x, context) => {
+        layer.forward(x, context);
+        const saved = JSON.stringify(
+          Object.entries(layer.parameters).map(([path, value]) => [path, vectorOf(value)]),
+        );
+        withNew(make, (fresh) => {
+          const values: Record<string, number[]> = Object.fromEntries(JSON.parse(saved));
+          for (const [path, variable] of Object.entries(fresh.parameters)) {
+            variable.assign(tf.tensor(values[path], variable.shape, variable.dtype));
+          }
+          const evaluation = context && { ...context, training: false };
+          expectClose(fresh.forward(x, evaluation), layer.forward(x, evaluation), 0);
+        });
+      }),
+      'lists each variable that it makes once, and frees them all': () =>
+        expectNoLeak(() => {
+          const before = new Set(Object.keys(tf.engine().registeredVariables));
+          const layer = make();
+          const made = Object.keys(tf.engine().registeredVariables).filter((name) => !before.has(name));
+          const listed = Object.values(layer.parameters).map(({ name }) => name);
+          layer.dispose();
+          layer[Symbol.dispose]();
+          assert.deepEqual(listed.toSorted(), made.toSorted());
+        }),
+      'leaks nothing, and leaves its input alive': on((layer, x, context) =>
+        expectNoLeak(() => layer.forward(x, context)),
+      ),
+    }),
+    ...agreement(on((layer, x, context) => layer.forward(x, context))),
+  ];
+}
