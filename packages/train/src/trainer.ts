@@ -24,6 +24,7 @@ import {
   scoped,
   split,
 } from '@thalweg/tensor';
+import { deferAssignments } from './defer-assignments.js';
 import { asObjective, differentiatorOf, type Loss, requireScalar } from './objective.js';
 import { mapNamed } from './optimizers/transform.js';
 import { finitenessProbe } from './probe.js';
@@ -31,7 +32,7 @@ import { assignWeights, fromHost, readWeights, requireWeightsOf, toHost, type We
 import { trainable } from './trainable.js';
 
 export interface TrainerOptions<Batch = tf.Tensor> {
-  /** The variables to train, such as a module's `parameters`. Those that are not `trainable` are left alone. */
+  /** The variables to train, such as a module's `parameters`. Only the objective changes those that are not `trainable`. */
   parameters: Module['parameters'];
   objective: Objective<unknown, Batch> | Loss<Batch>;
   optimizer: Optimizer;
@@ -115,6 +116,7 @@ export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>)
   requireFunction('createTrainer', { 'optimizer.update': optimizer?.update });
   requireKey('createTrainer', key);
   const parameters = trainable('createTrainer', given);
+  const untrained = Object.fromEntries(Object.entries(given).filter(([, variable]) => !variable.trainable));
   const objective = asObjective(goal);
   const [startKey, stepsKey] = split(key);
 
@@ -130,8 +132,11 @@ export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>)
     return { state: next, output: { loss: requireScalar('the loss', result.loss), metrics } };
   };
   const advance = compile((stepKey: Key, batch: Batch, state: State, scale: tf.Tensor) => {
-    const { state: next, output } = update(stepKey, batch, { values: parameters, state }, scale);
-    return { ...next, ...output, probe: probeOf(next) };
+    const { result, assigned } = deferAssignments(untrained, () =>
+      update(stepKey, batch, { values: parameters, state }, scale),
+    );
+    const next = { ...result.state, values: { ...result.state.values, ...assigned } };
+    return { ...next, ...result.output, probe: probeOf(next) };
   });
   const advanceThrough = compile((first: tf.Tensor, inputs: Batch, state: State, scale: tf.Tensor) => {
     const body = (from: Position, i: tf.Scalar, batch: Batch) =>
@@ -160,7 +165,7 @@ export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>)
   const accept = (next: ReturnType<typeof advance>): StepReport[] | undefined => {
     const losses = Array.from(next.loss.dataSync());
     if (![...losses, ...next.probe.dataSync()].every(Number.isFinite)) return undefined;
-    for (const [name, variable] of Object.entries(parameters)) variable.assign(next.values[name]);
+    for (const [name, value] of Object.entries(next.values)) given[name].assign(value);
     hold(next.state);
     const columns = Object.entries(next.metrics).map(([name, value]) => [name, value.dataSync()] as const);
     return losses.map((loss, i) => ({
