@@ -1,0 +1,67 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { layerContract } from '@thalweg/contracts';
+import { init, key, normal } from '@thalweg/tensor';
+import { describe, test } from 'vitest';
+import { multiHeadAttention, transformer, transformerBlock } from '../src/attention/index.js';
+import { bezierActivation, pillarBezier, trainableBezier } from '../src/bezier/index.js';
+import {
+  activationLayer,
+  batchNorm,
+  dropout,
+  embedding,
+  groupNorm,
+  instanceNorm,
+  layerNorm,
+  linear,
+  mlp,
+  residualMlp,
+  sequential,
+  softExponential,
+} from '../src/index.js';
+
+await init();
+
+const sizes = { key: key(0), inputs: 3, outputs: 2 };
+const heads = { key: key(0), features: 4, heads: 2 };
+const training = () => ({ training: true, key: key(1) });
+const remembering = () => ({
+  ...training(),
+  memory: normal(key(2), [2, 2, 3]),
+  mask: tf.tensor([1, 0, 0, 0], [2, 2]),
+});
+
+const rows = { input: [4, 3], output: [4, 2] };
+const same = (...shape) => ({ input: shape, output: shape });
+const sequences = same(2, 3, 4);
+
+describe.each([
+  ['linear', () => linear(sizes), rows],
+  ['residualMlp', () => residualMlp({ ...sizes, width: 3, blocks: 1, activation: 'wavelet' }), rows],
+  ['mlp', () => mlp({ ...sizes, hidden: [3], norm: 'batch', dropout: 0.2 }), { ...rows, context: training }],
+  ['sequential', () => sequential([linear(sizes), tf.tanh, activationLayer('logSoftmax')]), rows],
+  ['softExponential at 0', () => softExponential(), same(4, 3)],
+  ['softExponential below 0', () => softExponential({ alpha: -0.2 }), same(4, 3)],
+  ['prelu', () => activationLayer('prelu'), same(4, 3)],
+  ['dropout', () => dropout({ rate: 0.3, perChannel: true }), { ...sequences, context: training }],
+  ['layerNorm', () => layerNorm({ features: 4 }), sequences],
+  ['batchNorm', () => batchNorm({ features: 4 }), { ...sequences, context: training }],
+  ['instanceNorm', () => instanceNorm({ features: 4 }), sequences],
+  ['groupNorm', () => groupNorm({ features: 4, groups: 2 }), sequences],
+  [
+    'embedding',
+    () => embedding({ key: key(0), count: 5, features: 3 }),
+    { input: () => tf.tensor([4, 0, 4, 2], [2, 2], 'int32'), output: [2, 2, 3] },
+  ],
+  ['multiHeadAttention', () => multiHeadAttention({ ...heads, causal: true, rotary: true }), sequences],
+  [
+    'transformerBlock',
+    () => transformerBlock({ ...heads, hidden: 3, memoryFeatures: 3, normFirst: false, dropout: 0.1 }),
+    { ...sequences, context: remembering },
+  ],
+  ['transformer', () => transformer({ ...heads, hidden: 3, blocks: 1 }), sequences],
+  ['bezierActivation', () => bezierActivation({ pointActivation: 'silu' }), { ...rows, input: [4, 10] }],
+  ['trainableBezier', () => trainableBezier({ features: 4 }), sequences],
+  ['pillarBezier', () => pillarBezier({ key: key(0), features: 3, depth: 1 }), same(4, 3)],
+])('%s', (_, make, shapes) => {
+  test.each(layerContract(make, shapes))('%s', (_, check) => check());
+});
