@@ -5,6 +5,7 @@ import { cellOf, dateCell, dayMilliseconds, integerCell, type Scalar } from './c
 /** One element of a NumPy or IDX array. */
 export interface ElementType {
   readonly bytes: number;
+  readonly isNumeric?: boolean;
   read(view: DataView, at: number): Scalar;
 }
 
@@ -73,5 +74,5 @@ export function elementType(spelling: string): ElementType | undefined {
     };
   }
   const read = numbers[`${kind}${digits}`];
-  return read && { bytes: size, read: (view, at) => read(view, at, little) };
+  return read && { bytes: size, isNumeric: kind !== 'b', read: (view, at) => read(view, at, little) };
 }

@@ -86,6 +86,13 @@ export function readNpy(bytes: Uint8Array, source: Source): StoredArray {
   };
 }
 
+export function requireWhole({ shape, elementBytes, data }: StoredArray): void {
+  const expected = product(shape) * elementBytes;
+  if (expected !== data.length) {
+    throw new Error(`its shape [${shape.join(', ')}] needs ${expected} bytes, and it has ${data.length}`);
+  }
+}
+
 /** How many columns `array` makes. */
 export function widthOf({ shape, fields }: StoredArray): number {
   return product(shape.slice(1)) * fields.reduce((sum, { count }) => sum + count, 0);
@@ -108,10 +115,7 @@ export function arrayBlocks(array: StoredArray, stem: string, source: Source): B
   const width = widthOf(array);
   checkShape(shape[0], width, source);
   if (width === 0) return [];
-  const expected = product(shape) * elementBytes;
-  if (expected !== data.length) {
-    throw new Error(`its shape [${shape.join(', ')}] needs ${expected} bytes, and it has ${data.length}`);
-  }
+  requireWhole(array);
   const view = new DataView(data.buffer, data.byteOffset, data.byteLength);
   const perRow = product(shape.slice(1));
   const places = isFortranOrder ? fortranPlaces(shape) : Array.from({ length: perRow }, (_, index) => index);

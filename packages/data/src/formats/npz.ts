@@ -6,13 +6,18 @@ import { checkShape } from './limits.js';
 import { arrayBlocks, readNpy, widthOf } from './npy.js';
 import type { FormatInput } from './options.js';
 import { unzip } from './unzip.js';
-import { zipDirectory } from './zip-directory.js';
+import { type ZipEntry, zipDirectory } from './zip-directory.js';
+
+/** The members of a NumPy archive, under the names of their arrays. */
+export function arrayEntries(bytes: Uint8Array): ZipEntry[] {
+  return zipDirectory(bytes)
+    .filter(({ name }) => name.endsWith('.npy'))
+    .map((entry) => ({ ...entry, name: entry.name.slice(0, -'.npy'.length) }));
+}
 
 /** Sets the arrays of a NumPy archive side by side. */
 export function read({ bytes, options, source }: FormatInput): Grid {
-  const entries = zipDirectory(bytes)
-    .filter(({ name }) => name.endsWith('.npy'))
-    .map((entry) => ({ ...entry, name: entry.name.slice(0, -'.npy'.length) }));
+  const entries = arrayEntries(bytes);
   const allNames = listNames(entries.map(({ name }) => name));
   const chosen = options.arrays?.map((wanted) => {
     const entry = entries.find(({ name }) => name === wanted);
