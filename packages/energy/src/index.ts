@@ -4,6 +4,7 @@ export {
   annealedImportanceSampling,
 } from './annealed-importance-sampling.js';
 export { sumEnergies, type TemperedOptions, tempered } from './combine.js';
+export { type ConvEnergyOptions, convEnergy } from './convolutional.js';
 export type { Distribution } from './distribution.js';
 export { type GaussianOptions, gaussian } from './gaussian.js';
 export { type GaussianComponent, type GaussianMixtureOptions, gaussianMixture } from './gaussian-mixture.js';

@@ -23,6 +23,8 @@ export function sliceAxis(x: tf.Tensor, axis: number, start: number, length: num
 
 /** The entries at these positions. */
 export function take(x: tf.Tensor, axis: number, positions: readonly number[]): tf.Tensor {
+  // What tfjs gathers from an empty batch cannot be sliced again.
+  if (x.size === 0) return tf.reshape(x, x.shape.with(axis, positions.length));
   return positions.every((position, i) => position === positions[0] + i)
     ? sliceAxis(x, axis, positions[0], positions.length)
     : tf.gather(x, tf.tensor1d([...positions], 'int32'), axis);
