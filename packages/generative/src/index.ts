@@ -1,6 +1,65 @@
 export type { Conditioning, GenerativeModel } from '@thalweg/core';
 export { type CouplingFlow, type CouplingFlowOptions, couplingFlow } from './coupling/coupling-flow.js';
 export type { ConditionOptions } from './direct/inputs.js';
+export type { Source } from './flow/coupling.js';
+export { type DenoisingOptions, ddim, dpmSolver } from './flow/denoising-samplers.js';
+export { type DdpmOptions, type DiffusionOptions, ddpm, diffusion } from './flow/diffusion.js';
+export { type DiffusionForm, diffusionForms } from './flow/diffusion-forms.js';
+export type { FlowSampler } from './flow/dynamics.js';
+export {
+  type ContrastOptions,
+  type EnergyMatchingModel,
+  type EnergyMatchingOptions,
+  energyMatching,
+  type LangevinOptions,
+} from './flow/energy-matching.js';
+export {
+  type DescentOptions,
+  type EquilibriumModel,
+  type EquilibriumOptions,
+  equilibriumMatching,
+} from './flow/equilibrium-matching.js';
+export { flowMatching } from './flow/flow-matching.js';
+export type { FlowModel, FlowOptions, GenerateOptions, PredictOptions } from './flow/flow-model.js';
+export {
+  type FollmerGenerateOptions,
+  type FollmerModel,
+  type FollmerOptions,
+  follmer,
+} from './flow/follmer.js';
+export type { GuidanceOptions, GuidedOptions } from './flow/guidance.js';
+export {
+  type Coefficient,
+  defineInterpolant,
+  type Interpolant,
+  type InterpolantDefinition,
+  type PathCoefficients,
+} from './flow/interpolant.js';
+export {
+  cosineInterpolant,
+  type InterpolantOptions,
+  linearInterpolant,
+  quadraticInterpolant,
+  type VariancePreservingOptions,
+  variancePreservingInterpolant,
+} from './flow/interpolants.js';
+export type { FlowContext, FlowNetwork } from './flow/network.js';
+export { type OdeSamplerOptions, odeSampler } from './flow/ode-sampler.js';
+export {
+  optimalTransportPairing,
+  type Pairing,
+  type SinkhornOptions,
+  sinkhornPairing,
+} from './flow/pairing.js';
+export type { Prediction } from './flow/predictions.js';
+export { type SdeSamplerOptions, sdeSampler } from './flow/sde-sampler.js';
+export { type TimeMlpOptions, timeMlp } from './flow/time-mlp.js';
+export {
+  type DensityOptions,
+  type Transported,
+  type TransportOptions,
+  transportDensity,
+} from './flow/transport-density.js';
 export { type GameName, type Gan, type GanOptions, type GanTerms, gan } from './gan/gan.js';
 export { type PatchDiscriminatorOptions, patchDiscriminator } from './gan/patch-discriminator.js';
 export type { LikelihoodName } from './vae/likelihoods.js';

@@ -1,0 +1,42 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { requireFunction, ThalwegError } from '@thalweg/core';
+import { describeValue } from '@thalweg/tensor';
+
+/** Refuses anything but the shape of one example, such as `[2]` or `[28, 28, 1]`. */
+export function requireShape(caller: string, shape: readonly number[]): void {
+  const isSize = (length: number): boolean => Number.isSafeInteger(length) && length > 0;
+  if (Array.isArray(shape) && shape.length > 0 && shape.every(isSize)) return;
+  throw new ThalwegError(
+    `${caller}: shape must list the sizes of one example, such as [2] or [28, 28, 1], got ${JSON.stringify(shape)}.`,
+  );
+}
+
+/** Refuses anything but float32 `[n, ...shape]`, with at least one row. Without `shape`, rows may have any. */
+export function requireBatch(caller: string, batch: tf.Tensor, shape?: readonly number[]): void {
+  const hasRows = batch instanceof tf.Tensor && batch.dtype === 'float32' && batch.rank > 1 && batch.size > 0;
+  if (hasRows && (!shape || tf.util.arraysEqual(batch.shape.slice(1), [...shape]))) return;
+  throw new ThalwegError(
+    `${caller}: expected float32 of shape [n, ${shape?.join(', ') ?? '...'}] with at least one row, ` +
+      `got ${describeValue(batch)}.`,
+  );
+}
+
+/** Refuses each named value that is not a module. */
+export function requireNetworks(caller: string, networks: Readonly<Record<string, unknown>>): void {
+  for (const [name, network] of Object.entries(networks))
+    requireFunction(caller, { [`${name}.forward`]: (network as { forward?: unknown } | null)?.forward });
+}
+
+/** Gives back `value`, which the user's `name` returned, if it is float32 of that shape. */
+export function checkedResult(
+  caller: string,
+  name: string,
+  value: tf.Tensor,
+  shape: readonly number[],
+): tf.Tensor {
+  const isFloat = value instanceof tf.Tensor && value.dtype === 'float32';
+  if (isFloat && tf.util.arraysEqual(value.shape, [...shape])) return value;
+  throw new ThalwegError(
+    `${caller}: ${name} must give float32 of shape [${shape.join(', ')}], got ${describeValue(value)}.`,
+  );
+}

@@ -1,0 +1,45 @@
+import * as tf from '@tensorflow/tfjs-core';
+
+/** A path x = α x₁ + s ε at some times, with the rates of α and s. */
+export interface Marginal {
+  readonly alpha: tf.Tensor;
+  readonly spread: tf.Tensor;
+  readonly alphaRate: tf.Tensor;
+  readonly spreadRate: tf.Tensor;
+}
+
+/** A prediction p is a mixture of the data and the noise: scale · p = data · x₁ + noise · ε. */
+interface Mixture {
+  readonly data: tf.Tensor | number;
+  readonly noise: tf.Tensor | number;
+  readonly scale: tf.Tensor | number;
+}
+
+const MIXTURES = {
+  velocity: ({ alphaRate, spreadRate }) => ({ data: alphaRate, noise: spreadRate, scale: 1 }),
+  noise: () => ({ data: 0, noise: 1, scale: 1 }),
+  data: () => ({ data: 1, noise: 0, scale: 1 }),
+  score: ({ spread }) => ({ data: 0, noise: -1, scale: spread }),
+  v: ({ alpha, spread }) => ({ data: tf.neg(spread), noise: alpha, scale: 1 }),
+} satisfies Record<string, (marginal: Marginal) => Mixture>;
+
+/** What a network gives: dx/dt, the noise ε, the data x₁, the score ∇ log pₜ, or v = α ε − s x₁. */
+export type Prediction = keyof typeof MIXTURES;
+
+export const PREDICTIONS = Object.keys(MIXTURES) as readonly Prediction[];
+
+export function mixtureOf(prediction: Prediction, marginal: Marginal): Mixture {
+  return MIXTURES[prediction](marginal);
+}
+
+function cross(p: Omit<Mixture, 'scale'>, q: Omit<Mixture, 'scale'>): tf.Tensor {
+  return tf.sub(tf.mul(p.data, q.noise), tf.mul(p.noise, q.data));
+}
+
+/** The factors of x and of one prediction that give another. x is a mixture too, so this is Cramer's rule. */
+export function conversion(marginal: Marginal, from: Prediction, to: Prediction): [tf.Tensor, tf.Tensor] {
+  const point = { data: marginal.alpha, noise: marginal.spread };
+  const [given, wanted] = [mixtureOf(from, marginal), mixtureOf(to, marginal)];
+  const divisor = tf.mul(cross(point, given), wanted.scale);
+  return [tf.div(cross(wanted, given), divisor), tf.div(tf.mul(cross(point, wanted), given.scale), divisor)];
+}

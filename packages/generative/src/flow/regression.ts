@@ -1,0 +1,58 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { type Key, requireFunction, requireOneOf } from '@thalweg/core';
+import { normal, uniform } from '@thalweg/tensor';
+import { checkedResult } from '../checks.js';
+import { perRow } from '../rows.js';
+import type { Coefficient } from './interpolant.js';
+import type { Span } from './span.js';
+
+/** Draws numbers from 0 to 1, of the given shape. */
+type TimeDraw = (key: Key, shape: readonly number[]) => tf.Tensor;
+
+const TIME_DRAWS = {
+  uniform,
+  logitNormal: (key, shape) => tf.sigmoid(normal(key, shape)),
+} satisfies Record<string, TimeDraw>;
+
+export interface RegressionOptions {
+  /** How training times are drawn, before they are scaled to the span. `logitNormal` favours the middle. Default `uniform`. */
+  times?: keyof typeof TIME_DRAWS | TimeDraw;
+  /** The weight of a row in the loss, by its time. Default 1. */
+  weight?: Coefficient;
+}
+
+export interface Regression {
+  drawTimes(key: Key, rows: number): tf.Tensor;
+  /** The weighted mean of the squares. */
+  lossOf(residual: tf.Tensor, time: tf.Tensor): tf.Scalar;
+}
+
+/** 1 until the cutoff, then straight down to 0 at t = 1, and 0 after. */
+export function fadeFrom(cutoff: number): Coefficient {
+  return (t) => tf.clipByValue(tf.div(tf.sub(1, t), 1 - cutoff), 0, 1);
+}
+
+/** Least squares at random times, which is how every model on a path learns. */
+export function regression(
+  caller: string,
+  span: Span,
+  { times = 'uniform', weight }: RegressionOptions,
+): Regression {
+  if (typeof times !== 'function') requireOneOf(Object.keys(TIME_DRAWS))(caller, { times });
+  if (weight !== undefined) requireFunction(caller, { weight });
+  const draw = typeof times === 'function' ? times : TIME_DRAWS[times];
+  return {
+    drawTimes: (key, rows) =>
+      tf.add(
+        span.start,
+        tf.mul(span.end - span.start, checkedResult(caller, 'times', draw(key, [rows]), [rows])),
+      ),
+    lossOf(residual, time) {
+      const squares = tf.square(residual);
+      if (!weight) return tf.mean(squares);
+      return tf.mean(
+        tf.mul(perRow(checkedResult(caller, 'weight', weight(time), time.shape), squares), squares),
+      );
+    },
+  };
+}
