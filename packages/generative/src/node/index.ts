@@ -1,0 +1,1 @@
+export { type ReadDistilBertOptions, readDistilBert } from './read-distilbert.js';
