@@ -1,18 +1,19 @@
+import { owner, requireCount, requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
 import {
-  owner,
-  requireCount,
-  requireNoOtherOptions,
-  requireOneOf,
-  requirePositive,
-  ThalwegError,
-} from '@thalweg/core';
-import { type Table, type TensorFileFormat, tableLimits } from '@thalweg/data';
+  narrowTensors,
+  type Precision,
+  precisions,
+  type Table,
+  type TensorFileFormat,
+  tableLimits,
+} from '@thalweg/data';
 import { key } from '@thalweg/tensor';
 import { requireGiven, requireListeners, requireSeed, requireTable } from './checks.js';
 import { type ExportFormat, exportFormats } from './export/index.js';
 import type { Estimator } from './kind.js';
-import type { Capability, Model, SampleOptions, ScoreOptions } from './model.js';
+import type { Capability, Model, SampleOptions, SaveOptions, ScoreOptions } from './model.js';
 import { writeModelFile } from './model-file.js';
+import { isSampleSetting, type SampleSetting, sampleSettings } from './sample-settings.js';
 
 const CAPABILITIES: readonly Capability[] = [
   'sample',
@@ -53,16 +54,21 @@ export function assemble(estimator: Estimator, identity: Pick<Model, 'kind' | 's
     );
   };
 
+  const requireSetting = (name: SampleSetting, value: unknown): void => {
+    sampleSettings[name]('sample', { [name]: value });
+    if (estimator.takes?.includes(name)) return;
+    throw new ThalwegError(`sample: a model of kind ${identity.kind} takes no ${name}. Leave it out.`);
+  };
   const sample = async (count: number, options: SampleOptions = {}): Promise<Table> => {
-    const { seed = 0, given, temperature, onProgress, signal, ...rest } = options;
+    const { seed = 0, given, onProgress, onNotice, signal, ...settings } = options;
     const draw = requireCapability('sample');
-    requireNoOtherOptions('sample', rest);
+    for (const [name, value] of Object.entries(settings)) {
+      if (!isSampleSetting(name)) requireNoOtherOptions('sample', { [name]: value });
+      else if (value !== undefined) requireSetting(name, value);
+    }
     requireCount('sample', { count });
     requireSeed('sample', { seed });
     if (given !== undefined) requireGiven('sample', { given });
-    if (temperature !== undefined) requirePositive('sample', { temperature });
-    if (temperature !== undefined && !estimator.takesTemperature)
-      throw new ThalwegError(`sample: a model of kind ${identity.kind} takes no temperature. Leave it out.`);
     requireListeners('sample', options);
     const most = Math.floor(tableLimits.cells / columns.length);
     if (count > most) {
@@ -70,7 +76,7 @@ export function assemble(estimator: Estimator, identity: Pick<Model, 'kind' | 's
         `sample: a table of these columns holds at most ${most} rows, got ${count}. Draw in parts, with a seed for each.`,
       );
     }
-    return draw(key(seed), count, { given, temperature, onProgress, signal });
+    return draw(key(seed), count, { ...settings, given, onProgress, onNotice, signal });
   };
   const onTable =
     <Call extends TableCall>(call: Call) =>
@@ -82,13 +88,19 @@ export function assemble(estimator: Estimator, identity: Pick<Model, 'kind' | 's
       requireListeners(call, options);
       return (await answer(table as Table, { onNotice, onProgress, signal })) as Answer<Call>;
     };
-  const write = (format: TensorFileFormat): Uint8Array => {
+  const write = (format: TensorFileFormat, precision: Precision = 'float32'): Uint8Array => {
     const { preprocessing } = estimator;
-    return writeModelFile({ ...identity, columns, summary, preprocessing }, estimator.tensors(), format);
+    const tensors = narrowTensors(estimator.tensors(), precision);
+    return writeModelFile({ ...identity, columns, summary, preprocessing }, tensors, format);
   };
-  const save = (): Uint8Array => {
+  const save = ({ precision = 'float32', ...rest }: SaveOptions = {}): Uint8Array => {
     requireAlive('save');
-    return write('safetensors');
+    requireNoOtherOptions('save', rest);
+    requireOneOf(precisions)('save', { precision });
+    if (precision === 'float32' || estimator.isNarrowable) return write('safetensors', precision);
+    throw new ThalwegError(
+      `save: a model of kind ${identity.kind} cannot be saved as ${precision}, which is for the kind conv-kan. Leave the precision out.`,
+    );
   };
   const exportAs = (format: ExportFormat): Uint8Array => {
     requireAlive('export');
@@ -96,7 +108,7 @@ export function assemble(estimator: Estimator, identity: Pick<Model, 'kind' | 's
     if (format === 'json' || format === 'cbor') return write(format);
     if (estimator.program) return estimator.program(format);
     throw new ThalwegError(
-      `export: a model of kind ${identity.kind} cannot be written as ${format}, which is for the kinds kan, qkan and mlp. Export it as json or cbor.`,
+      `export: a model of kind ${identity.kind} cannot be written as ${format}, which is for the kinds kan, qkan, mlp and conv-kan. Export it as json or cbor.`,
     );
   };
 

@@ -1,5 +1,6 @@
 import { requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
+import type { PretrainedDistilBert } from '@thalweg/generative/text';
 import { ensureInit, foldIn, key } from '@thalweg/tensor';
 import { assemble } from './assemble.js';
 import { requireListeners, requireSeed, requireTable } from './checks.js';
@@ -21,6 +22,8 @@ export interface FitOptions extends ScoreOptions, RecordOptions {
   target?: string;
   /** A model to go on training. Its kind, target, columns, seed and `model` settings are the defaults. It is not changed. */
   from?: Model;
+  /** For `text-to-image` with `model.textEncoder: distilbert`: what `readDistilBert` gives. */
+  pretrained?: PretrainedDistilBert;
   /** Default 0. */
   seed?: number;
   settings?: PartialSettings;
@@ -57,6 +60,7 @@ export async function fit(table: Table, options: FitOptions = {}): Promise<Fitte
     columns,
     seed = start?.seed ?? 0,
     settings: given,
+    pretrained,
     checkpoints,
     memo,
     loggers,
@@ -70,6 +74,8 @@ export async function fit(table: Table, options: FitOptions = {}): Promise<Fitte
   requireOneOf(modelKinds)('fit', { kind });
   requireTargetFor(kind, target);
   requireSeed('fit', { seed });
+  if (pretrained !== undefined && (kind as string) !== 'text-to-image')
+    throw new ThalwegError(`fit: pretrained is for the kind text-to-image, not ${kind}. Leave it out.`);
   if (columns !== undefined) requireNames('fit', { columns });
   requireListeners('fit', options);
   if (start) requireSameModel(start, { kind, target, columns });
@@ -85,7 +91,17 @@ export async function fit(table: Table, options: FitOptions = {}): Promise<Fitte
   const from = saved && readModelFile(saved, 'fit');
   await ensureInit();
   const { seen, unseen } = splitTestRows(table, foldIn(key(seed), TEST_ROWS_KEY), settings);
-  const context = { key: key(seed), settings, columns, target, from, onProgress, onNotice, signal };
+  const context = {
+    key: key(seed),
+    settings,
+    columns,
+    target,
+    from,
+    pretrained,
+    onProgress,
+    onNotice,
+    signal,
+  };
   const { estimator, history } = await inSession(
     { table, kind, seed, from: saved && (await sha256(saved.slice())), schema: kinds[kind].schema },
     context,

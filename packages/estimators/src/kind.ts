@@ -1,5 +1,6 @@
 import type { Key, Owner } from '@thalweg/core';
 import type { Safetensors, Table } from '@thalweg/data';
+import type { PretrainedDistilBert } from '@thalweg/generative/text';
 import type { ReportSection } from '@thalweg/plot';
 import type { Logger } from '@thalweg/train';
 import type { ProgramFormat } from './export/index.js';
@@ -14,6 +15,7 @@ import type {
   Summary,
 } from './model.js';
 import type { ModelFile } from './model-file.js';
+import type { SampleSetting } from './sample-settings.js';
 import type { Schema, Settings } from './settings.js';
 import type { Run } from './training/run.js';
 
@@ -25,11 +27,13 @@ export interface Estimator extends Owner {
   /** Plain data for the file's metadata. */
   readonly preprocessing: object;
   tensors(): Safetensors['tensors'];
+  /** Whether its tensors of two axes or more are all weights, outputs last, which can be saved in fewer bits. */
+  readonly isNarrowable?: boolean;
   /** Its `predict`, for use without Thalweg. */
   program?(format: ProgramFormat): Uint8Array;
   sample?(key: Key, count: number, options: Omit<SampleOptions, 'seed'>): Promise<Table>;
-  /** Whether `sample` does. */
-  readonly takesTemperature?: boolean;
+  /** The settings that its `sample` has. */
+  readonly takes?: readonly SampleSetting[];
   score?(table: Table, options: ScoreOptions): Promise<Float64Array>;
   impute?(table: Table, options: ScoreOptions): Promise<Table>;
   predict?(table: Table, options: ScoreOptions): Promise<Table>;
@@ -46,6 +50,8 @@ export interface FitContext<S> extends ScoreOptions {
   readonly target: string | undefined;
   /** The model whose weights the fit starts from. Given only to a kind with `changeable`. */
   readonly from?: ModelFile;
+  /** Given only to `text-to-image`. */
+  readonly pretrained?: PretrainedDistilBert;
   /** The fit's checkpoints, if it keeps any. `trainModel` sees to these and to the loggers. */
   readonly run?: Run;
   readonly loggers?: readonly Logger[];

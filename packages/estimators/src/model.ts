@@ -1,5 +1,5 @@
 import type { Owner } from '@thalweg/core';
-import type { Column, Table } from '@thalweg/data';
+import type { Column, Precision, Table } from '@thalweg/data';
 import type { Figure } from '@thalweg/plot';
 import type { ExportFormat } from './export/index.js';
 import type { ModelFormula } from './formula/index.js';
@@ -23,13 +23,23 @@ export interface Watch {
   signal?: AbortSignal;
 }
 
-export interface SampleOptions extends Watch {
+export interface SampleOptions extends ScoreOptions {
   /** Default 0. */
   seed?: number;
   /** Values, by column name, that every row is to have. The other columns are drawn given these. */
   given?: Given;
   /** For `rbm` and `char-rbm`. Below 1 the rows are more typical and less varied. Default 1. */
   temperature?: number;
+  /** For `flow`, `diffusion` and `text-to-image`: how many steps the sampler takes. */
+  steps?: number;
+  /** For the same kinds. Above 1 the draws follow their condition more closely, and are less varied. */
+  guidance?: number;
+  /** For `text-to-image`: what to draw. Without one, it draws images of any caption. */
+  prompt?: string;
+  /** For `text-to-image`: what to steer away from. */
+  negativePrompt?: string;
+  /** For `text-to-image`, in pixels. Default that of the training images. */
+  size?: readonly [height: number, width: number];
 }
 
 export type Given = Readonly<Record<string, number | string>>;
@@ -69,6 +79,11 @@ export interface Explanation {
   readonly diagram: Figure;
 }
 
+export interface SaveOptions {
+  /** For `conv-kan`: how the file holds the weights. They are float32 again once loaded. Default `float32`. */
+  precision?: Precision;
+}
+
 export interface Model extends Owner {
   readonly kind: ModelKind;
   /** The names of the columns that it models, or with a target those that it predicts from. */
@@ -96,7 +111,7 @@ export interface Model extends Owner {
   /** A short formula for what a KAN predicts, and its own error, from these rows or else from those that it keeps. */
   formula(table?: Table, options?: ScoreOptions): Promise<ModelFormula>;
   /** A safetensors file that `load` reads. */
-  save(): Uint8Array;
+  save(options?: SaveOptions): Uint8Array;
   /** The file of a program that predicts, or the model in another format that `load` reads. */
   export(format: ExportFormat): Uint8Array;
 }

@@ -59,7 +59,7 @@ export function beliefEstimator(model: FittedNetwork, summary: Summary, settings
     summary,
     preprocessing: { ...coding.preprocessing, ...(label && { target: label }) },
     tensors: () => tensorsOf(model),
-    takesTemperature: true,
+    takes: ['temperature'],
     sample: (source, count, options) =>
       sampleTable(
         rowCoding(model),

@@ -16,12 +16,12 @@ import { sum } from '../numeric/statistics.js';
 import { indexBatches, unitMeans, visibleRows } from '../rbm/cells.js';
 import { defaultWidth, normalize, ROUGH } from '../rbm/fit.js';
 import { contrastOptions } from '../rbm/settings.js';
+import { trainPhases } from '../training/phases.js';
 import type { Validation } from '../training/train-model.js';
 import { createClassifier } from './classify.js';
 import { beliefEstimator } from './estimator.js';
 import { type Examples, examplesOf } from './examples.js';
 import { keptParameters, type TableNetwork, widthFacts } from './model.js';
-import { trainPhases } from './phases.js';
 import type { BeliefSettings } from './settings.js';
 
 type Context = FitContext<BeliefSettings>;

@@ -145,7 +145,7 @@ export function charRbmEstimator(model: CharRbm): Estimator {
       ...Object.fromEntries(weights()),
       independentBias: { shape: [independentBias.length], values: independentBias },
     }),
-    takesTemperature: true,
+    takes: ['temperature'],
     sample: (key, count, options) => sample(model, key, count, options),
     score: (table, options) => score(model, table, options),
     evaluate: (table, options) => evaluate(model, table, options),

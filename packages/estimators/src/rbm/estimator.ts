@@ -52,7 +52,7 @@ export function rbmEstimator(model: TableRbm, settings: RbmSettings): Estimator 
         ]),
       ),
     }),
-    takesTemperature: true,
+    takes: ['temperature'],
     sample: (source, count, options) =>
       sampleTable(
         coding,

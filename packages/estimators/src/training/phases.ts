@@ -1,5 +1,4 @@
-// The phases of a belief network's training as one run, with one count of steps.
-import type { PhaseBatch, TrainingPhase } from '@thalweg/boltzmann';
+// Phases of training as one run, with one count of steps.
 import { ThalwegError } from '@thalweg/core';
 import { foldIn } from '@thalweg/tensor';
 import type { FitContext } from '../kind.js';
@@ -11,10 +10,23 @@ import {
   type TrainingTask,
   trainModel,
   type Validation,
-} from '../training/train-model.js';
+} from './train-model.js';
 
 type Training = Settings['training'];
-type Task = Omit<TrainingTask<PhaseBatch, Validation>, 'parameters' | 'objective'>;
+
+export interface Phase<Batch> extends Pick<TrainingTask<Batch, Validation>, 'parameters' | 'objective'> {
+  /** It is called after the phase's last step. */
+  finish(): void | Promise<void>;
+}
+
+interface Task<Batch> extends Omit<TrainingTask<Batch, Validation>, 'parameters' | 'objective' | 'batches'> {
+  /** Of a step of the whole run, which falls in this phase, counted from 0. */
+  batches(step: number, phase: number): Batch;
+  /** Of the steps, for the phases before the last, unless `pretrainSteps` is set. Default a half. */
+  earlyShare?: number;
+}
+
+type HasParameters = Pick<Phase<unknown>, 'parameters'>;
 
 /** Only the last phase has a whole model to validate, or to average. */
 const UNWATCHED = {
@@ -25,11 +37,11 @@ const UNWATCHED = {
   bestCheckpoints: 0,
 } satisfies Partial<Training>;
 
-function covers(path: string, { parameters }: TrainingPhase): boolean {
+function covers(path: string, { parameters }: HasParameters): boolean {
   return Object.keys(parameters).some((name) => `${name}.`.startsWith(`${path}.`));
 }
 
-function requireFrozenKnown({ frozenParameters }: Training, phases: readonly TrainingPhase[]): void {
+function requireFrozenKnown({ frozenParameters }: Training, phases: readonly HasParameters[]): void {
   const stray = frozenParameters.find((path) => !phases.some((phase) => covers(path, phase)));
   if (stray === undefined) return;
   const names = new Set(phases.flatMap(({ parameters }) => Object.keys(parameters)));
@@ -42,12 +54,12 @@ function requireFrozenKnown({ frozenParameters }: Training, phases: readonly Tra
 async function lengthsOf(
   { settings, run }: FitContext<Settings>,
   count: number,
-  rowCount: number,
+  { rowCount, earlyShare = 0.5 }: Task<unknown>,
 ): Promise<number[]> {
   const steps = stepCount(settings.training, rowCount);
   const early = count - 1;
   const choose = async (): Promise<number> => {
-    const chosen = settings.training.pretrainSteps ?? Math.max(early, Math.floor(steps / 2));
+    const chosen = settings.training.pretrainSteps ?? Math.max(early, Math.floor(steps * earlyShare));
     if (chosen >= early) return chosen;
     throw new ThalwegError(
       `fit: training.pretrainSteps must be ${early} or more, a step for each phase before the last, got ${chosen}.`,
@@ -84,17 +96,15 @@ function within(
 }
 
 /** Each phase goes through the optimiser and the schedule from their start. Rows of the history have its number, from 1. */
-export async function trainPhases(
+export async function trainPhases<Batch>(
   context: FitContext<Settings>,
-  phases: readonly TrainingPhase[],
-  task: Task,
+  phases: readonly Phase<Batch>[],
+  task: Task<Batch>,
 ): Promise<Trained<Validation>> {
   const { training } = context.settings;
   requireFrozenKnown(training, phases);
   const lengths =
-    phases.length > 1
-      ? await lengthsOf(context, phases.length, task.rowCount)
-      : [stepCount(training, task.rowCount)];
+    phases.length > 1 ? await lengthsOf(context, phases.length, task) : [stepCount(training, task.rowCount)];
   const total = lengths.reduce((sum, length) => sum + length);
   // Before the early phases, and not after them.
   requireUsable({ ...training, pretrainSteps: 0 }, lengths[lengths.length - 1], task.validate !== undefined);
@@ -114,11 +124,11 @@ export async function trainPhases(
       ...task,
       parameters: phase.parameters,
       objective: phase.objective,
-      batches: (step) => task.batches(before + step),
+      batches: (step) => task.batches(before + step, i),
       key: foldIn(task.key, i),
       validate: isLast ? task.validate : undefined,
     });
-    phase.finish();
+    await phase.finish();
     for (const row of trained.history) history.push({ ...row, step: before + row.step, phase: i + 1 });
     best = { ...trained.best, step: before + trained.best.step };
     done += lengths[i];

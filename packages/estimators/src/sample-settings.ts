@@ -1,0 +1,25 @@
+// The options of `sample` that only some kinds have.
+import { type Requirement, requireNonNegative, requirePositive, requirePositiveCount } from '@thalweg/core';
+import type { SampleOptions } from './model.js';
+import { must } from './settings.js';
+
+const requireText = must('text', (value) => typeof value === 'string');
+const isLength = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) > 0;
+
+export const sampleSettings = {
+  temperature: requirePositive,
+  steps: requirePositiveCount,
+  guidance: requireNonNegative,
+  prompt: requireText,
+  negativePrompt: requireText,
+  size: must(
+    '[height, width] in pixels',
+    (size) => Array.isArray(size) && size.length === 2 && size.every(isLength),
+  ),
+} as const satisfies { readonly [Name in keyof SampleOptions]?: Requirement };
+
+export type SampleSetting = keyof typeof sampleSettings;
+
+export function isSampleSetting(name: string): name is SampleSetting {
+  return Object.hasOwn(sampleSettings, name);
+}
