@@ -101,12 +101,18 @@ importers:
       '@thalweg/kan':
         specifier: workspace:^
         version: link:../../packages/kan
+      '@thalweg/layers':
+        specifier: workspace:^
+        version: link:../../packages/layers
       '@thalweg/samplers':
         specifier: workspace:^
         version: link:../../packages/samplers
       '@thalweg/schedulers':
         specifier: workspace:^
         version: link:../../packages/schedulers
+      '@thalweg/splines':
+        specifier: workspace:^
+        version: link:../../packages/splines
       '@thalweg/tensor':
         specifier: workspace:^
         version: link:../../packages/tensor
@@ -141,15 +147,9 @@ importers:
       '@thalweg/integrators':
         specifier: workspace:^
         version: link:../../packages/integrators
-      '@thalweg/layers':
-        specifier: workspace:^
-        version: link:../../packages/layers
       '@thalweg/plot':
         specifier: workspace:^
         version: link:../../packages/plot
-      '@thalweg/splines':
-        specifier: workspace:^
-        version: link:../../packages/splines
 
   apps/installation:
     devDependencies:
@@ -437,6 +437,9 @@ importers:
       '@thalweg/train':
         specifier: workspace:^
         version: link:../train
+      ml-matrix:
+        specifier: ^6.15.1
+        version: 6.15.1
     devDependencies:
       '@tensorflow/tfjs-core':
         specifier: 'catalog:'
@@ -500,6 +503,9 @@ importers:
       '@thalweg/core':
         specifier: workspace:^
         version: link:../core
+      '@thalweg/plot':
+        specifier: workspace:^
+        version: link:../plot
       '@thalweg/tensor':
         specifier: workspace:^
         version: link:../tensor
@@ -1669,6 +1675,9 @@ packages:
   iobuffer@6.0.1:
     resolution: {integrity: sha512-SZWYkWNfjIXIBYSDpXDYIgshqtbOPsi4lviawAEceR1Kqk+sHDlcQjWrzNQsii80AyBY0q5c8HCTNjqo74ul+Q==}
 
+  is-any-array@3.0.0:
+    resolution: {integrity: sha512-o4h+tylWykC4BD1vaejp6gDxoM13bwW8FGuNs4yIKpj8xbBJcRxJx8vZpq0dCr7ZDEfeKjmsi/euolKhX6f/ww==}
+
   is-extglob@2.1.1:
     resolution: {integrity: sha512-SbKbANkN603Vi4jEZv49LeVJMn4yGwsbzZworEoyEiutsN3nJYdbO36zfhGJ6QEDpOZIFkDtnq5JRxmvl3jsoQ==}
     engines: {node: '>=0.10.0'}
@@ -1748,6 +1757,18 @@ packages:
   micromatch@4.0.8:
     resolution: {integrity: sha512-PXwfBhYu0hBCPw8Dn0E+WDYb7af3dSLVWKi3HGv84IdF4TyFoC0ysxFd0Goxw7nSv4T/PzEJQxsYsEiFCKo2BA==}
     engines: {node: '>=8.6'}
+
+  ml-array-max@2.0.0:
+    resolution: {integrity: sha512-QQZ4kENwpWmyNb98UXRDFXrmtIXuXtt1+bSbda/2KA85+F+rrJP8hZk6QOkCQXM2Th9mUDYdq/PNByPdT9ID4A==}
+
+  ml-array-min@2.0.0:
+    resolution: {integrity: sha512-GRj6Ky6sW9vGL6yIjgsHmXZ9YgrdmcQ8nCxPqEGeKc6dkfYg1XDYxGFxADUjNuZyoCd5PUscWAS4N+cFaX6hFg==}
+
+  ml-array-rescale@2.0.0:
+    resolution: {integrity: sha512-2GGtKfSno94/kIloWGvpp/U5Q5vLvLrza+SAaGsLeo6Xj4mEbA6Gqx+oTfZFkxnd1grT2X007HfJNs3T5BsiVg==}
+
+  ml-matrix@6.15.1:
+    resolution: {integrity: sha512-DUVxsB+hsXhha9FTp6kQiy6UopxW9F7IXsbWhYVTHRfKdb0UimLYUDYqLQ1WwGPERnp8T5Usbwb47xxkAzSfOg==}
 
   mri@1.2.0:
     resolution: {integrity: sha512-tzzskb3bG8LvYGFF/mDTpq3jpI6Q9wc3LEmBaghu+DdCssd1FakN7Bc0hVNmEyGq1bq3RgfkCb3cmQLpNPOroA==}
@@ -3095,6 +3116,8 @@ snapshots:
 
   iobuffer@6.0.1: {}
 
+  is-any-array@3.0.0: {}
+
   is-extglob@2.1.1: {}
 
   is-fullwidth-code-point@3.0.0: {}
@@ -3163,6 +3186,25 @@ snapshots:
     dependencies:
       braces: 3.0.3
       picomatch: 2.3.2
+
+  ml-array-max@2.0.0:
+    dependencies:
+      is-any-array: 3.0.0
+
+  ml-array-min@2.0.0:
+    dependencies:
+      is-any-array: 3.0.0
+
+  ml-array-rescale@2.0.0:
+    dependencies:
+      is-any-array: 3.0.0
+      ml-array-max: 2.0.0
+      ml-array-min: 2.0.0
+
+  ml-matrix@6.15.1:
+    dependencies:
+      is-any-array: 3.0.0
+      ml-array-rescale: 2.0.0
 
   mri@1.2.0: {}
 

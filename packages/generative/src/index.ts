@@ -62,5 +62,13 @@ export {
 } from './flow/transport-density.js';
 export { type GameName, type Gan, type GanOptions, type GanTerms, gan } from './gan/gan.js';
 export { type PatchDiscriminatorOptions, patchDiscriminator } from './gan/patch-discriminator.js';
+export { type FrechetDistanceOptions, frechetDistance } from './metrics/frechet-distance.js';
+export { type InceptionScoreOptions, inceptionScore } from './metrics/inception-score.js';
+export {
+  type MaximumMeanDiscrepancyOptions,
+  maximumMeanDiscrepancy,
+} from './metrics/maximum-mean-discrepancy.js';
+export type { RowFunction } from './metrics/samples.js';
+export { type SlicedWassersteinOptions, slicedWasserstein } from './metrics/sliced-wasserstein.js';
 export type { LikelihoodName } from './vae/likelihoods.js';
 export { type Vae, type VaeOptions, type VaeTerms, vae } from './vae/vae.js';

@@ -22,7 +22,7 @@ describe.each([
     () => vae({ encoder: net(1, 6, 4), decoder: net(2, 5, 6), latent: 2, scale: 'decoded', classes: 3 }),
     classes,
   ],
-  ['couplingFlow', () => bentFlow({ event: 3, conditions: 2 }), scalars],
+  ['couplingFlow', () => bentFlow({ shape: 3, conditions: 2 }), scalars],
   [
     'gan',
     () =>
@@ -103,7 +103,7 @@ describe('vae', () => {
 
 describe('couplingFlow', () => {
   test.each([0, 4])('with %i bins, inverts, and has the determinant of its Jacobian', (bins) => {
-    const model = bentFlow({ event: 2, bins });
+    const model = bentFlow({ shape: 2, bins });
     const x = tf.tensor2d([
       [0.3, -1.2],
       [5, -4.5],
@@ -121,7 +121,7 @@ describe('couplingFlow', () => {
   });
 
   test('has a density that integrates to 1, with the mean of its draws', () => {
-    const model = bentFlow({ event: 1 });
+    const model = bentFlow({ shape: 1 });
     const grid = tf.reshape(tf.linspace(-40, 40, 16_001), [-1, 1]);
     const mass = tf.mul(tf.exp(model.logProb(grid)), 0.005);
     expectClose(tf.sum(mass), 1, 1e-3);
@@ -129,10 +129,10 @@ describe('couplingFlow', () => {
   });
 
   test('starts as the standard normal, and changes every value of an image', () => {
-    expectClose(couplingFlow({ key: key(0), event: 2, hidden: [4] }).logProb(tf.ones([1, 2])), [
+    expectClose(couplingFlow({ key: key(0), shape: 2, hidden: [4] }).logProb(tf.ones([1, 2])), [
       -1 - Math.log(2 * Math.PI),
     ]);
-    const model = bentFlow({ event: [3, 2, 2], layers: 4 });
+    const model = bentFlow({ shape: [3, 2, 2], layers: 4 });
     const x = normal(key(1), [2, 3, 2, 2]);
     expect(tf.min(tf.abs(tf.sub(model.encode(x), x))).arraySync()).toBeGreaterThan(0);
     expectClose(model.decode(model.encode(x)), x, 1e-3);
@@ -175,14 +175,14 @@ describe('gan', () => {
 });
 
 test.each([
-  [() => bentFlow({ event: 2 }).generate(key(0), 4, classes(4)), /takes no condition/],
-  [() => bentFlow({ event: 2, classes: 3 }).generate(key(0), 4), /must be int32 of shape \[4\]/],
-  [() => bentFlow({ event: 2, classes: 2 }).generate(key(0), 4, classes(4)), /2 is not in/],
-  [() => bentFlow({ event: 2 }).logProb(tf.ones([1, 3])), /shape \[n, 2\], got/],
-  [() => bentFlow({ event: 2 }).loss(key(0), tf.ones([1, 2]), { field: tf.ones([1]) }), /no "field"/],
+  [() => bentFlow({ shape: 2 }).generate(key(0), 4, classes(4)), /takes no condition/],
+  [() => bentFlow({ shape: 2, classes: 3 }).generate(key(0), 4), /must be int32/],
+  [() => bentFlow({ shape: 2, classes: 2 }).generate(key(0), 4, classes(4)), /unknown class 2/],
+  [() => bentFlow({ shape: 2 }).logProb(tf.ones([1, 3])), /shape \[n, 2\] with/],
+  [() => bentFlow({ shape: 2 }).loss(key(0), tf.ones([1, 2]), { field: tf.ones([1]) }), /no "field"/],
   [
     () => vae({ encoder: net(1, 3, 2), decoder: net(2, 2, 3), latent: 2 }).encode(tf.ones([1, 3])),
-    /encoder's output/,
+    /the encoder must give/,
   ],
   [
     () => vae({ encoder: net(1, 3, 4), decoder: net(2, 2, 3), latent: 2, likelihood: 'bernoulli', scale: 1 }),
@@ -191,6 +191,6 @@ test.each([
   [
     () =>
       gan({ generator: net(1, 2, 2), discriminator: net(2, 3, 1), latent: 2 }).loss(key(0), tf.ones([1, 3])),
-    /generator's output/,
+    /the generator must give/,
   ],
 ])('refuses bad input %#', (call, message) => expect(call).toThrow(message));

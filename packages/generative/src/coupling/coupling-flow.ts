@@ -14,23 +14,22 @@ import {
 } from '@thalweg/core';
 import { defineModule, mlp } from '@thalweg/layers';
 import { foldIn, normal, requireKey, scoped, split } from '@thalweg/tensor';
+import { checkedResult, requireBatch } from '../checks.js';
 import {
   type ConditionOptions,
   joinerOf,
   lineBetween,
   logStandardNormal,
-  repeated,
-  requireRows,
   shapeOf,
-  sumRows,
 } from '../direct/inputs.js';
+import { rowSums } from '../rows.js';
 import { couplingMasks } from './masks.js';
 import { inverseSpline, spline, splineParameterCount } from './spline.js';
 
 export interface CouplingFlowOptions extends ConditionOptions {
   key: Key;
   /** The length of a row, or its shape. */
-  event: number | readonly number[];
+  shape: number | readonly number[];
   /** Default 6. */
   layers?: number;
   /** Of the spline that follows each affine map. With 0 the layers are affine alone, as in RealNVP. Default 8. */
@@ -76,7 +75,7 @@ function silentMlp(hidden: readonly number[]): NonNullable<CouplingFlowOptions['
 export function couplingFlow(options: CouplingFlowOptions): CouplingFlow {
   const {
     key,
-    event: size,
+    shape: size,
     layers = 6,
     bins = 8,
     hidden,
@@ -93,7 +92,7 @@ export function couplingFlow(options: CouplingFlowOptions): CouplingFlow {
   if (network !== undefined) requireFunction(NAME, { network });
   if (network && hidden)
     throw new ThalwegError(`${NAME}: hidden is for the default networks. Give it or network.`);
-  const event = shapeOf(NAME, 'event', size);
+  const event = shapeOf(NAME, 'shape', size);
   const joiner = joinerOf(NAME, { classes, conditions });
   const channels = event[event.length - 1];
   const perValue = 2 + (bins > 0 ? splineParameterCount(bins) : 0);
@@ -108,7 +107,7 @@ export function couplingFlow(options: CouplingFlowOptions): CouplingFlow {
   const layerAt = (i: number, x: tf.Tensor, join: (x: tf.Tensor) => tf.Tensor, context?: ForwardContext) => {
     const kept = tf.tensor(masks[i], [...event]);
     const output = networks[i].forward(join(tf.mul(x, kept)), context);
-    requireRows(NAME, "a network's output", output, event.with(-1, channels * perValue));
+    checkedResult(NAME, 'each network', output, x.shape.with(-1, channels * perValue));
     // The last axis holds each parameter for every channel in turn, so the shifts and scales are plain slices.
     const [shift, raw, knots] = tf.split(
       output,
@@ -125,7 +124,7 @@ export function couplingFlow(options: CouplingFlowOptions): CouplingFlow {
     };
   };
   const normalize = (rows: tf.Tensor, known?: Conditioning, trainingKey?: Key) => {
-    requireRows(NAME, 'the rows', rows, event);
+    requireBatch(NAME, rows, event);
     const join = joiner(known, rows.shape[0]);
     let [z, logSlopes] = [rows, tf.zerosLike(rows)];
     for (let i = 0; i < layers; i++) {
@@ -137,11 +136,11 @@ export function couplingFlow(options: CouplingFlowOptions): CouplingFlow {
       logSlopes = tf.add(logSlopes, tf.mul(changed, logSlope));
       z = merge(bent?.y ?? affine);
     }
-    return { z, logProb: tf.add(logStandardNormal(z), sumRows(logSlopes)) };
+    return { z, logProb: tf.add(logStandardNormal(z), rowSums(logSlopes)) };
   };
   const decode = (latent: tf.Tensor, known?: Conditioning): tf.Tensor =>
     scoped(() => {
-      requireRows(NAME, 'the latent', latent, event);
+      requireBatch(NAME, latent, event);
       const join = joiner(known, latent.shape[0]);
       return networks.reduceRight((z: tf.Tensor, _, i) => {
         const { shift, logScale, knots, merge } = layerAt(i, z, join);
@@ -165,7 +164,7 @@ export function couplingFlow(options: CouplingFlowOptions): CouplingFlow {
       scoped(() =>
         decode(
           lineBetween((x) => normalize(x, known).z, from, to, steps),
-          repeated(known, steps),
+          known,
         ),
       ),
   };

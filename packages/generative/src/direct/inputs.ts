@@ -2,6 +2,9 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Conditioning, requirePositiveCount, ThalwegError } from '@thalweg/core';
 import { describeValue } from '@thalweg/tensor';
+import { requireBatch } from '../checks.js';
+import { checkedClasses, conditioningFor } from '../conditioning.js';
+import { perRow, rowSums } from '../rows.js';
 
 /** The condition is joined to the last axis of each network's input, so the networks need that many more inputs. */
 export interface ConditionOptions {
@@ -25,23 +28,9 @@ export function shapeOf(caller: string, name: string, value: number | readonly n
   return shape;
 }
 
-/** Refuses what is not float32 `[n, ...shape]`. Without a shape, rows may have any. */
-export function requireRows(caller: string, role: string, x: tf.Tensor, shape?: readonly number[]): void {
-  const isRows = x instanceof tf.Tensor && x.dtype === 'float32' && x.rank > 1 && x.size > 0;
-  if (isRows && (!shape || tf.util.arraysEqual(x.shape.slice(1), [...shape]))) return;
-  throw new ThalwegError(
-    `${caller}: ${role} must be float32 of shape [n, ${shape?.join(', ') ?? '...'}], got ${describeValue(x)}.`,
-  );
-}
-
-/** The sum of each row: `[n, ...] → [n]`. */
-export function sumRows(x: tf.Tensor): tf.Tensor {
-  return tf.sum(tf.reshape(x, [x.shape[0], -1]), 1);
-}
-
 /** The log density of each row under the standard normal distribution. */
 export function logStandardNormal(z: tf.Tensor): tf.Tensor {
-  return sumRows(tf.mul(-0.5, tf.add(tf.square(z), Math.log(2 * Math.PI))));
+  return rowSums(tf.mul(-0.5, tf.add(tf.square(z), Math.log(2 * Math.PI))));
 }
 
 /** `steps` evenly spaced codes, from that of one row to that of another. */
@@ -57,16 +46,8 @@ export function lineBetween(
     throw new ThalwegError(`interpolate: each end must be one row, [1, ...], got ${describeValue(row)}.`);
   });
   const shares = Float32Array.from({ length: steps }, (_, i) => i / Math.max(1, steps - 1));
-  const column = tf.tensor(shares, [steps, ...start.shape.slice(1).fill(1)]);
+  const column = perRow(tf.tensor1d(shares), start);
   return tf.add(start, tf.mul(column, tf.sub(end, start)));
-}
-
-/** Conditioning for one row, repeated for `count` of them. */
-export function repeated(conditioning: Conditioning | undefined, count: number): Conditioning | undefined {
-  const condition = conditioning?.condition;
-  return condition
-    ? { condition: tf.tile(condition, condition.shape.map(() => 1).with(0, count)) }
-    : undefined;
 }
 
 function joinLast(x: tf.Tensor, values: tf.Tensor): tf.Tensor {
@@ -86,23 +67,23 @@ export function joinerOf(caller: string, { classes, conditions }: ConditionOptio
   if (conditions !== undefined) requirePositiveCount(caller, { conditions });
   const width = classes ?? conditions ?? 0;
   const join = (conditioning: Conditioning | undefined, rows: number) => {
-    const { condition, ...others } = conditioning ?? {};
-    const stray = Object.entries(others).find(([, value]) => value !== undefined);
-    if (stray) throw new ThalwegError(`${caller}: it takes no "${stray[0]}", only a "condition".`);
+    const { condition, ...others } = conditioningFor(caller, conditioning, rows);
+    const [stray] = Object.keys(others);
+    if (stray) throw new ThalwegError(`${caller}: it takes no "${stray}", only a "condition".`);
     if (width === 0) {
       if (condition === undefined) return (x: tf.Tensor) => x;
       throw new ThalwegError(`${caller}: it takes no condition. Build it with classes or conditions.`);
     }
-    const [dtype, shape] = classes ? ['int32', [rows]] : ['float32', [rows, width]];
-    if (
-      !(condition instanceof tf.Tensor && condition.dtype === dtype && `${condition.shape}` === `${shape}`)
-    ) {
-      throw new ThalwegError(
-        `${caller}: the condition must be ${dtype} of shape [${shape.join(', ')}], got ${describeValue(condition)}.`,
-      );
-    }
-    // A row of the identity is one-hot, and gathering refuses a class that is out of range.
-    const values = classes ? tf.gather(tf.eye(classes), condition) : condition;
+    const values = classes
+      ? tf.cast(
+          tf.equal(
+            tf.expandDims(checkedClasses(caller, condition, classes), 1),
+            tf.range(0, classes, 1, 'int32'),
+          ),
+          'float32',
+        )
+      : (condition as tf.Tensor);
+    requireBatch(`${caller}: condition`, values, [width]);
     return (x: tf.Tensor) => joinLast(x, values);
   };
   return Object.assign(join, { width });

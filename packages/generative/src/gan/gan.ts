@@ -5,7 +5,6 @@ import {
   type Key,
   type Module,
   owner,
-  requireFunction,
   requireNonNegative,
   requireNoOtherOptions,
   requireOneOf,
@@ -13,7 +12,9 @@ import {
 } from '@thalweg/core';
 import { defineModule } from '@thalweg/layers';
 import { grad, normal, scoped, split, stopGradient, valueAndGrad, withoutGradient } from '@thalweg/tensor';
-import { type ConditionOptions, joinerOf, requireRows, shapeOf, sumRows } from '../direct/inputs.js';
+import { checkedResult, requireBatch, requireNetworks } from '../checks.js';
+import { type ConditionOptions, joinerOf, shapeOf } from '../direct/inputs.js';
+import { rowSums } from '../rows.js';
 
 type Cost = (score: tf.Tensor) => tf.Tensor;
 
@@ -89,10 +90,7 @@ export function gan(options: GanOptions): Gan {
     ...rest
   } = { ...options };
   requireNoOtherOptions(NAME, rest);
-  requireFunction(NAME, {
-    'generator.forward': generator?.forward,
-    'discriminator.forward': discriminator?.forward,
-  });
+  requireNetworks(NAME, { generator, discriminator });
   requireOneOf(Object.keys(GAMES))(NAME, { game: name });
   requireNonNegative(NAME, { gradientPenalty, instanceNoise });
   const game = GAMES[name];
@@ -102,8 +100,8 @@ export function gan(options: GanOptions): Gan {
 
   const terms = (key: Key, batch: tf.Tensor, known?: Conditioning): GanTerms =>
     scoped(() => {
-      requireRows(NAME, 'the rows', batch);
-      const [rows, ...event] = batch.shape;
+      requireBatch(NAME, batch);
+      const [rows] = batch.shape;
       const join = joiner(known, rows);
       const [latentKey, generatorKey, realKey, fakeKey] = split(key, 4);
       const judge = (x: tf.Tensor, source: Key): tf.Tensor => {
@@ -113,7 +111,7 @@ export function gan(options: GanOptions): Gan {
       };
       const noise = normal(latentKey, [rows, ...latent]);
       const fake = generator.forward(join(noise), { training: true, key: generatorKey });
-      requireRows(NAME, "the generator's output", fake, event);
+      checkedResult(NAME, 'the generator', fake, batch.shape);
       const fixed = stopGradient(fake);
 
       const cost: tf.Scalar = tf.add(
@@ -123,7 +121,7 @@ export function gan(options: GanOptions): Gan {
       const total = (x: tf.Tensor): tf.Tensor => tf.mul(tf.mean(judge(x, realKey)), rows);
       const penalty =
         gradientPenalty > 0
-          ? tf.mul(gradientPenalty / 2, tf.mean(sumRows(tf.square(grad(total)(batch)))))
+          ? tf.mul(gradientPenalty / 2, tf.mean(rowSums(tf.square(grad(total)(batch)))))
           : 0;
       // Taken apart from the tape, the generator's cost reaches its own parameters but not the discriminator's.
       const { value, grad: pull } = withoutGradient(() =>
@@ -138,7 +136,7 @@ export function gan(options: GanOptions): Gan {
     });
   const decode = (z: tf.Tensor, known?: Conditioning): tf.Tensor =>
     scoped(() => {
-      requireRows(NAME, 'the latent', z, latent);
+      requireBatch(NAME, z, latent);
       return generator.forward(joiner(known, z.shape[0])(z));
     });
 

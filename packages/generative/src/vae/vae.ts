@@ -6,7 +6,6 @@ import {
   type Key,
   type Module,
   owner,
-  requireFunction,
   requireNonNegative,
   requireNoOtherOptions,
   requireOneOf,
@@ -16,16 +15,15 @@ import {
 } from '@thalweg/core';
 import { defineModule, parameter } from '@thalweg/layers';
 import { foldIn, normal, scan, scoped, split } from '@thalweg/tensor';
+import { checkedResult, requireBatch, requireNetworks } from '../checks.js';
 import {
   type ConditionOptions,
   joinerOf,
   lineBetween,
   logStandardNormal,
-  repeated,
-  requireRows,
   shapeOf,
-  sumRows,
 } from '../direct/inputs.js';
+import { rowSums } from '../rows.js';
 import { type LikelihoodName, likelihoods } from './likelihoods.js';
 
 export interface VaeOptions extends ConditionOptions {
@@ -98,7 +96,7 @@ export function vae(options: VaeOptions): Vae {
     ...rest
   } = { ...options };
   requireNoOtherOptions(NAME, rest);
-  requireFunction(NAME, { 'encoder.forward': encoder?.forward, 'decoder.forward': decoder?.forward });
+  requireNetworks(NAME, { encoder, decoder });
   requireNonNegative(NAME, { beta, freeBits });
   requireOneOf(Object.keys(likelihoods))(NAME, { likelihood: name });
   const likelihood = likelihoods[name];
@@ -113,19 +111,26 @@ export function vae(options: VaeOptions): Vae {
   const parts = defineModule({ encoder, decoder, logScale }, (x) => x);
 
   const posterior = (x: tf.Tensor, known?: Conditioning, context?: ForwardContext) => {
-    requireRows(NAME, 'the rows', x);
+    requireBatch(NAME, x);
     const output = encoder.forward(joiner(known, x.shape[0])(x), context);
-    requireRows(NAME, "the encoder's output", output, latent.with(-1, 2 * latent[latent.length - 1]));
+    checkedResult(NAME, 'the encoder', output, [
+      x.shape[0],
+      ...latent.with(-1, 2 * latent[latent.length - 1]),
+    ]);
     const [mean, logVariance] = tf.split(output, 2, -1);
     return { mean, logVariance: bounded(logVariance) };
   };
   /** The location and the log scale of p(x | z), for rows like `x`. */
   const observation = (z: tf.Tensor, known?: Conditioning, x?: tf.Tensor, context?: ForwardContext) => {
-    requireRows(NAME, 'the latent', z, latent);
+    requireBatch(NAME, z, latent);
     const output = decoder.forward(joiner(known, z.shape[0])(z), context);
-    const event = x?.shape.slice(1);
-    const needed = event?.with(-1, (scale === 'decoded' ? 2 : 1) * event[event.length - 1]);
-    requireRows(NAME, "the decoder's output", output, needed);
+    if (x)
+      checkedResult(
+        NAME,
+        'the decoder',
+        output,
+        x.shape.with(-1, (scale === 'decoded' ? 2 : 1) * x.shape[x.rank - 1]),
+      );
     if (scale !== 'decoded') return [output, logScale ?? tf.scalar(Math.log(scale as number))] as const;
     const [location, logScales] = tf.split(output, 2, -1);
     return [location, bounded(logScales)] as const;
@@ -138,7 +143,7 @@ export function vae(options: VaeOptions): Vae {
       const { mean, logVariance } = posterior(x, known, { training: true, key: encoderKey });
       const z = tf.add(mean, tf.mul(tf.exp(tf.mul(0.5, logVariance)), normal(noiseKey, mean.shape)));
       const decoded = observation(z, known, x, { training: true, key: decoderKey });
-      const reconstruction = tf.neg(tf.mean(sumRows(likelihood.logProb(x, ...decoded)))) as tf.Scalar;
+      const reconstruction = tf.neg(tf.mean(rowSums(likelihood.logProb(x, ...decoded)))) as tf.Scalar;
       const each = tf.sub(tf.add(tf.square(mean), tf.exp(logVariance)), tf.add(1, logVariance));
       const divergences = tf.mul(0.5, tf.mean(each, 0));
       const cost = tf.sum(freeBits > 0 ? tf.maximum(divergences, freeBits) : divergences);
@@ -159,9 +164,9 @@ export function vae(options: VaeOptions): Vae {
         const z = tf.add(mean, tf.mul(tf.exp(logDeviation), noise));
         const joint = tf.add(
           logStandardNormal(z),
-          sumRows(likelihood.logProb(x, ...observation(z, known, x))),
+          rowSums(likelihood.logProb(x, ...observation(z, known, x))),
         );
-        return { state, output: tf.sub(joint, tf.sub(logStandardNormal(noise), sumRows(logDeviation))) };
+        return { state, output: tf.sub(joint, tf.sub(logStandardNormal(noise), rowSums(logDeviation))) };
       };
       return tf.sub(tf.logSumExp(scan(weigh, null, { length: draws }).outputs, 0), Math.log(draws));
     });
@@ -185,7 +190,7 @@ export function vae(options: VaeOptions): Vae {
       scoped(() =>
         decode(
           lineBetween((x) => posterior(x, known).mean, from, to, steps),
-          repeated(known, steps),
+          known,
         ),
       ),
   };
