@@ -43,8 +43,8 @@ describe('a KAN convolution', () => {
     const knots = tf.reshape(tf.sub(tf.range(0, 2 * degree + 2), (degree + 1) / 2), [1, -1]);
     const recursion = (s) => tf.slice(splineBasis(s, knots, degree), [0, 0, 0], [-1, 1, 1]);
     const s = tf.reshape(tf.linspace(-5, 5, 41), [-1, 1]);
-    expectClose(cardinalSpline(s, degree), tf.reshape(recursion(s), s.shape));
-    expectClose(grad((at) => cardinalSpline(at, degree))(s), grad(recursion)(s));
+    expectClose(cardinalSpline(s, 0, degree), tf.reshape(recursion(s), s.shape));
+    expectClose(grad((at) => cardinalSpline(at, 0, degree))(s), grad(recursion)(s));
   });
 
   test("an image's result does not depend on its batch, and a flat image gives finite values", () => {
@@ -79,7 +79,7 @@ describe('a KAN convolution', () => {
 
 describe('a network', () => {
   test('refuses an image that is too small, and settings of another architecture', () => {
-    using network = networkOf({ architecture: 'vgg', channels: [2, 2, 2] });
+    using network = networkOf({ architecture: 'vgg', channels: [2, 2, 2], norm: 'instance' });
     expect(network.leastSize).toBe(8);
     expect(() => network.forward(tf.zeros([1, 9, 7, 1]))).toThrow(
       /at least 8×8, got 9×7 in .*\[1, 9, 7, 1\]/,
@@ -110,7 +110,7 @@ describe('a network', () => {
     ['float16', 0.56, 2e-3],
     ['int8', 0.35, 3e-2],
   ])('saved as %s takes %f of the room, and comes back', (precision, share, tolerance) => {
-    using network = networkOf({ channels: [8, 16], norm: 'batch' });
+    using network = networkOf({ channels: [8, 16] });
     const x = normal(key(1), [2, 4, 4, 1]);
     network.forward(x, { training: true });
     const bytes = saveConvKan(network, { precision });

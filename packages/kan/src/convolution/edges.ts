@@ -23,7 +23,7 @@ export interface EdgeOptions {
   readonly wavelet?: WaveletName;
   /** Each edge adds a weight times this function of its input. Null for none. Default: by the basis. */
   readonly baseActivation?: ActivationName | null;
-  /** Of the sum, or for `radial` of what the basis reads. Default `instance`, and for wavelets `batch`. */
+  /** Of the sum, or for `radial` of what the basis reads. Default `instance`, but `batch` for wavelets and networks. */
   readonly norm?: NormName;
   /** The last step. `prelu` learns its slope below 0. Default: by the basis. */
   readonly activation?: ActivationName | 'prelu';

@@ -1,8 +1,8 @@
 // The sum of a window's edges over the basis, as a module.
 import * as tf from '@tensorflow/tfjs-core';
-import type { Module, NamedTensors } from '@thalweg/core';
+import type { Module } from '@thalweg/core';
 import { defineModule, parameter } from '@thalweg/layers';
-import { type ConvOptions, conv } from '@thalweg/layers/convolution';
+import { type ConvOptions, conv, convolve } from '@thalweg/layers/convolution';
 import { split } from '@thalweg/tensor';
 import { BASES, type Basis, type BasisSettings } from '../bases/table.js';
 import { WAVELETS } from '../bases/wavelets.js';
@@ -21,29 +21,34 @@ const SPLINES: Expansion = {
   functions(x, settings) {
     const { intervals, degree, range } = settings as Settings;
     const position = tf.mul(tf.sub(x, range[0]), intervals / (range[1] - range[0]));
-    return positions(intervals + degree).map((j) =>
-      cardinalSpline(tf.sub(position, j - (degree - 1) / 2), degree),
-    );
+    return positions(intervals + degree).map((j) => cardinalSpline(position, j - (degree - 1) / 2, degree));
   },
 };
 
-/** Each value is expanded once, and then all the edges are one convolution. A group's channels run term by term. */
+/** With fewer channels than this in a group, a convolution for each term is slower than joining the terms first. */
+const LEAST_CHANNELS_APART = 8;
+
+/** Each value is expanded once, and then the edges are convolutions. In `weight`, a group's channels run term by term. */
 function expandedSum(settings: Settings, filter: Filter): Module {
-  const { inputs, groups } = filter;
+  const { inputs, groups, stride, dilation, padding, paddingMode } = filter;
   const basis = settings.basis === 'spline' ? SPLINES : (BASES[settings.basis] as Expansion);
-  const channels = basis.terms(settings) * inputs;
-  const mix = conv({ ...filter, inputs: channels });
+  const count = basis.terms(settings);
+  const { weight } = conv({ ...filter, inputs: count * inputs }).parameters;
   const layouts = Object.entries(basis.layout?.(settings) ?? {});
-  const learned: NamedTensors = Object.fromEntries(
+  const learned = Object.fromEntries(
     layouts.map(([name, { shape }]) => [name, parameter(() => tf.zeros(shape as number[]))]),
   );
-  return defineModule({ ...mix.parameters, ...(learned as Module['parameters']) }, (x) => {
-    const terms = basis.functions(
-      tf.reshape(x, [(x.size / inputs) * groups, inputs / groups]),
-      settings,
-      learned,
-    );
-    return mix.forward(tf.reshape(tf.concat(terms, 1), x.shape.with(-1, channels)));
+  const apply = (x: tf.Tensor, kernel: tf.Tensor): tf.Tensor =>
+    convolve(x, kernel, { stride, dilation, groups, padding, paddingMode });
+
+  return defineModule({ weight, ...learned }, (x) => {
+    const terms = basis.functions(x, settings, learned);
+    if (inputs / groups >= LEAST_CHANNELS_APART) {
+      const kernels = tf.split(weight, count, weight.rank - 2);
+      return terms.map((term, j) => apply(term, kernels[j])).reduce((sum, part) => tf.add(sum, part));
+    }
+    const byGroup = terms.map((term) => tf.reshape(term, [(x.size / inputs) * groups, inputs / groups]));
+    return apply(tf.reshape(tf.concat(byGroup, 1), x.shape.with(-1, count * inputs)), weight);
   });
 }
 

@@ -18,7 +18,7 @@ describe.each(convArchitectureNames)('%s', (architecture) => {
       basis,
       inputs: 2,
       outputs: CLASSES,
-      channels: [8, 8],
+      channels: [6, 6],
     });
     const x = normal(key(1), [IMAGES, SIDE, SIDE, 2]);
     const shape = isPerPixel(architecture) ? [IMAGES, SIDE, SIDE, CLASSES] : [IMAGES, CLASSES];

@@ -60,7 +60,8 @@ function describeExperts(
 
 /** Checks the options, and fills in the defaults of their architecture and basis. */
 export function describeConvKan(caller: string, choice: ConvKanChoice): ConvKanDescription {
-  const { edges, rest: layout } = describeEdges(caller, choice);
+  // Instance norm gives every image the same mean and variance, which leaves little for a mean over space to read.
+  const { edges, rest: layout } = describeEdges(caller, { ...choice, norm: choice.norm ?? 'batch' });
   const {
     architecture = 'simple',
     dimensions = 2,
