@@ -71,6 +71,12 @@ const SHARED_DEFAULTS = {
   evaluation: {},
 };
 
+/** A field that is `auto` unless it is set. */
+export const auto = <T extends z.ZodType>(needed: string, schema: T) =>
+  field.must(`"auto" or ${needed}`, z.union([z.literal('auto'), schema])).default('auto' as never);
+
+export const autoWhole = (most: number) => auto(`a whole number from 1 to ${most}`, field.whole(1, most));
+
 /** Fields that several kinds have. Give each its default: `networkFields.hiddenDims.default([64, 64])`. */
 export const networkFields = {
   hiddenDims: field

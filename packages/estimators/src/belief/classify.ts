@@ -3,7 +3,7 @@ import { rocAuc } from '@thalweg/boltzmann';
 import { ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import { compile } from '@thalweg/tensor';
-import { noticeUnseen } from '../ebm/score.js';
+import { noticeUnseen } from '../mixture/score.js';
 import type { Metrics, ScoreOptions } from '../model.js';
 import { type Rows, range, rowAt, zeroRows } from '../numeric/rows.js';
 import { softmaxInPlace } from '../numeric/statistics.js';

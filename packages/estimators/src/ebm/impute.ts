@@ -1,5 +1,7 @@
 import type { Table } from '@thalweg/data';
 import { completer, type Expectation } from '../mixture/completion.js';
+import { steadyWeigher, type Weighted } from '../mixture/gaps.js';
+import { noticeUnseen } from '../mixture/score.js';
 import type { ScoreOptions } from '../model.js';
 import { type Rows, range, rowAt } from '../numeric/rows.js';
 import { sum } from '../numeric/statistics.js';
@@ -9,8 +11,6 @@ import { listed, quote } from '../table/columns.js';
 import { type Field, isChoice, type Level, spell } from '../table/fields.js';
 import { CHUNK_ROWS } from './correction.js';
 import { type Ebm, isCorrected } from './ebm.js';
-import { steadyWeigher, type Weighted } from './gaps.js';
-import { noticeUnseen } from './score.js';
 
 /** Yields, for each of the rows in turn, the best guess at the column `j` of that row. */
 export type Guesser = (rows: Rows) => Generator<[row: number, guess: (j: number) => Level]>;

@@ -1,109 +1,19 @@
 import type { Table } from '@thalweg/data';
-import { mixtureLogDensity } from '../mixture/mixture.js';
+import { scoreTable } from '../mixture/score.js';
 import type { ScoreOptions } from '../model.js';
-import { hasGap, pickRows, type Rows, range } from '../numeric/rows.js';
-import { sum } from '../numeric/statistics.js';
-import { type Pace, pacer } from '../pace.js';
-import { type Binding, bind, encodeRows, UNSEEN } from '../table/coding.js';
-import { listed, quote } from '../table/columns.js';
-import { DAY, isChoice, type Level, spell } from '../table/fields.js';
-import { CHUNK_ROWS } from './correction.js';
 import { type Ebm, type EbmSummary, isCorrected } from './ebm.js';
-import { steadyWeigher, type Weigher } from './gaps.js';
-
-/** A marginal with a larger standard error than this, in nats, gets a notice. */
-const MOST_GAP_ERROR = 0.25;
-
-/** log p of the values that each row has, in the mixture's units. `onRough` hears of a marginal that few draws carry. */
-async function logDensities(
-  ebm: Ebm,
-  weigh: Weigher,
-  rows: Rows,
-  pace: Pace,
-  onRough: () => void,
-): Promise<Float64Array> {
-  const logs = mixtureLogDensity(ebm.mixture, rows);
-  if (!isCorrected(ebm)) return logs;
-  const complete = range(rows.count).filter((row) => !hasGap(rows, row));
-  for (const [i, f] of ebm.correction.evaluate(pickRows(rows, complete)).entries()) logs[complete[i]] -= f;
-  for (const [row, { logMean, weights }] of weigh(
-    rows,
-    range(rows.count).filter((row) => hasGap(rows, row)),
-  )) {
-    logs[row] += logMean;
-    if (sum(weights.map((weight) => weight ** 2)) - 1 / weights.length > MOST_GAP_ERROR ** 2) onRough();
-    await pace();
-  }
-  return logs.map((log) => log - ebm.summary.logZ);
-}
-
-/** Names the categories that the model has not seen, and says what `becomes` of them. */
-export function noticeUnseen(
-  bindings: readonly Binding[],
-  becomes: string,
-  onNotice: ScoreOptions['onNotice'],
-): void {
-  if (!onNotice) return;
-  for (const { field, column, code } of bindings) {
-    if (!isChoice(field)) continue;
-    const unseen = new Set<Level>();
-    for (let row = 0; row < column.values.length; row++)
-      if (code(row) === UNSEEN) unseen.add(column.values[row] as Level);
-    if (unseen.size === 0) continue;
-    const values = listed(
-      [...unseen].map((value) => spell(column.type, value)),
-      5,
-    );
-    onNotice(`The model has not seen ${values} in ${quote(field.name)}. Such a value ${becomes}.`);
-  }
-}
 
 function describeError({ logZError, annealingSteps }: EbmSummary): string {
   const method = `${annealingSteps ? 'annealed ' : ''}importance sampling`;
   return `All scores share a standard error of ${logZError.toPrecision(2)} nats: that of log Z, by ${method}.`;
 }
 
-export async function score(
-  ebm: Ebm,
-  table: Table,
-  { onNotice, onProgress, signal }: ScoreOptions,
-): Promise<Float64Array> {
-  const pace = pacer(signal);
-  const bindings = bind('score', ebm.layout, table);
-  const weigh = steadyWeigher(ebm.mixture, ebm.correction);
-  const logUnseen = Math.log(0.5 / ebm.summary.rows);
-  // From the mixture's units to the data's, in which a date counts in days.
-  const logJacobians = bindings.map(({ field }) =>
-    isChoice(field) ? undefined : -Math.log(field.scale / (field.type === 'date' ? DAY : 1)),
-  );
-  const inDataUnits = (row: number, log: number, width: number): number => {
-    let [total, isEmpty] = [log, true];
-    for (let j = 0; j < bindings.length; j++) {
-      const code = bindings[j].code(row);
-      if (Number.isNaN(code)) continue;
-      if (!Number.isFinite(code)) return Number.NaN;
-      const term = logJacobians[j] ?? (code === UNSEEN ? logUnseen : 0);
-      total += term;
-      if (j < width || term !== 0) isEmpty = false;
-    }
-    return isEmpty ? Number.NaN : total;
+export function score(ebm: Ebm, table: Table, options: ScoreOptions): Promise<Float64Array> {
+  const { layout, mixture, correction, summary } = ebm;
+  const corrected = isCorrected(ebm) && {
+    reweighting: correction,
+    logZ: summary.logZ,
+    caveat: describeError(summary),
   };
-
-  const result = new Float64Array(table.rowCount);
-  let isRough = false;
-  for (let first = 0; first < table.rowCount; first += CHUNK_ROWS) {
-    const chunk = range(Math.min(CHUNK_ROWS, table.rowCount - first)).map((i) => first + i);
-    const rows = encodeRows(ebm.layout, bindings, chunk);
-    const logs = await logDensities(ebm, weigh, rows, pace, () => {
-      isRough = true;
-    });
-    for (const [i, row] of chunk.entries()) result[row] = inDataUnits(row, logs[i], rows.width);
-    onProgress?.({ phase: 'score', done: first + chunk.length, total: table.rowCount });
-    await pace();
-  }
-  noticeUnseen(bindings, 'is scored as having the chance of half a training row', onNotice);
-  if (result.some(Number.isNaN)) onNotice?.('A row with an infinity, or with only gaps, has no density.');
-  if (isCorrected(ebm)) onNotice?.(describeError(ebm.summary));
-  if (isRough) onNotice?.(`Some rows with gaps may be off by a further ${MOST_GAP_ERROR} nats or more.`);
-  return result;
+  return scoreTable({ layout, mixture, rowCount: summary.rows, ...corrected }, table, options);
 }

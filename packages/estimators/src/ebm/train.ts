@@ -1,5 +1,6 @@
 import { split } from '@thalweg/tensor';
 import type { FitContext } from '../kind.js';
+import { averagingWeigher, type Weigher } from '../mixture/gaps.js';
 import { drawMixture, type Mixture } from '../mixture/mixture.js';
 import type { HistoryRow } from '../model.js';
 import { hasGap, pickRows, type Rows, range } from '../numeric/rows.js';
@@ -7,7 +8,6 @@ import { moments } from '../numeric/statistics.js';
 import { trainModel } from '../training/train-model.js';
 import { completedBatches } from './batches.js';
 import { CHUNK_ROWS, type Correction } from './correction.js';
-import { averagingWeigher, type Weigher } from './gaps.js';
 import { normalizerOf } from './normalizer.js';
 import { objectiveOf } from './objectives/index.js';
 import type { EbmSettings } from './settings.js';

@@ -1,13 +1,9 @@
 import { field } from '@thalweg/config';
 import { activationNames } from '@thalweg/layers';
 import * as z from 'zod';
-import { kindSchema, type SettingsOf } from '../settings.js';
+import { auto, autoWhole, kindSchema, type SettingsOf } from '../settings.js';
 import { targetFields } from '../supervised/target.js';
 
-const auto = <T extends z.ZodType>(needed: string, schema: T) =>
-  field.must(`"auto" or ${needed}`, z.union([z.literal('auto'), schema])).default('auto' as never);
-
-const autoWhole = (most: number) => auto(`a whole number from 1 to ${most}`, field.whole(1, most));
 const autoBoolean = () => auto('true or false', z.boolean());
 
 const model = {

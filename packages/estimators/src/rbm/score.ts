@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Table } from '@thalweg/data';
-import { noticeUnseen } from '../ebm/score.js';
+import { noticeUnseen } from '../mixture/score.js';
 import type { ScoreOptions, Summary } from '../model.js';
 import { range } from '../numeric/rows.js';
 import { type Pace, pacer } from '../pace.js';

@@ -46,10 +46,11 @@ function smoothedHistogram(axes: readonly Axis[]): Float64Array {
 
 /**
  * The model's density over one axis or two, on a grid in which the first runs fastest. It is exact if those are all
- * the model's columns, and else a smoothed histogram of its samples.
+ * the columns of a model that can score, and else a smoothed histogram of its samples.
  */
 export async function marginal(model: Model, axes: readonly Axis[]): Promise<Float64Array> {
-  if (axes.length < model.columns.length || axes.some(({ isDate }) => isDate)) return smoothedHistogram(axes);
+  const isWhole = axes.length === model.columns.length && model.capabilities.includes('score');
+  if (!isWhole || axes.some(({ isDate }) => isDate)) return smoothedHistogram(axes);
   const columns = axes.map((axis, a) => {
     const centres = cellCentres(axis);
     const values = new Float64Array(CELLS ** axes.length).map(

@@ -87,10 +87,11 @@ export async function densitySection(
     figures.push(histogramPlot({ title: axis.name, xLabel: axis.name, series, curve }));
   }
   const clipped = shown.filter((axis) => inRange(axis, axis.real).length < finite(axis.real).length);
+  const canScore = model.capabilities.includes('score');
   const notes = [
     "The model's density, with the real rows.",
-    model.columns.length > 1 &&
-      `Where a figure leaves columns out, it is smoothed from ${axes[0].generated.length} generated rows.`,
+    (model.columns.length > 1 || !canScore) &&
+      `${canScore ? 'Where a figure leaves columns out, it' : 'It'} is smoothed from ${axes[0].generated.length} generated rows.`,
     shown.length < axes.length && `Histograms show ${shown.length} of the ${axes.length} columns.`,
     clipped.length > 0 &&
       `Far outliers lie beyond the axes of ${clipped.map(({ name }) => name).join(', ')}.`,
