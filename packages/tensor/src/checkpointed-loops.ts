@@ -10,6 +10,7 @@ import {
   scoped,
   type TapeNode,
   tapeState,
+  withHandlesOpen,
   withoutGradient,
 } from './gradients/tape.js';
 import { type ScanResult, type ScanStep, sameForm, scan, whileLoop } from './loops.js';
@@ -62,17 +63,6 @@ function requireUnchanged(before: LoopSurvey, now: LoopSurvey): void {
     'Cannot compute gradient: it runs the body of a loop or the field of a solve again, and that has changed. ' +
       'Hold what the function refers to in a const, and draw random numbers from a key.',
   );
-}
-
-/** The forward pass has ended, so its handles count as disposed, though the tape holds their data. */
-function withHandlesOpen<Result>(tensors: readonly tf.Tensor[], body: () => Result): Result {
-  const closed = tensors.filter(({ isDisposed }) => isDisposed);
-  for (const tensor of closed) Object.assign(tensor, { isDisposedInternal: false });
-  try {
-    return body();
-  } finally {
-    for (const tensor of closed) Object.assign(tensor, { isDisposedInternal: true });
-  }
 }
 
 /** Runs a loop off the tape, and puts one node there whose gradient is the loop's reverse. */

@@ -43,6 +43,8 @@ export class Graph {
   readonly root: Scope = { depth: 0, isOpen: true };
   /** The scope that is being traced. */
   scope: Scope = this.root;
+  /** The part that is being traced. Repeats are merged only within a part. */
+  part = 0;
 
   readonly #evaluate: (node: Node) => Words;
   readonly #primitives = new Map<string, Node>();
@@ -57,7 +59,18 @@ export class Graph {
   /** A node that is shared with nothing. */
   create(definition: Definition, size: number, args: readonly View[] = [], scope: Scope = this.scope): Node {
     requireAddressable(size);
-    return { ...definition, id: this.#count++, size, scope, args, needs: [] };
+    return { ...definition, id: this.#count++, size, scope, part: this.part, args, needs: [] };
+  }
+
+  /** Runs `body` as a part of its own, so that what it needs of earlier work is computed again rather than kept. */
+  apart<Result>(body: () => Result): Result {
+    const { part } = this;
+    this.part = ++this.#count;
+    try {
+      return body();
+    } finally {
+      this.part = part;
+    }
   }
 
   innermost(args: readonly View[]): Scope {
@@ -65,7 +78,7 @@ export class Graph {
   }
 
   primitive(primitive: Primitive, size: number, args: readonly View[]): Node {
-    const key = `${Object.values(primitive)} ${size} ${args.map(viewKey).join(' ')}`;
+    const key = `${this.part} ${Object.values(primitive)} ${size} ${args.map(viewKey).join(' ')}`;
     let node = this.#primitives.get(key);
     if (!node) {
       node = this.create(primitive, size, args, this.innermost(args));

@@ -81,6 +81,8 @@ export type Node = Definition & {
   readonly id: number;
   readonly size: number;
   readonly scope: Scope;
+  /** 0, unless it was traced apart from the rest. */
+  readonly part: number;
   readonly args: readonly View[];
   /** What else must be computed if this is: the links into, round and out of a loop. */
   readonly needs: Node[];

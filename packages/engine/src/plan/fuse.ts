@@ -118,7 +118,9 @@ function epilogueOf(
   const first = flow.readers(matmul).filter(({ reader }) => stages.get(reader) === nextStage);
   const unit = first.length > 0 ? unitOf.get(first[0].reader) : undefined;
   const isAlone = first.every(({ reader, view }) => unitOf.get(reader) === unit && isAligned(reader, view));
-  return isAlone && !unit?.head ? unit : undefined;
+  // A product that waited for later work, such as the optimiser's, would hold on to the recomputed values of its part.
+  const isPrompt = matmul.part === 0 || unit?.maps.every(({ part }) => part === matmul.part);
+  return isAlone && isPrompt && !unit?.head ? unit : undefined;
 }
 
 /** Orders units as they were traced, except that each follows all that it reads. */

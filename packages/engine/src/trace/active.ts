@@ -21,3 +21,9 @@ export function withTracer<Result>(tracer: Tracer | undefined, body: () => Resul
     active = outer;
   }
 }
+
+/** Runs `body`. In a trace, none of its operations is merged with the same one outside it. */
+export function traceApart<Result>(body: () => Result): Result {
+  const tracer = activeTracer();
+  return tracer ? tracer.graph.apart(body) : body();
+}

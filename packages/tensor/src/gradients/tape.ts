@@ -84,3 +84,14 @@ export function saveCopy(x: tf.Tensor): tf.Tensor {
   sources.set(copy, x);
   return copy;
 }
+
+/** The forward pass has ended, so its handles count as disposed, though the tape holds their data. */
+export function withHandlesOpen<Result>(tensors: readonly tf.Tensor[], body: () => Result): Result {
+  const closed = tensors.filter(({ isDisposed }) => isDisposed);
+  for (const tensor of closed) Object.assign(tensor, { isDisposedInternal: false });
+  try {
+    return body();
+  } finally {
+    for (const tensor of closed) Object.assign(tensor, { isDisposedInternal: true });
+  }
+}
