@@ -37,5 +37,6 @@ export {
   normNames,
 } from './norms.js';
 export { type ResidualMlpOptions, residualMlp } from './residual-mlp.js';
+export { type Rnn, type RnnContext, type RnnOptions, type RnnResult, rnn } from './rnn.js';
 export { type Stage, sequential } from './sequential.js';
 export { spectralNormalize } from './spectral-norm.js';

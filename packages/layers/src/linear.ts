@@ -31,6 +31,15 @@ export function requireWidth(caller: string, x: tf.Tensor, inputs: number, optio
   );
 }
 
+/** Refuses an input that is not `[batch, tokens, features]`. */
+export function requireSequences(caller: string, x: tf.Tensor, features: number, option = 'features'): void {
+  requireWidth(caller, x, features, option);
+  if (x.rank === 3) return;
+  throw new ThalwegError(
+    `${caller}: expected sequences of shape [batch, tokens, ${features}], got ${describeValue(x)}. Reshape them.`,
+  );
+}
+
 /** A variable that starts uniform within ±`bound`. */
 export function uniformParameter(key: Key, shape: readonly number[], bound: number): tf.Variable {
   return parameter(() => tf.mul(tf.sub(uniform(key, shape), 0.5), 2 * bound));
@@ -48,29 +57,28 @@ export function affine(x: tf.Tensor, weight: tf.Tensor, bias?: tf.Tensor): tf.Te
   return bias ? tf.add(tf.matMul(x, weight), bias) : tf.matMul(x, weight);
 }
 
-/**
- * y = x W + b. Maps `[..., inputs]` to `[..., outputs]`. `weight` is `[inputs, outputs]`; it and `bias` start uniform
- * within ±1/√inputs, as in PyTorch.
- */
-export function linear({
-  key,
-  inputs,
-  outputs,
-  bias: hasBias = true,
-  spectralNorm = false,
-  ...rest
-}: LinearOptions): Module {
-  requireKey('linear', key);
-  requirePositiveCount('linear', { inputs, outputs });
-  requireBoolean('linear', { bias: hasBias, spectralNorm });
-  requireNoOtherOptions('linear', rest);
+/** {@link linear}, with errors in the name of `caller`. */
+export function namedLinear(caller: string, options: LinearOptions): Module {
+  const { key, inputs, outputs, bias: hasBias = true, spectralNorm = false, ...rest } = options;
+  requireKey(caller, key);
+  requirePositiveCount(caller, { inputs, outputs });
+  requireBoolean(caller, { bias: hasBias, spectralNorm });
+  requireNoOtherOptions(caller, rest);
   const [weightKey, biasKey] = split(key);
   const bound = 1 / Math.sqrt(inputs);
   const weight = uniformParameter(weightKey, [inputs, outputs], bound);
   const bias = hasBias ? uniformParameter(biasKey, [outputs], bound) : undefined;
 
   return defineModule({ weight, bias }, (x) => {
-    requireWidth('linear', x, inputs);
+    requireWidth(caller, x, inputs);
     return affine(x, spectralNorm ? spectralNormalize(weight) : weight, bias);
   });
+}
+
+/**
+ * y = x W + b. Maps `[..., inputs]` to `[..., outputs]`. `weight` is `[inputs, outputs]`; it and `bias` start uniform
+ * within ±1/√inputs, as in PyTorch.
+ */
+export function linear(options: LinearOptions): Module {
+  return namedLinear('linear', options);
 }

@@ -11,7 +11,7 @@ import {
 } from '@thalweg/core';
 import { describeValue, requireKey, split } from '@thalweg/tensor';
 import { dropout, requireRate } from '../dropout.js';
-import { linear, requireWidth } from '../linear.js';
+import { linear, requireSequences } from '../linear.js';
 import { defineModule } from '../module.js';
 import { attentionWeights, weighValues } from './attention.js';
 import { rotaryPositions, type SinusoidalOptions } from './positions.js';
@@ -74,14 +74,6 @@ export function attentionSettings(
     );
   }
   return { key, features, heads, memoryFeatures, causal, rotary, dropout: rate, bias };
-}
-
-export function requireSequences(caller: string, x: tf.Tensor, features: number, option = 'features'): void {
-  requireWidth(caller, x, features, option);
-  if (x.rank === 3) return;
-  throw new ThalwegError(
-    `${caller}: expected sequences of shape [batch, tokens, ${features}], got ${describeValue(x)}. Reshape them.`,
-  );
 }
 
 const NAME = 'multiHeadAttention';

@@ -6,9 +6,10 @@ import {
   requirePositiveCount,
   ThalwegError,
 } from '@thalweg/core';
-import { split } from '@thalweg/tensor';
+import { checkpointed, split } from '@thalweg/tensor';
 import { type ActivationChoice, requireActivation } from '../activations.js';
 import { dropout } from '../dropout.js';
+import { requireSequences } from '../linear.js';
 import { mlp } from '../mlp.js';
 import { childContext, defineModule } from '../module.js';
 import { layerNorm } from '../norms.js';
@@ -17,7 +18,6 @@ import {
   attentionSettings,
   type MultiHeadAttentionOptions,
   multiHeadAttention,
-  requireSequences,
 } from './multi-head.js';
 
 export interface TransformerBlockOptions extends MultiHeadAttentionOptions {
@@ -39,6 +39,8 @@ export interface TransformerBlockOptions extends MultiHeadAttentionOptions {
 
 export interface TransformerOptions extends TransformerBlockOptions {
   blocks: number;
+  /** Whether a gradient keeps only each block's input, and computes the rest again. Default false. */
+  gradientCheckpointing?: boolean;
 }
 
 export interface TransformerContext extends AttentionContext {
@@ -47,7 +49,7 @@ export interface TransformerContext extends AttentionContext {
 }
 
 /** Checks the options, and fills in their defaults. */
-export function blockSettings(
+function blockSettings(
   caller: string,
   options: TransformerBlockOptions,
 ): Required<Omit<TransformerBlockOptions, 'memoryFeatures'>> & { memoryFeatures?: number } {
@@ -134,14 +136,22 @@ export function transformerBlock(options: TransformerBlockOptions): Module<Trans
   });
 }
 
-/** Transformer blocks in turn, named `blocks.0` and so on. With `normFirst`, a last layer `norm` follows them. */
-export function transformer({ blocks: count, ...options }: TransformerOptions): Module<TransformerContext> {
-  requirePositiveCount('transformer', { blocks: count });
-  const { key, features, normFirst, epsilon } = blockSettings('transformer', options);
+/** {@link transformer}, with errors in the name of `caller`. */
+export function namedTransformer(caller: string, given: TransformerOptions): Module<TransformerContext> {
+  const { blocks: count, gradientCheckpointing = false, ...options } = given;
+  requirePositiveCount(caller, { blocks: count });
+  requireBoolean(caller, { gradientCheckpointing });
+  const { key, features, normFirst, epsilon } = blockSettings(caller, options);
   const blocks = split(key, count).map((blockKey) => transformerBlock({ ...options, key: blockKey }));
   const norm = normFirst ? layerNorm({ features, epsilon }) : undefined;
+  const passes = blocks.map(({ forward }) => (gradientCheckpointing ? checkpointed(forward) : forward));
   return defineModule<TransformerContext>({ blocks, norm }, (x, context) => {
-    const y = blocks.reduce((h, block, i) => block.forward(h, childContext(context, i)), x);
+    const y = passes.reduce((h, pass, i) => pass(h, childContext(context, i)), x);
     return norm?.forward(y) ?? y;
   });
+}
+
+/** Transformer blocks in turn, named `blocks.0` and so on. With `normFirst`, a last layer `norm` follows them. */
+export function transformer(options: TransformerOptions): Module<TransformerContext> {
+  return namedTransformer('transformer', options);
 }
