@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Conditioning, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { describeValue, type HostFunction, hostCall, withoutGradient } from '@thalweg/tensor';
+import { describeValue, hostCall, withoutGradient } from '@thalweg/tensor';
+import { inspector } from './checks.js';
 
 export type ConditioningName = keyof Conditioning;
 
@@ -33,31 +34,30 @@ export function conditioningFor(caller: string, given: Conditioning | undefined,
   });
 }
 
-/** One function for each caller, since a plan is used again only with the same function. */
-const inspectors = new Map<string, HostFunction>();
-
-function inspectorOf(caller: string): HostFunction {
-  const inspect: HostFunction = ([labels, [classes]]) => {
-    const row = labels.findIndex((label) => label < 0 || label >= classes);
-    if (row < 0) return [labels];
-    throw new ThalwegError(
-      `${caller}: row ${row} has the unknown class ${labels[row]}. The model's classes are 0 to ${classes - 1}.`,
-    );
-  };
-  if (!inspectors.has(caller)) inspectors.set(caller, inspect);
-  return inspectors.get(caller) as HostFunction;
-}
-
-/** The labels, if each is one of the `classes`. Use the result: a compiled function then checks them at every run. */
-export function checkedClasses(caller: string, labels: tf.Tensor | undefined, classes: number): tf.Tensor {
+/**
+ * The labels, if each is one of the `classes`. Use the result: a compiled function then checks them at every run.
+ * The `remedy` ends the message.
+ */
+export function checkedClasses(
+  caller: string,
+  labels: tf.Tensor | undefined,
+  classes: number,
+  remedy = '',
+): tf.Tensor {
   if (labels?.dtype !== 'int32' || labels.rank !== 1) {
     throw new ThalwegError(
       `${caller}: the model has ${classes} classes, so condition must be int32 of shape [n], ` +
         `got ${describeValue(labels)}.`,
     );
   }
-  return withoutGradient(() => {
-    const inputs = [labels, tf.scalar(classes, 'int32')];
-    return hostCall(caller, inputs, [{ shape: labels.shape, dtype: 'int32' }], inspectorOf(caller))[0];
+  const inspect = inspector(`${caller} ${classes} ${remedy}`, ([values]) => {
+    const row = values.findIndex((label) => label < 0 || label >= classes);
+    if (row < 0) return [values];
+    throw new ThalwegError(
+      `${caller}: row ${row} has the unknown class ${values[row]}. The model's classes are 0 to ${classes - 1}.${remedy}`,
+    );
   });
+  return withoutGradient(
+    () => hostCall(caller, [labels], [{ shape: labels.shape, dtype: 'int32' }], inspect)[0],
+  );
 }

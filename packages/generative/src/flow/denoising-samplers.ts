@@ -7,6 +7,7 @@ import {
   ThalwegError,
 } from '@thalweg/core';
 import { foldIn, normal } from '@thalweg/tensor';
+import { checkedDraws } from '../checks.js';
 import { type Dynamics, type FlowSampler, repeat, requireSteps, sharesOf } from './dynamics.js';
 
 export interface DenoisingOptions {
@@ -74,7 +75,8 @@ function denoiser(
         );
       }
       const last = order === 2 ? { data: tf.zerosLike(x), rise: tf.scalar(Infinity) } : undefined;
-      return repeat<State>(steps, { x, key, last }, (state, index) => step(dynamics, state, index)).x;
+      const end = repeat<State>(steps, { x, key, last }, (state, index) => step(dynamics, state, index));
+      return checkedDraws(caller, end.x, 'Check the network, or lower the guidance.');
     },
   };
 }

@@ -11,7 +11,7 @@ import {
   ThalwegError,
 } from '@thalweg/core';
 import { foldIn, grad, normal, requireKey, scoped, split, withoutGradient } from '@thalweg/tensor';
-import { checkedResult, requireBatch, requireShape } from '../checks.js';
+import { checkedDraws, checkedResult, requireBatch, requireShape } from '../checks.js';
 import { perRow } from '../rows.js';
 import { type CouplingOptions, coupling } from './coupling.js';
 import { repeat, requireSteps } from './dynamics.js';
@@ -182,7 +182,8 @@ export function energyMatching(options: EnergyMatchingOptions): EnergyMatchingMo
         const guide = conditions.guide(given, count, { guidance, negative });
         const [sourceKey, chainKey] = split(key);
         const start = { x: ends.draw(sourceKey, [count, ...shape], given), t0: tf.scalar(0), key: chainKey };
-        return langevin((x) => guide((known) => energyAt(x, known)), start, steps);
+        const end = langevin((x) => guide((known) => energyAt(x, known)), start, steps);
+        return checkedDraws(CALLER, end, 'Lower stepSize.');
       }),
     energy: (x, given) =>
       scoped(() => {

@@ -12,7 +12,7 @@ import {
   ThalwegError,
 } from '@thalweg/core';
 import { grad, requireKey, scoped, split } from '@thalweg/tensor';
-import { requireBatch, requireShape } from '../checks.js';
+import { checkedDraws, requireBatch, requireShape } from '../checks.js';
 import { perRow, rowSums } from '../rows.js';
 import { type CouplingOptions, coupling } from './coupling.js';
 import { repeat, requireSteps } from './dynamics.js';
@@ -134,7 +134,7 @@ export function equilibriumMatching(options: EquilibriumOptions): EquilibriumMod
             x,
           ];
         };
-        return repeat(steps, [start, start], descend)[0];
+        return checkedDraws(CALLER, repeat(steps, [start, start], descend)[0], 'Lower stepSize or momentum.');
       }),
     gradient: onRows(fieldAt),
     energy: onRows(energyAt),

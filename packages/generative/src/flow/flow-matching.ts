@@ -9,38 +9,20 @@ import {
 } from '@thalweg/core';
 import { describeValue, normal, requireKey, scoped, split } from '@thalweg/tensor';
 import { requireBatch, requireShape } from '../checks.js';
-import { perRow, rowSums } from '../rows.js';
+import { logStandardNormal } from '../direct/inputs.js';
 import { coupling } from './coupling.js';
 import { type Dynamics, requireSampler } from './dynamics.js';
 import type { FlowModel, FlowOptions } from './flow-model.js';
 import { conditioner, type GuidanceOptions } from './guidance.js';
-import { type Interpolant, type PathEnds, requireInterpolant, timeOf } from './interpolant.js';
+import { requireInterpolant, timeOf } from './interpolant.js';
 import { linearInterpolant } from './interpolants.js';
-import { type FlowNetwork, type Methods, owning, runNetwork } from './network.js';
+import { type Methods, owning, runNetwork } from './network.js';
 import { type OdeSamplerOptions, odeSampler, spanSolver } from './ode-sampler.js';
-import { mixtureOf, PREDICTIONS, type Prediction } from './predictions.js';
+import { PREDICTIONS, type Prediction } from './predictions.js';
+import { predictor } from './predictor.js';
 import { regression } from './regression.js';
 import { type Span, spanOf } from './span.js';
 import { transport, type Velocity } from './transport-density.js';
-
-/** The error of a prediction other than the velocity. That of a score is scaled by s, which keeps it finite. */
-function residualOf(
-  interpolant: Interpolant,
-  prediction: Prediction,
-  output: tf.Tensor,
-  time: tf.Tensor,
-  { source, data, noise }: PathEnds,
-): tf.Tensor {
-  const at = interpolant.at(perRow(time, data));
-  const allNoise = noise
-    ? tf.div(tf.add(tf.mul(at.sigma, source), tf.mul(at.gamma, noise)), at.spread)
-    : source;
-  const mixture = mixtureOf(prediction, at);
-  return tf.sub(
-    tf.mul(mixture.scale, output),
-    tf.add(tf.mul(mixture.data, data), tf.mul(mixture.noise, allNoise)),
-  );
-}
 
 /** The one mechanism behind `flowMatching`, `diffusion` and `ddpm`. A model in discrete time gives its own span. */
 export function pathModel(caller: string, options: FlowOptions, ownSpan?: Span): FlowModel {
@@ -51,11 +33,11 @@ export function pathModel(caller: string, options: FlowOptions, ownSpan?: Span):
     sampler = odeSampler(),
     ...more
   } = others;
-  const { classes, conditionDropout, blank, margin = 1e-3, ...rest } = more;
+  const { classes, conditionDropout, blank, dataDeviation, margin = 1e-3, ...rest } = more;
   requireNoOtherOptions(caller, rest);
   requireShape(caller, shape);
   requireInterpolant(caller, interpolant);
-  requireOneOf(PREDICTIONS)(caller, { prediction });
+  const { predict, residual } = predictor(caller, { network, interpolant, prediction, dataDeviation });
   requireSampler(caller, sampler);
   const isGaussian = source === undefined && pairing === undefined;
   if (!isGaussian && prediction !== 'velocity')
@@ -75,13 +57,13 @@ export function pathModel(caller: string, options: FlowOptions, ownSpan?: Span):
     const guide = conditions.guide(given, rows, guidance);
     const deviation = (t: tf.Tensor): tf.Tensor => interpolant.at(t)[noiseNetwork ? 'gamma' : 'spread'];
     const estimate: Dynamics['estimate'] = (time, x) => {
-      const run = (module: FlowNetwork): tf.Tensor =>
-        guide((known) => runNetwork(caller, module, x, { ...known, time }));
-      const output = run(network);
+      const output = guide((known) => predict(x, { ...known, time }));
       const as = (to: Prediction): tf.Tensor =>
         interpolant.convert(time, x, output, { from: prediction, to });
       const scaledScore = (): tf.Tensor => {
-        if (noiseNetwork || isGaussian) return tf.neg(noiseNetwork ? run(noiseNetwork) : as('noise'));
+        if (noiseNetwork)
+          return tf.neg(guide((known) => runNetwork(caller, noiseNetwork, x, { ...known, time })));
+        if (isGaussian) return tf.neg(as('noise'));
         throw new ThalwegError(
           `${caller}: with a source or a pairing the velocity does not give the score. Sample by odeSampler(), or ` +
             'train with a stochastic interpolant and a noiseNetwork.',
@@ -118,15 +100,11 @@ export function pathModel(caller: string, options: FlowOptions, ownSpan?: Span):
         const context = { ...conditions.forTraining(dropKey, given, data.shape[0]), time, training: true };
         const noise = interpolant.isStochastic ? normal(noiseKey, data.shape) : undefined;
         const drawn = { source: ends.partners(sourceKey, data, given), data, noise };
-        const { x, velocity } = interpolant.interpolate(time, drawn);
-        const output = runNetwork(caller, network, x, { ...context, key: networkKeys[0] });
-        const residual =
-          prediction === 'velocity'
-            ? tf.sub(output, velocity)
-            : residualOf(interpolant, prediction, output, time, drawn);
-        if (!noiseNetwork) return lossOf(residual, time);
+        const { x } = interpolant.interpolate(time, drawn);
+        const loss = lossOf(residual(predict(x, { ...context, key: networkKeys[0] }), time, drawn), time);
+        if (!noiseNetwork) return loss;
         const guess = runNetwork(caller, noiseNetwork, x, { ...context, key: networkKeys[1] });
-        return tf.add(lossOf(residual, time), lossOf(tf.sub(guess, noise as tf.Tensor), time));
+        return tf.add(loss, lossOf(tf.sub(guess, noise as tf.Tensor), time));
       }),
     generate: (
       key,
@@ -166,11 +144,11 @@ export function pathModel(caller: string, options: FlowOptions, ownSpan?: Span):
           );
         const back = transport(caller, velocityOf(x, given), x, { span, isBackwards: true }, solving);
         const { spread } = interpolant.at(span.start);
-        const logNormal = tf.sub(
-          tf.mul(-0.5, tf.square(tf.div(back.x, spread))),
-          tf.log(tf.mul(Math.sqrt(2 * Math.PI), spread)),
+        const logSource = tf.sub(
+          logStandardNormal(tf.div(back.x, spread)),
+          tf.mul(x.size / x.shape[0], tf.log(spread)),
         );
-        return tf.sub(rowSums(logNormal), back.logDensityChange);
+        return tf.sub(logSource, back.logDensityChange);
       }),
     encode: follow(true),
     decode: follow(false),

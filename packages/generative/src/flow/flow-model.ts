@@ -18,6 +18,11 @@ export interface FlowOptions extends GuidedOptions, CouplingOptions, RegressionO
   interpolant?: Interpolant;
   /** What the network gives. With a `source` or a `pairing` it must be `velocity`. */
   prediction?: Prediction;
+  /**
+   * The data's deviation about 0. The network then learns only how the data differs from normal data of that size,
+   * so an output of 0 is already that distribution, whatever the prediction.
+   */
+  dataDeviation?: number;
   /** Learns E[z | x] of a stochastic interpolant, which gives a score whatever the source and the pairing. */
   noiseNetwork?: FlowNetwork;
   /** What `generate` uses unless it is given another. */

@@ -10,7 +10,7 @@ import {
   requirePositiveCount,
   ThalwegError,
 } from '@thalweg/core';
-import { type SdeSolver, solveSde } from '@thalweg/integrators';
+import { type SdeSolver, solveSde, stochasticHeun } from '@thalweg/integrators';
 import { describeValue, normal, requireKey, scoped, split } from '@thalweg/tensor';
 import { checkedResult, requireBatch, requireShape } from '../checks.js';
 import { conditioningFor } from '../conditioning.js';
@@ -37,9 +37,9 @@ export interface FollmerOptions extends GuidedOptions, RegressionOptions {
 }
 
 export interface FollmerGenerateOptions extends GuidanceOptions {
-  /** Default 100. */
+  /** Default 50. */
   steps?: number;
-  /** Default `eulerMaruyama`. */
+  /** Default `stochasticHeun`, since the drift changes quickly with time. */
   solver?: SdeSolver;
   /**
    * g(t), the factor of dW. `path` is γ; `follmer` is g² = 2tγ(γα′/α − γ′) − γ², for which errors of the drift cost
@@ -147,7 +147,7 @@ export function follmer(options: FollmerOptions): FollmerModel {
       key,
       count,
       given,
-      { steps = 100, solver, diffusion = 'path', guidance, negative, ...unknown } = {},
+      { steps = 50, solver = stochasticHeun, diffusion = 'path', guidance, negative, ...unknown } = {},
     ) =>
       scoped(() => {
         requireKey(CALLER, key);

@@ -43,3 +43,22 @@ export function conversion(marginal: Marginal, from: Prediction, to: Prediction)
   const divisor = tf.mul(cross(point, given), wanted.scale);
   return [tf.div(cross(wanted, given), divisor), tf.div(tf.mul(cross(point, wanted), given.scale), divisor)];
 }
+
+/**
+ * For data that is N(0, d²): the factor of x in the best prediction, and the deviation of what that leaves. A network
+ * that is added to the one and scaled by the other has a target of unit size at every time.
+ */
+export function normalBaseline(
+  marginal: Marginal,
+  prediction: Prediction,
+  d: number,
+): [tf.Tensor, tf.Tensor] {
+  const [{ alpha, spread }, wanted] = [marginal, mixtureOf(prediction, marginal)];
+  const variance = tf.add(tf.square(tf.mul(d, alpha)), tf.square(spread));
+  const covariance = tf.add(tf.mul(tf.mul(d * d, alpha), wanted.data), tf.mul(spread, wanted.noise));
+  const left = tf.mul(d, cross({ data: alpha, noise: spread }, wanted));
+  return [
+    tf.div(covariance, tf.mul(variance, wanted.scale)),
+    tf.div(left, tf.mul(tf.sqrt(variance), wanted.scale)),
+  ];
+}

@@ -49,7 +49,8 @@ export function timeMlp(options: TimeMlpOptions): FlowNetwork {
   };
   const conditionColumns = (condition: tf.Tensor | undefined, rows: number): tf.Tensor[] => {
     if (classes) {
-      const labels = tf.expandDims(checkedClasses(NAME, condition, classes), 1);
+      const remedy = ' For conditionDropout, build the network with one class more.';
+      const labels = tf.expandDims(checkedClasses(NAME, condition, classes, remedy), 1);
       return [tf.cast(tf.equal(labels, tf.range(0, classes, 1, 'int32')), 'float32')];
     }
     if (!conditions && !condition) return [];
