@@ -2,6 +2,7 @@ export { type EngineInfo, startEngine } from './backend/register.js';
 export type { TensorSpec } from './backend/words.js';
 export type { LoopBody, LoopResults, LoopSpec } from './graph/loop.js';
 export { BINARY_PRODUCT_KERNEL } from './lower/binary-product.js';
+export { CUBIC_SPLINE_KERNEL, type CubicSplineAttrs } from './lower/cubic-spline.js';
 export { DRAW_KERNEL, type DrawAttrs, FOLD_IN_KERNEL } from './lower/sources.js';
 export { MAX_SPLINE_DEGREE, SPLINE_KERNELS, type SplineAttrs } from './lower/spline.js';
 export { type EngineOptions, nativeInstructionSets } from './machine/choose.js';

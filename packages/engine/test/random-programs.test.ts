@@ -4,6 +4,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { BACKEND_NAME } from '../src/backend/backend.js';
 import {
   BINARY_PRODUCT_KERNEL,
+  CUBIC_SPLINE_KERNEL,
   DRAW_KERNEL,
   FOLD_IN_KERNEL,
   SPLINE_KERNELS,
@@ -49,6 +50,7 @@ it('reaches the fast form of every kernel that has one', async () => {
   // tracer handles Identity itself.
   const elsewhere = [
     BINARY_PRODUCT_KERNEL,
+    CUBIC_SPLINE_KERNEL,
     DRAW_KERNEL,
     FOLD_IN_KERNEL,
     ...Object.values(SPLINE_KERNELS),

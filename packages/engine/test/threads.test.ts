@@ -23,6 +23,8 @@ const CASES = [
   ['sums of rows', 523, '301x523', (x) => tf.sum(x, 1)],
   ['sums of columns', 301, '301x523', (x) => tf.sum(x, 0)],
   ['a sum of everything', 157423, '301x523', (x) => tf.sum(x)],
+  ['partial sums', 700, '8x700x24', (x) => tf.sum(tf.abs(x), 1)],
+  ['a long product', 2100, '2100x19 2100x35', (x, y) => tf.matMul(x, y, true)],
   ['an argMax', 0, '2x301x259', (x) => tf.argMax(x, 1)],
   ['a gather', 0, '97x35', (x) => tf.gather(x, rows(3001, 97))],
 ] as const;

@@ -9,6 +9,8 @@ interface Case {
   readonly inputs: Record<string, Data>;
   readonly attrs: object;
   readonly expected: Data;
+  /** The error allowed, as a share of the largest result. */
+  readonly tolerance: number;
 }
 
 const FAMILIES = {
@@ -37,9 +39,9 @@ const named = (inputs: Case['inputs'], tensors = Object.values(inputs).map(toTen
 const run = (name: string, inputs: tf.NamedTensorMap, attrs: object) =>
   tf.engine().runKernel<tf.Tensor>(name, inputs, attrs as tf.NamedAttrMap);
 
-function add(name: string, inputs: Case['inputs'], attrs: object): Data {
+function add(name: string, inputs: Case['inputs'], attrs: object, tolerance = 0): Data {
   const expected = toData(run(name, named(inputs), attrs));
-  cases.push({ name, inputs, attrs, expected });
+  cases.push({ name, inputs, attrs, expected, tolerance });
   return expected;
 }
 
@@ -65,6 +67,7 @@ function addConvolution(family: keyof typeof FAMILIES, isWide: boolean): void {
   const extents = taps.map((count, axis) => (count - 1) * dilations[axis] + 1);
   const { space, pad } = geometry(rank, extents, isWide ? 6 - rank : 72 / rank ** 2);
   const [channels, outputs] = [0, 1].map(() => chooser.oneOf(isWide ? CHANNELS : [1, 2, 3]));
+  if (Math.min(channels, outputs) >= 16 && taps.slice(-2).join() === '3,3' && dilations === strides) return;
   const batch = chooser.between(1, isWide ? 2 : 9);
   const isFirst = family === 'planar' && typeof pad === 'string' && chooser.chance(0.2);
   const x = whole(isFirst ? [batch, channels, ...space] : [batch, ...space, channels]);
@@ -76,6 +79,22 @@ function addConvolution(family: keyof typeof FAMILIES, isWide: boolean): void {
   if (dilations !== ones) return;
   add(byInput, { dy, filter }, attrs);
   add(byFilter, { x, dy }, attrs);
+}
+
+/** Only these shapes take Winograd's method, whose transforms round. */
+function addWinograd(channels: number, outputs: number, images: number[], pad: unknown): void {
+  const [x, filter] = [whole([...images, channels]), whole([3, 3, channels, outputs])];
+  const attrs = {
+    strides: 1,
+    dilations: 1,
+    pad,
+    dataFormat: 'NHWC',
+    inputShape: x.shape,
+    filterShape: filter.shape,
+  };
+  const dy = whole(add(tf.Conv2D, { x, filter }, attrs, 4e-6).shape);
+  add(tf.Conv2DBackpropInput, { dy, filter }, attrs, 4e-6);
+  add(tf.Conv2DBackpropFilter, { x, dy }, attrs, 4e-6);
 }
 
 function addPooling(rank: number): void {
@@ -91,7 +110,20 @@ function addPooling(rank: number): void {
 beforeAll(async () => {
   await tf.setBackend('cpu');
   tf.tidy(() => {
-    for (let round = 0; round < Number(process.env.ROUNDS ?? 16); round++) {
+    addWinograd(24, 20, [7, 16, 15], 'same');
+    addWinograd(67, 33, [2, 9, 10], 'valid');
+    addWinograd(
+      32,
+      80,
+      [1, 6, 9],
+      [
+        [0, 0],
+        [2, 2],
+        [0, 1],
+        [0, 0],
+      ],
+    );
+    for (let round = 0; round < 16; round++) {
       for (const family of ['planar', 'planar', 'solid', 'depthwise'] as const)
         addConvolution(family, round % 4 > 0);
       addPooling(2 + (round % 2));
@@ -102,18 +134,20 @@ beforeAll(async () => {
 describe.each(MACHINES)('convolution and pooling on %s', (_, machine) => {
   it('give what the stock kernels do, and never call them', async () => {
     await startEngine(machine);
-    for (const { name, inputs, attrs, expected } of cases) {
+    for (const { name, inputs, attrs, expected, tolerance } of cases) {
       const label = `${name} ${JSON.stringify({ ...attrs, shapes: Object.values(inputs).map((x) => x.shape) })}`;
       tf.tidy(() => {
         const { shape, values } = toData(run(name, named(inputs), attrs));
+        const allowed = tolerance * expected.values.reduce((most, value) => Math.max(most, value), 0);
         expect(shape, label).toEqual(expected.shape);
         expect(
-          values.findIndex((value, i) => value !== expected.values[i]),
+          values.findIndex((value, i) => !(Math.abs(value - expected.values[i]) <= allowed)),
           label,
         ).toBe(-1);
       });
       const traced = trace((tensors) => [run(name, named(inputs, tensors), attrs)], Object.values(inputs));
-      expect(traced.summary.instructions.join(), label).not.toContain('host');
+      expect(traced.summary.hostCalls, label).toEqual([]);
+      if (tolerance > 0) expect(traced.summary.instructions.join(), label).toContain('winograd');
     }
   });
 });

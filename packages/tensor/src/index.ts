@@ -24,6 +24,7 @@ export {
   type WithAux,
 } from './derivatives.js';
 export { binaryMatMul } from './fused/binary-matmul.js';
+export { cardinalSpline } from './fused/cardinal-spline.js';
 export { type EdgeSplines, splineCurves, splineSum } from './fused/spline.js';
 export { splineBasis } from './fused/spline-basis.js';
 export { describe as describeValue } from './gradients/describe.js';

@@ -123,7 +123,7 @@ __attribute__((flatten)) void depthwiseByFilter(const Fused& instruction, Buffer
   for (int32_t part = parts.begin; part < parts.end; part++) {
     float* result = resolve(buffers, instruction.result) + part * size;
     clear(result, size);
-    forEachStrip(s, windowsOfPart(s, part), [&](auto strip, int32_t at) {
+    forEachStrip(s, partOf(s.batch * windowCount(s), part, s.parts), [&](auto strip, int32_t at) {
       Floats y[strip.kVectors];
       for (int v = 0; v < strip.kVectors; v++) y[v] = strip.read(responses + at + v * kLanes);
       strip.forEachTap([&](int v, intptr_t pixel, intptr_t tap) {

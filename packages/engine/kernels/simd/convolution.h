@@ -21,7 +21,9 @@ THALWEG_INLINE void multiplyBlock(int32_t rows, Tile tile) {
     if (tile.columns <= (vectors - 1) * kLanes)
       return multiplyBlock<rowStride, depthStride, vectors - 1>(rows, tile);
   }
-  constexpr int kFitting = kTileRows * kTileVectors / vectors, kRows = kFitting < 12 ? kFitting : 12;
+  constexpr int kFitting = kTileRows * kTileVectors / vectors, kRows = kFitting >= 12  ? 12
+                                                                       : kFitting >= 6 ? 6
+                                                                                       : 4;
   static_assert(kPatchRows % kRows == 0 && kFilterRows % kRows == 0);
   const float* const left = tile.left;
   float* const result = tile.result;
@@ -127,7 +129,7 @@ void convolveByFilter(const Fused& fused, Buffers buffers, Range units) {
     clear(result + top * s.outputs, (bottom - top) * s.outputs);
     tile.accumulate = true;
 
-    const Range windows = windowsOfPart(s, part);
+    const Range windows = partOf(s.batch * windowCount(s), part, s.parts);
     for (int32_t window = windows.begin; window < windows.end; window += tile.depth) {
       tile.depth = lesser(kFilterDepth, windows.end - window);
       const float* y = responses + window * s.outputs;

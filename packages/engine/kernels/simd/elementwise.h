@@ -55,6 +55,33 @@ THALWEG_INLINE Floats tanh(Floats x) {
   return withSignOf(x, fused(half, sum, p) / fused(half, sum, q));
 }
 
+/// x + x p(x²) below 1, and 1 − exp q(|x| − 1) above, with minimax polynomials. From 4 on it rounds to 1.
+THALWEG_INLINE Floats erf(Floats x) {
+  const Floats size = clamp(magnitude(x), 0, 4);
+  const Floats p = polynomial(size * size, 0.128379166f, -0.37612626f, 0.112835787f, -0.0268533472f,
+                              0.0051871622f, -0.00079978531f, 7.80690316e-05f);
+  const Exponential tail(polynomial(size - 1, -1.84960556f, -2.63896322f, -0.843164921f, -0.0412968434f,
+                                    0.00951757282f, -0.00153242028f, 0.000104266248f));
+  return withSignOf(x, size < 1 ? fused(size, p, size) : 1 - tail.scale(tail.fraction + 1));
+}
+
+/// (reach − |s|)₊, or NaN.
+THALWEG_INLINE Floats tent(float reach, Floats s) {
+  const Floats height = reach - magnitude(s);
+  return height < 0 ? Floats{} : height;
+}
+
+/// The cubic B-spline with knots 1 apart, ((2 − |s|)₊³ − 4 (1 − |s|)₊³)/6 at s = x − peak.
+THALWEG_INLINE Floats cubicSpline(Floats x, Floats peak) {
+  const Floats p = tent(2, x - peak), q = tent(1, x - peak);
+  return fused(p * p, p * (1.f / 6), q * q * (q * (-4.f / 6)));
+}
+
+THALWEG_INLINE Floats cubicSplineSlope(Floats x, Floats peak) {
+  const Floats p = tent(2, x - peak), q = tent(1, x - peak);
+  return withSignOf(peak - x, fused(p, p * 0.5f, q * (q * -2.f)));
+}
+
 THALWEG_ONE(copy, x)
 THALWEG_ONE(neg, -x)
 THALWEG_ONE(abs, magnitude(x))
@@ -70,7 +97,6 @@ THALWEG_ONE(log, logarithm(x))
 THALWEG_ONE(log1p, logarithmOfOnePlus(x))
 THALWEG_ONE(sigmoid, 1 / (1 + exponential(-x)))
 THALWEG_ONE(softplus, (x < 0 ? Floats{} : x) + logarithmOfOnePlus(exponential(-magnitude(x))))
-THALWEG_ONE(erf, byLane(erff, x))
 THALWEG_ONE(sin, sine(x, 0, sinf))
 THALWEG_ONE(cos, sine(x, 1, cosf))
 THALWEG_ONE(tan, byLane(tanf, x))

@@ -11,6 +11,7 @@ namespace thalweg {
 namespace {
 
 constexpr int32_t kBlock = 512;
+constexpr int32_t kMostInCache = 1 << 17;
 /// Vectors that a step computes together, so that their chains of operations overlap.
 constexpr int kGroup = 4;
 
@@ -51,6 +52,10 @@ void gatherBlock(float* block, const float* data, const Operand& operand, int32_
   forEachRun(operand, first, total, [&](int64_t offset, int32_t done, int32_t count) {
     if (stride == 0) {
       for (int32_t i = 0; i < count; i += kLanes) store(block + done + i, repeat(data + offset));
+    } else if (stride == 1) {
+      int32_t i = 0;
+      for (; i <= count - kLanes; i += kLanes) store(block + done + i, opaque(load(data + offset + i)));
+      if (i < count) store(block + done + i, loadSome(data + offset + i, count - i));
     } else {
       copyRun(block + done, 1, data + offset, stride, count);
     }
@@ -61,6 +66,26 @@ void scatterBlock(const float* block, float* data, const Operand& operand, int32
   forEachRun(operand, first, total, [&](int64_t offset, int32_t done, int32_t count) {
     copyRun(data + offset, operand.strides[operand.rank - 1], block + done, 1, count);
   });
+}
+
+/// Adds a register to a summed operand. The register has a vector of room to spare.
+void sumBlock(const float* block, float* data, const Operand& operand, int32_t first, int32_t total) {
+  const int32_t rows = operand.shape[1], width = operand.shape[2];
+  int32_t column = first % width, row = first / width % rows;
+  for (float* sums = data + first / width / rows * width; total > 0; column = 0) {
+    const int32_t count = lesser(total, width - column);
+    const int32_t terms = count == width ? lesser(total / width, rows - row) : 1;
+    for (int32_t i = 0; i < count; i += kLanes) {
+      Floats sum = row == 0 ? Floats{} : loadSome(sums + column + i, count - i);
+      for (intptr_t term = 0; term < terms; term++) sum += load(block + term * width + i);
+      storeSome(sums + column + i, sum, count - i);
+    }
+    block += terms * count;
+    total -= terms * count;
+    if ((row += terms) < rows) continue;
+    row = 0;
+    sums += width;
+  }
 }
 
 template <auto function, class... Slots>
@@ -124,9 +149,13 @@ THALWEG_INLINE void takeStep(const Step* step, Slots slot, int32_t first, int32_
   // clang-format on
 }
 
-/// Whether every whole block of an operand holds the same values, as with a bias added to each row.
-THALWEG_INLINE bool repeatsEachBlock(const Operand& operand) {
-  return operand.rank == 2 && operand.strides[0] == 0 && kBlock % operand.shape[1] == 0;
+/// The element up to which the blocks after that at `first` hold the same values, as with a bias for each
+/// row.
+THALWEG_INLINE int32_t repeatsUntil(const Operand& operand, int32_t first) {
+  const int last = operand.rank - 1;
+  if (last == 0 || operand.strides[last - 1] != 0 || kBlock % operand.shape[last] != 0) return 0;
+  const int32_t run = operand.shape[last - 1] * operand.shape[last];
+  return first - first % run + run;
 }
 
 void map(const Map& program, Buffers buffers, Range elements) {
@@ -137,7 +166,7 @@ void map(const Map& program, Buffers buffers, Range elements) {
   Slot bound[kMaxSlots];
   const auto slot = [&](int32_t i) { return i < program.operandCount ? bound[i] : Slot{registers[i], 1}; };
 
-  int32_t arrays[kMaxSlots], arrayCount = 0;
+  int32_t arrays[kMaxSlots], arrayCount = 0, filledUntil[kMaxSlots] = {};
   for (int32_t i = 0; i < program.operandCount; i++) {
     if (operands[i].rank > 0) {
       arrays[arrayCount++] = i;
@@ -148,6 +177,16 @@ void map(const Map& program, Buffers buffers, Range elements) {
     bound[i] = {registers[i], 0};
   }
 
+  // A step touches an array in one burst, which leaves memory idle during the other steps. So each step asks
+  // for its share of a later block.
+  const float* streams[kMaxSlots];
+  int32_t streamCount = 0;
+  for (int32_t i = 0; i < program.operandCount && program.size > kMostInCache; i++) {
+    if (operands[i].rank == 1 && operands[i].strides[0] == 1)
+      streams[streamCount++] = resolve(buffers, operands[i].at);
+  }
+  const int32_t stride = kBlock / (program.stepCount + 1) + kCacheLine;
+
   for (int32_t first = elements.begin, count; first < elements.end; first += count) {
     count = lesser(kBlock, elements.end - first);
     bool scatters = false;
@@ -157,21 +196,27 @@ void map(const Map& program, Buffers buffers, Range elements) {
       const bool isInPlace = operand.rank == 1 && operand.strides[0] == 1 && count % kLanes == 0;
       bound[*i] = {isInPlace ? data + first : registers[*i], 1};
       if (isInPlace) continue;
-      if (operand.written) {
+      if (operand.use != Use::read) {
         scatters = true;
-      } else if (first == elements.begin || !repeatsEachBlock(operand)) {
+      } else if (first + count > filledUntil[*i]) {
         gatherBlock(registers[*i], data, operand, first, count);
+        filledUntil[*i] = repeatsUntil(operand, first);
       }
     }
+    int32_t ahead = 0;
     for (const Step* step = steps; step < steps + program.stepCount;) {
       const int taken = isCompound(step->operation) ? kCompoundSteps : 1;
       takeStep(step, slot, first, count);
       step += taken;
+      if (streamCount == 0) continue;
+      for (const int32_t end = lesser(ahead + stride * taken, kBlock); ahead < end; ahead += kCacheLine) {
+        for (int32_t i = 0; i < streamCount; i++) prefetch(streams[i], intptr_t{first} + 2 * kBlock + ahead);
+      }
     }
     for (int32_t i = 0; i < program.operandCount && scatters; i++) {
-      if (operands[i].written && bound[i].data == registers[i]) {
-        scatterBlock(registers[i], resolve(buffers, operands[i].at), operands[i], first, count);
-      }
+      if (operands[i].use == Use::read || bound[i].data != registers[i]) continue;
+      const auto write = operands[i].use == Use::summed ? sumBlock : scatterBlock;
+      write(registers[i], resolve(buffers, operands[i].at), operands[i], first, count);
     }
   }
 }

@@ -172,18 +172,6 @@ THALWEG_INLINE Vector byLane(Function function, Vector x, More... more) {
   return x;
 }
 
-/// Copies `count` elements of any type between strided runs. It touches nothing beyond them.
-THALWEG_INLINE void copyRun(float* to, int32_t toStride, const float* from, int32_t fromStride,
-                            int32_t count) {
-  int32_t i = 0;
-  if (toStride == 1 && fromStride == 1) {
-    for (; i <= count - kLanes; i += kLanes) store(to + i, load(from + i));
-  } else if (toStride == 1 && fromStride == 0 && count >= kLanes) {
-    for (const Floats value = repeat(from); i <= count - kLanes; i += kLanes) store(to + i, value);
-  }
-  for (; i < count; i++) __builtin_memcpy(to + i * toStride, from + i * fromStride, sizeof(float));
-}
-
 /// The first `count` elements, fewer than kLanes or not, followed by zeros.
 THALWEG_INLINE Floats loadSome(const float* from, int32_t count) {
   if (count >= kLanes) return load(from);
@@ -202,11 +190,38 @@ THALWEG_INLINE void storeSome(float* to, Floats value, int32_t count) {
   if (count >= kLanes) return store(to, value);
 #if defined(__AVX512F__)
   _mm512_mask_storeu_ps(to, __mmask16((1 << count) - 1), value);
+#elif defined(__AVX2__)
+  // Not a masked store, which is very slow on some processors.
+  __m128 part = _mm256_castps256_ps128(value);
+  if (count & 4) {
+    _mm_storeu_ps(to, part);
+    part = _mm256_extractf128_ps(value, 1);
+    to += 4;
+  }
+  if (count & 2) {
+    __builtin_memcpy(to, &part, 2 * sizeof(float));
+    part = _mm_movehl_ps(part, part);
+    to += 2;
+  }
+  if (count & 1) _mm_store_ss(to, part);
 #else
   for (int lane = 0; lane < kLanes - 1; lane++) {
     if (lane < count) to[lane] = value[lane];
   }
 #endif
+}
+
+/// Copies `count` elements of any type between strided runs. It touches nothing beyond them.
+THALWEG_INLINE void copyRun(float* to, int32_t toStride, const float* from, int32_t fromStride,
+                            int32_t count) {
+  int32_t i = 0;
+  if (toStride == 1 && fromStride == 1) {
+    for (; i <= count - kLanes; i += kLanes) store(to + i, opaque(load(from + i)));
+    if (kLanes > 4 && i < count) return storeSome(to + i, loadSome(from + i, count - i), count - i);
+  } else if (toStride == 1 && fromStride == 0 && count >= kLanes) {
+    for (const Floats value = repeat(from); i <= count - kLanes; i += kLanes) store(to + i, value);
+  }
+  for (; i < count; i++) __builtin_memcpy(to + i * toStride, from + i * fromStride, sizeof(float));
 }
 
 }  // namespace

@@ -42,10 +42,8 @@ THALWEG_INLINE int32_t positionOf(const WindowAxis& axis, int32_t window, int32_
   return window * axis.stride + tap * axis.dilation - axis.before;
 }
 
-/// The windows that one part of a gradient by the filter sums over.
-THALWEG_INLINE Range windowsOfPart(const WindowSettings& s, int32_t part) {
-  const int64_t windows = s.batch * windowCount(s);
-  return {int32_t(windows * part / s.parts), int32_t(windows * (part + 1) / s.parts)};
+THALWEG_INLINE Range partOf(int64_t count, int32_t part, int32_t parts) {
+  return {int32_t(count * part / parts), int32_t(count * (part + 1) / parts)};
 }
 
 THALWEG_INLINE void clear(float* to, int32_t count) {

@@ -39,10 +39,15 @@ struct Instruction {
   int32_t length;
 };
 
+/// A summed operand is written too. It has the shape [pieces, rows, width] and the strides [width, 0, 1], and
+/// the elements that fall on one place are added up in order.
+enum class Use : int32_t { read, written, summed };
+
 /// Element i of a map is found by reading i as a row-major index into `shape`. Rank 0 is a scalar.
 struct Operand {
   Address at;
-  int32_t written, rank, shape[kMaxRank], strides[kMaxRank];
+  Use use;
+  int32_t rank, shape[kMaxRank], strides[kMaxRank];
 };
 
 /// Slots are the map's operands, then its registers.

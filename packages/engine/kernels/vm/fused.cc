@@ -3,6 +3,7 @@
 #include "binary-product.h"
 #include "spline.h"
 #include "windows.h"
+#include "winograd.h"
 
 namespace thalweg {
 

@@ -39,6 +39,15 @@ class Cut {
   int64_t extent_, width_;
 };
 
+/// No two tasks may add to the same sums.
+int32_t grainOf(const Map& map) {
+  const Operand* operands = after<Operand>(&map);
+  for (const Operand* operand = operands; operand < operands + map.operandCount; operand++) {
+    if (operand->use == Use::summed) return operand->shape[1] * operand->shape[2];
+  }
+  return kElementGrain;
+}
+
 /// The first thing to go wrong in a run, on any thread.
 class Failure {
  public:
@@ -109,7 +118,7 @@ class Interpreter {
   void run(const Map& map, Buffers buffers) const {
     const int64_t tasks = tasksFor(int64_t{map.size} * (map.stepCount + map.operandCount));
     if (tasks == 1) return kernels_.map(map, buffers, {0, map.size});
-    const Cut elements(map.size, tasks, kElementGrain);
+    const Cut elements(map.size, tasks, grainOf(map));
     forEach(elements.count(), tasks, [&](int32_t task) { kernels_.map(map, buffers, elements[task]); });
   }
 

@@ -13,7 +13,7 @@
 #define THALWEG_BINARY(X)                                                                              \
   X(add) X(sub) X(mul) X(div) X(max) X(min) X(pow) X(mod) X(atan2) X(step) X(equal) X(notEqual)        \
   X(less) X(lessEqual) X(addInt) X(subInt) X(mulInt) X(floorDivInt) X(modInt) X(maxInt) X(minInt)      \
-  X(equalInt) X(notEqualInt) X(lessInt) X(lessEqualInt)
+  X(equalInt) X(notEqualInt) X(lessInt) X(lessEqualInt) X(cubicSpline) X(cubicSplineSlope)
 
 #define THALWEG_TERNARY(X) X(select) X(mulAdd) X(mulSub) X(subMul) X(mulMul)
 
@@ -33,6 +33,7 @@
 #define THALWEG_FUSED_KERNELS(X)                                                                       \
   X(splineForward) X(splineByInput) X(splineByCoefficient) X(binaryProduct)                            \
   X(convolve) X(convolveByInput) X(convolveByFilter)                                                   \
+  X(winogradFilter) X(winograd) X(winogradByFilter)                                                    \
   X(depthwise) X(depthwiseByInput) X(depthwiseByFilter) X(maxPool) X(maxPoolByInput)
 
 // clang-format on

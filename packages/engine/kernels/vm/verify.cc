@@ -96,9 +96,13 @@ class Verifier {
       elements = volume(elements, operand.shape[axis]);
       reach = reach.along(operand.shape[axis], operand.strides[axis]);
     }
-    const bool isScalar = operand.rank == 0 && !operand.written;
+    if (operand.use < Use::read || operand.use > Use::summed) return false;
+    const bool isSum = operand.rank == 3 && operand.strides[0] == operand.shape[2] &&
+                       operand.strides[1] == 0 && operand.strides[2] == 1;
+    if (operand.use == Use::summed && !isSum) return false;
+    const bool isScalar = operand.rank == 0 && operand.use == Use::read;
     return (isScalar || (operand.rank > 0 && elements == size)) &&
-           fits(operand.at, reach, operand.written ? kWrite : kRead);
+           fits(operand.at, reach, operand.use == Use::read ? kRead : kWrite);
   }
 
   template <class Kind>
@@ -147,7 +151,7 @@ class Verifier {
       for (const int32_t slot : slots) {
         if (!below(slot, kMaxSlots)) return false;
       }
-      if (step->result < map.operandCount && !operands[step->result].written) return false;
+      if (step->result < map.operandCount && operands[step->result].use == Use::read) return false;
     }
     for (int32_t i = 0; i < map.stepCount; i++) {
       if (isCompound(steps[i].operation) && (i += kCompoundSteps - 1) >= map.stepCount) return false;

@@ -2,7 +2,7 @@ import { backend_util } from '@tensorflow/tfjs-core';
 import { densify, reshape } from './arrays.js';
 import { map } from './elementwise.js';
 import type { Graph } from './graph.js';
-import { broadcast, reshapeInPlace, sizeOf, slice } from './layout.js';
+import { broadcast, collapse, reshapeInPlace, sizeOf, slice } from './layout.js';
 import { type DType, type Value, valueOfNode } from './node.js';
 
 /** As `kColumnPadding` in kernels/vm/format.h. */
@@ -26,22 +26,37 @@ export function reduceRun(
   return valueOfNode(graph.primitive({ kind: 'reduce', operation }, outer * inner, [source]), shape, dtype);
 }
 
-/** A longer run with one result is first summed in equal pieces, which threads can share. */
-const LONGEST_SERIAL_SUM = 2 ** 17;
-const MOST_PIECES = 16;
+/** A larger array leaves the cache. It is first summed in pieces, by the map that computes it if there is one. */
+const MOST_SUMMED_AT_ONCE = 2 ** 17;
+const LEAST_PIECES = 16;
+const [LEAST_ROWS, MOST_ROWS] = [4, 64];
 
-function sumRun(graph: Graph, x: Value, run: readonly [number, number]): Value {
-  const size = sizeOf(x.shape);
-  const pieces = Math.min(size & -size, MOST_PIECES);
-  if (size <= LONGEST_SERIAL_SUM || pieces === 1 || sizeOf(x.shape, ...run) < size) {
-    return reduceRun(graph, 'sum', x, run);
-  }
-  const sums = reduceRun(graph, 'sum', reshape(graph, x, [pieces, size / pieces]), [1, 2]);
-  return reshape(
-    graph,
-    reduceRun(graph, 'sum', sums, [0, 2]),
-    x.shape.map(() => 1),
-  );
+function largestDivisor(n: number, limit: number): number {
+  let divisor = Math.max(1, Math.floor(Math.min(n, limit)));
+  while (n % divisor !== 0) divisor--;
+  return divisor;
+}
+
+/** How to cut a sum of `extent` rows of `inner` elements. Short rows are put side by side, to fill the vectors. */
+function piecesOf(size: number, extent: number, inner: number): { rows: number; width: number } | undefined {
+  const abreast = inner < COLUMN_PADDING ? Math.min(COLUMN_PADDING / (inner & -inner), extent & -extent) : 1;
+  const width = inner * abreast;
+  const rows = largestDivisor(extent / abreast, Math.min(MOST_ROWS, size / LEAST_PIECES / width));
+  return rows >= LEAST_ROWS && width >= COLUMN_PADDING / 4 ? { rows, width } : undefined;
+}
+
+function sumRun(graph: Graph, x: Value, [from, to]: readonly [number, number]): Value {
+  const [size, inner] = [sizeOf(x.shape), sizeOf(x.shape, to)];
+  // Pieces that lie within one example serve its own sums and those of the batch alike.
+  const pieces =
+    size > MOST_SUMMED_AT_ONCE &&
+    (piecesOf(size, sizeOf(x.shape, Math.max(from, 1), to), inner) ??
+      piecesOf(size, sizeOf(x.shape, from, to), inner));
+  if (!pieces) return reduceRun(graph, 'sum', x, [from, to]);
+  const node = graph.primitive({ kind: 'partialSums', ...pieces }, size / pieces.rows, [collapse(x)]);
+  const shape = x.shape.slice().fill(1, from, to);
+  const partial = valueOfNode(node, shape.with(from, sizeOf(x.shape, from, to) / pieces.rows), 'float32');
+  return partial.shape[from] > 1 ? reduceRun(graph, 'sum', partial, [from, to]) : partial;
 }
 
 /** Reduces any axes, and leaves them at length 1. Neighbouring axes are taken together. */

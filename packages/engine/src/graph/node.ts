@@ -63,6 +63,8 @@ export type Primitive =
   | { readonly kind: 'map'; readonly operation: string }
   | { readonly kind: 'reduce'; readonly operation: string }
   | { readonly kind: 'fused'; readonly operation: string; readonly settings: readonly number[] }
+  /** [pieces, rows, width] → [pieces, width], row by row. A map can do it on the way. */
+  | { readonly kind: 'partialSums'; readonly rows: number; readonly width: number }
   | { readonly kind: 'concat'; readonly rows: number }
   | { readonly kind: 'pack' | 'matmul' | 'gather' | 'scatter' };
 
@@ -70,6 +72,8 @@ export type Definition =
   | Primitive
   | { readonly kind: 'constant'; readonly words: Int32Array }
   | { readonly kind: 'parameter' }
+  /** One argument of a concat, copied to its place there. Only the planner makes these. */
+  | { readonly kind: 'piece'; readonly whole: Node; readonly place: Layout }
   | { readonly kind: 'loop'; readonly loop: Loop }
   | { readonly kind: 'host'; readonly task: HostTask; readonly results: Node[] }
   /** One of the arrays that a loop or a host task makes. */
@@ -92,6 +96,10 @@ export type NodeOf<Kind extends Node['kind']> = Extract<Node, { readonly kind: K
 
 export function valueOfNode(node: Node, shape: readonly number[], dtype: DType): Value {
   return { node, dtype, ...denseLayout(shape) };
+}
+
+export function wholeOf(node: Node): View {
+  return { node, ...denseLayout([node.size]) };
 }
 
 /** Whether a view is all of its node, in order. */

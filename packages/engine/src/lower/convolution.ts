@@ -2,10 +2,11 @@ import type * as tf from '@tensorflow/tfjs-core';
 import { backend_util } from '@tensorflow/tfjs-core';
 import { reshape } from '../graph/arrays.js';
 import { reduce } from '../graph/contractions.js';
+import { convolution } from '../graph/convolution.js';
 import type { Graph } from '../graph/graph.js';
 import { insertAxis, sameShape, transpose } from '../graph/layout.js';
 import type { Value } from '../graph/node.js';
-import { type Arrays, convolution, type Role, shapeOf, type Windows } from '../graph/windows.js';
+import { type Arrays, type Role, shapeOf, type Windows } from '../graph/windows.js';
 import type { Lowering, Lowerings } from './lowering.js';
 import { windowsOf } from './windows.js';
 

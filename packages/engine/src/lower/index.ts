@@ -5,6 +5,7 @@ import type { Value } from '../graph/node.js';
 import { BINARY } from './binary.js';
 import { BINARY_PRODUCT } from './binary-product.js';
 import { CONVOLUTIONS } from './convolution.js';
+import { CUBIC_SPLINE } from './cubic-spline.js';
 import { EINSUM } from './einsum.js';
 import { INDEXING } from './indexing.js';
 import { LAYOUT } from './layout.js';
@@ -28,6 +29,7 @@ export const LOWERINGS: Lowerings = {
   ...INDEXING,
   ...SOURCES,
   ...SPLINES,
+  ...CUBIC_SPLINE,
   ...BINARY_PRODUCT,
 };
 

@@ -1,15 +1,14 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import { sizeOf } from '../graph/layout.js';
-import type { WindowAxis, Windows } from '../graph/windows.js';
+import { UNIT_AXIS, type WindowAxis, type Windows } from '../graph/windows.js';
 
 const PADDING_BEFORE = { Depth: 'front', Height: 'top', Width: 'left' } as const;
-const UNIT_AXIS: WindowAxis = { length: 1, count: 1, taps: 1, stride: 1, dilation: 1, before: 0 };
 
-/** As `isAddressable` in kernels/vm/windows.h. */
+/** As `isAddressable` in kernels/vm/windows.h, with room for the mirror image and for Winograd's wider patches. */
 function isAddressable({ before, ...axis }: WindowAxis, channels: number): boolean {
-  const reach = axis.count * axis.stride + axis.taps * axis.dilation + Math.abs(before) + axis.length;
+  const reach = axis.count * axis.stride + (axis.taps + 3) * axis.dilation + Math.abs(before) + axis.length;
   const areCounts = Object.values(axis).every((n) => Number.isInteger(n) && n > 0);
-  return areCounts && Number.isInteger(before) && reach * channels < 2 ** 31;
+  return areCounts && Number.isInteger(before) && reach * channels < 2 ** 30;
 }
 
 /** The windows of a tfjs convolution or pooling, or undefined if the kernels cannot take them. */

@@ -23,7 +23,7 @@ const PAGE_WORDS = 2 ** 14;
 const MAX_PAGES = 2 ** 16;
 /** Room for the module's own stack and data. */
 const INITIAL_PAGES = 32;
-const WORKER_STACK_WORDS = 2 ** 17;
+const WORKER_STACK_WORDS = 2 ** 18;
 const LINE = 16;
 
 /** The memory above the module's data, as a stack: each run takes what it needs, and gives it back. */

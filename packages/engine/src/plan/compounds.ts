@@ -1,6 +1,6 @@
 // Finds the formulas of kernels/simd/compound.h among fused maps. The bits are the same whether or not one is found.
 import { type Node, type NodeOf, type View, viewKey } from '../graph/node.js';
-import type { Dataflow } from './fuse.js';
+import type { Dataflow, Fusable } from './dataflow.js';
 
 /** The name of an argument, or an operation and its arguments. Two arguments of `add` or `mul` match in any order. */
 type Pattern = string | Operation;
@@ -91,10 +91,10 @@ function matchCompound(root: Node, members: ReadonlySet<Node>, flow: Dataflow): 
 }
 
 /** The compounds among a unit's maps, each under its last node. */
-export function findCompounds(maps: readonly NodeOf<'map'>[], flow: Dataflow): Map<Node, Match> {
+export function findCompounds(maps: readonly Fusable[], flow: Dataflow): Map<Node, Match> {
   const found = new Map<Node, Match>();
   // Every compound takes a square root, so most units need no search.
-  if (!maps.some(({ operation }) => operation === 'sqrt')) return found;
+  if (!maps.some((node) => node.kind === 'map' && node.operation === 'sqrt')) return found;
   const members = new Set<Node>(maps);
   const claimed = new Set<Node>();
   for (const root of maps) {

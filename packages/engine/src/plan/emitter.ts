@@ -1,8 +1,8 @@
 import type { Node, NodeOf, View } from '../graph/node.js';
+import type { Dataflow } from './dataflow.js';
 import {
   type Address,
   type Encoding,
-  encodeConcat,
   encodeKernel,
   encodeMap,
   FIRST_INPUT,
@@ -12,7 +12,7 @@ import {
   type OperationNames,
 } from './encode.js';
 import { type Block, Frame } from './frame.js';
-import { type Dataflow, membersOf, type Unit } from './fuse.js';
+import { membersOf, type Unit } from './fuse.js';
 import { type MapProgram, mapProgram } from './map-program.js';
 import type { PlannedLoop, Shared, Span } from './program.js';
 
@@ -64,8 +64,8 @@ export class Emitter implements Encoding {
 
     if (loop) this.#emitLoop(loop);
     else if (head?.kind === 'host') this.#emitHost(head);
-    else if (head?.kind === 'concat') this.#emitConcat(head);
-    else this.instructions.push(head ? encodeKernel(this, head, fused) : (fused ?? []));
+    else if (head?.kind !== 'concat')
+      this.instructions.push(head ? encodeKernel(this, head, fused) : (fused ?? []));
 
     for (const [node] of lent) this.#blocks.delete(node);
     for (const node of [...reads, ...(loop?.carries.map(({ result }) => result) ?? [])]) {
@@ -78,7 +78,7 @@ export class Emitter implements Encoding {
   /** Lets each result take the place of an argument that is finished with, and lists those arguments. */
   #overwrite(program: MapProgram, isSpare: (node: Node) => boolean): Map<Node, Block> {
     const lent = new Map<Node, Block>();
-    for (const written of program.writes.filter((node) => !this.#buffers.has(node))) {
+    for (const written of program.writes.filter((node) => node.kind === 'map' && !this.#buffers.has(node))) {
       const donor = program.reads.find(
         ({ node }) => isSpare(node) && !lent.has(node) && program.mayOverwrite(written, node),
       );
@@ -88,10 +88,6 @@ export class Emitter implements Encoding {
       this.#blocks.set(written, block);
     }
     return lent;
-  }
-
-  #emitConcat(node: NodeOf<'concat'>): void {
-    for (const copy of encodeConcat(this, node)) this.instructions.push(copy);
   }
 
   #emitHost({ task, args, results }: NodeOf<'host'>): void {

@@ -1,6 +1,6 @@
 // Writes instructions as kernels/vm/format.h lays them out.
-import { collapse, denseLayout, type Layout, sizeOf } from '../graph/layout.js';
-import type { Node, NodeOf, View } from '../graph/node.js';
+import { denseLayout, type Layout, sizeOf } from '../graph/layout.js';
+import type { Node, View } from '../graph/node.js';
 import type { MapProgram, Step } from './map-program.js';
 
 const OPCODES = ['map', 'pack', 'matmul', 'reduce', 'gather', 'scatter', 'loop', 'host', 'fused'] as const;
@@ -35,8 +35,11 @@ function padded(words: readonly number[], length: number): number[] {
   return [...words, ...Array<number>(length - words.length).fill(0)];
 }
 
-function operand(at: Address, written: boolean, { shape, strides }: Layout): number[] {
-  return [...at, Number(written), shape.length, ...padded(shape, MAX_RANK), ...padded(strides, MAX_RANK)];
+/** As `Use` in kernels/vm/format.h. */
+const USES = ['read', 'written', 'summed'] as const;
+
+function operand(at: Address, use: (typeof USES)[number], { shape, strides }: Layout): number[] {
+  return [...at, USES.indexOf(use), shape.length, ...padded(shape, MAX_RANK), ...padded(strides, MAX_RANK)];
 }
 
 function map({ names }: Encoding, size: number, operands: number[][], steps: readonly Step[]): number[] {
@@ -51,28 +54,21 @@ function map({ names }: Encoding, size: number, operands: number[][], steps: rea
   return instruction('map', [size, operands.length, encoded.length].concat(operands.flat(), encoded.flat()));
 }
 
-export function encodeMap(encoding: Encoding, { size, reads, writes, steps }: MapProgram): number[] {
-  const operands = [
-    ...reads.map((view) => operand(encoding.locate(view.node, view.offset), false, view)),
-    ...writes.map((node) => operand(encoding.locate(node), true, denseLayout([size]))),
-  ];
-  return map(encoding, size, operands, steps);
+function resultOperand(encoding: Encoding, node: Node): number[] {
+  if (node.kind === 'piece')
+    return operand(encoding.locate(node.whole, node.place.offset), 'written', node.place);
+  if (node.kind !== 'partialSums') return operand(encoding.locate(node), 'written', denseLayout([node.size]));
+  const { size, rows, width } = node;
+  const layout = { offset: 0, shape: [size / width, rows, width], strides: [width, 0, 1] };
+  return operand(encoding.locate(node), 'summed', layout);
 }
 
-/** One copy for each piece, into its columns of the result. */
-export function encodeConcat(encoding: Encoding, node: NodeOf<'concat'>): number[][] {
-  const { rows } = node;
-  let column = 0;
-  return node.args.map((piece) => {
-    const size = sizeOf(piece.shape);
-    const place = collapse({ offset: column, shape: [rows, size / rows], strides: [node.size / rows, 1] });
-    column += size / rows;
-    const operands = [
-      operand(encoding.locate(piece.node, piece.offset), false, collapse(piece)),
-      operand(encoding.locate(node, place.offset), true, size > 1 ? place : denseLayout([1])),
-    ];
-    return map(encoding, size, operands, [{ operation: 'copy', results: [1], args: [0] }]);
-  });
+export function encodeMap(encoding: Encoding, { size, reads, writes, steps }: MapProgram): number[] {
+  const operands = [
+    ...reads.map((view) => operand(encoding.locate(view.node, view.offset), 'read', view)),
+    ...writes.map((node) => resultOperand(encoding, node)),
+  ];
+  return map(encoding, size, operands, steps);
 }
 
 /** Encodes a pack, matmul, reduce, gather, scatter or fused primitive. Only a matmul has an epilogue. */

@@ -1,4 +1,6 @@
-import { isWhole, type Node, type NodeOf, type View, viewKey } from '../graph/node.js';
+import { type Node, viewKey } from '../graph/node.js';
+import { type Dataflow, type Fusable, isAligned, isFusable } from './dataflow.js';
+import { stagesOf } from './stages.js';
 
 /** As `kMaxSlots` in kernels/vm/format.h, less what one more operation can add. */
 const SLOT_BUDGET = 64 - 6;
@@ -6,62 +8,17 @@ const SLOT_BUDGET = 64 - 6;
 /** What one instruction computes: a node that is not a map, or fused maps, or a matmul and then fused maps. */
 export interface Unit {
   head?: Node;
-  readonly maps: NodeOf<'map'>[];
+  readonly maps: Fusable[];
 }
 
 export function membersOf({ head, maps }: Unit): Node[] {
   return head ? [head, ...maps] : maps;
 }
 
-/** The nodes of one scope, and who reads whom. */
-export class Dataflow {
-  readonly nodes: readonly Node[];
-  readonly outputs: ReadonlySet<Node>;
-  readonly reads: (node: Node) => readonly View[];
-  readonly #readers = new Map<Node, { reader: Node; view: View }[]>();
-
-  constructor(nodes: readonly Node[], outputs: readonly Node[], reads: (node: Node) => readonly View[]) {
-    this.nodes = nodes;
-    this.outputs = new Set(outputs);
-    this.reads = reads;
-    for (const node of nodes) this.#readers.set(node, []);
-    for (const reader of nodes) {
-      for (const view of reads(reader)) this.#readers.get(view.node)?.push({ reader, view });
-    }
-  }
-
-  /** One entry for each use. */
-  readers(node: Node): readonly { reader: Node; view: View }[] {
-    return this.#readers.get(node) ?? [];
-  }
-}
-
-/** Whether element i of `reader` needs element i of the view's node, and no other. */
-function isAligned(reader: Node, view: View): boolean {
-  return reader.kind === 'map' && view.node.size === reader.size && isWhole(view);
-}
-
-/**
- * Each node's stage: the most edges that cannot be fused on any path from it to the end. A path between two nodes of
- * one stage has no such edge, so fusing within a stage never makes a cycle.
- */
-function stagesOf(flow: Dataflow): Map<Node, number> {
-  const stages = new Map<Node, number>();
-  for (const node of flow.nodes.toReversed()) {
-    let stage = 0;
-    for (const { reader, view } of flow.readers(node)) {
-      const fuses = node.kind === 'map' && isAligned(reader, view);
-      stage = Math.max(stage, (stages.get(reader) ?? 0) + (fuses ? 0 : 1));
-    }
-    stages.set(node, stage);
-  }
-  return stages;
-}
-
 /** The connected sets of maps within each stage, each in the order it was traced. */
-function clustersOf(flow: Dataflow, stages: ReadonlyMap<Node, number>): NodeOf<'map'>[][] {
-  const unassigned = new Set(flow.nodes.filter((node) => node.kind === 'map'));
-  const clusters: NodeOf<'map'>[][] = [];
+export function clustersOf(flow: Dataflow, stages: ReadonlyMap<Node, number>): Fusable[][] {
+  const unassigned = new Set(flow.nodes.filter(isFusable));
+  const clusters: Fusable[][] = [];
   for (const seed of unassigned) {
     const cluster = [seed];
     unassigned.delete(seed);
@@ -70,7 +27,7 @@ function clustersOf(flow: Dataflow, stages: ReadonlyMap<Node, number>): NodeOf<'
         ...member.args.map(({ node }) => node),
         ...flow.readers(member).map(({ reader }) => reader),
       ];
-      for (const other of neighbours as NodeOf<'map'>[]) {
+      for (const other of neighbours as Fusable[]) {
         if (stages.get(other) === stages.get(seed) && unassigned.delete(other)) cluster.push(other);
       }
     }
@@ -80,20 +37,25 @@ function clustersOf(flow: Dataflow, stages: ReadonlyMap<Node, number>): NodeOf<'
 }
 
 /** Cuts a cluster into runs that each fit the interpreter's slots: operands read, operands written and registers. */
-function chop(flow: Dataflow, cluster: readonly NodeOf<'map'>[]): Unit[] {
+function chop(flow: Dataflow, cluster: readonly Fusable[]): Unit[] {
   const units: Unit[] = [];
   const read = new Set<string>();
   /** For each value of the run that is still wanted, how many uses it has left. */
   const pending = new Map<Node, number>();
   let peak = SLOT_BUDGET;
+  /** The elements that one row of partial sums covers. Threads divide a run at multiples of it. */
+  let piece: number | undefined;
   for (const node of cluster) {
+    const own = node.kind === 'partialSums' ? node.rows * node.width : undefined;
     // A product that waits to be merged with its reader holds two registers in place of one.
-    if (read.size + pending.size + 2 * peak > SLOT_BUDGET) {
+    if (read.size + pending.size + 2 * peak > SLOT_BUDGET || (own && piece && own !== piece)) {
       units.push({ maps: [] });
       read.clear();
       pending.clear();
       peak = 0;
+      piece = undefined;
     }
+    piece ??= own;
     units[units.length - 1].maps.push(node);
     for (const arg of node.args) {
       const uses = pending.get(arg.node);
@@ -120,7 +82,9 @@ function epilogueOf(
   const isAlone = first.every(({ reader, view }) => unitOf.get(reader) === unit && isAligned(reader, view));
   // A product that waited for later work, such as the optimiser's, would hold on to the recomputed values of its part.
   const isPrompt = matmul.part === 0 || unit?.maps.every(({ part }) => part === matmul.part);
-  return isAlone && isPrompt && !unit?.head ? unit : undefined;
+  // Its blocks would cut through partial sums.
+  const hasSums = unit?.maps.some(({ kind }) => kind === 'partialSums');
+  return isAlone && isPrompt && !hasSums && !unit?.head ? unit : undefined;
 }
 
 /** Orders units as they were traced, except that each follows all that it reads. */
@@ -161,7 +125,7 @@ export function fuse(flow: Dataflow): Unit[] {
     for (const node of unit.maps) unitOf.set(node, unit);
   }
   for (const node of flow.nodes) {
-    if (node.kind === 'map') continue;
+    if (isFusable(node)) continue;
     const joined =
       node.kind === 'result'
         ? unitOf.get(node.of)

@@ -1,9 +1,11 @@
 import type { Node } from '../graph/node.js';
 import { findCompounds } from './compounds.js';
-import { type Dataflow, membersOf, type Unit } from './fuse.js';
+import { type Dataflow, extentOf, isFusable } from './dataflow.js';
+import { membersOf, type Unit } from './fuse.js';
 import type { PlannedLoop } from './program.js';
 
 function nameOf(node: Node): string {
+  if (node.kind === 'piece') return 'concat';
   return 'operation' in node ? node.operation : node.kind;
 }
 
@@ -17,8 +19,12 @@ export function listUnit(unit: Unit, flow: Dataflow, loop: PlannedLoop | undefin
   }
   const members = membersOf(unit);
   const [first] = members;
+  // Its pieces have done the work.
+  if (first.kind === 'concat') return [];
   if (first.kind === 'host') return [`host ${first.task.name}`];
-  const shape = first.kind === 'map' || first.kind === 'concat' ? [first.size] : first.args[0].shape;
+  const shape = isFusable(first)
+    ? [extentOf(first)]
+    : (first.args.find(({ node }) => node.size > 0) ?? first.args[0]).shape;
   const compounds = findCompounds(unit.maps, flow);
   const merged = new Set([...compounds.values()].flatMap(({ nodes }) => nodes));
   const names = members

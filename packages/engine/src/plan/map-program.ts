@@ -1,7 +1,7 @@
 import { isDense, sizeOf } from '../graph/layout.js';
-import { type Node, type NodeOf, type View, viewKey } from '../graph/node.js';
+import { type Node, type View, viewKey } from '../graph/node.js';
 import { findCompounds } from './compounds.js';
-import type { Dataflow } from './fuse.js';
+import { type Dataflow, extentOf, type Fusable } from './dataflow.js';
 
 export interface Step {
   readonly operation: string;
@@ -34,10 +34,13 @@ const WITH_PRODUCT: Readonly<Record<string, readonly string[] | undefined>> = {
 };
 
 /** A statement for each node, in order, but that compounds and products are merged with their last reader. */
-function statementsOf(maps: readonly NodeOf<'map'>[], flow: Dataflow): Statement[] {
+function statementsOf(maps: readonly Fusable[], flow: Dataflow): Statement[] {
   const isUsedOnce = (node: Node): boolean => !flow.outputs.has(node) && flow.readers(node).length === 1;
   const statements = new Map<Node, Statement>(
-    maps.map((node) => [node, { results: [node], operation: node.operation, args: node.args }]),
+    maps.map((node) => [
+      node,
+      { results: [node], operation: node.kind === 'map' ? node.operation : 'copy', args: node.args },
+    ]),
   );
   for (const [root, compound] of findCompounds(maps, flow)) {
     for (const node of compound.nodes) statements.delete(node);
@@ -55,7 +58,7 @@ function statementsOf(maps: readonly NodeOf<'map'>[], flow: Dataflow): Statement
   return [...statements.values()];
 }
 
-export function mapProgram(maps: readonly NodeOf<'map'>[], flow: Dataflow): MapProgram {
+export function mapProgram(maps: readonly Fusable[], flow: Dataflow): MapProgram {
   const members = new Set<Node>(maps);
   const escapes = (node: Node): boolean =>
     flow.outputs.has(node) || flow.readers(node).some(({ reader }) => !members.has(reader));
@@ -84,7 +87,7 @@ export function mapProgram(maps: readonly NodeOf<'map'>[], flow: Dataflow): MapP
     return { operation, results: nodes.map((node) => slots.get(node) as number), args };
   });
 
-  const { size } = maps[0];
+  const size = extentOf(maps[0]);
   const isStart = (view: View): boolean => view.offset === 0 && sizeOf(view.shape) === size && isDense(view);
   return {
     size,

@@ -1,19 +1,17 @@
 import { ThalwegError } from '@thalweg/core';
 import { requireAddressable } from '../graph/graph.js';
-import { denseLayout } from '../graph/layout.js';
-import type { Loop, Node, Scope, View } from '../graph/node.js';
+import { type Loop, type Node, type Scope, type View, wholeOf } from '../graph/node.js';
+import { Dataflow } from './dataflow.js';
 import { Emitter } from './emitter.js';
 import { FIRST_INPUT } from './encode.js';
-import { Dataflow, fuse, type Unit } from './fuse.js';
+import { fuse, type Unit } from './fuse.js';
 import { listUnit } from './listing.js';
+import { withPieces } from './pieces.js';
 import type { PlannedLoop, Program, Shared } from './program.js';
+import { withRecomputation } from './recompute.js';
 
 /** As `kMaxBuffers` in kernels/vm/format.h, which counts those of nested loops together. */
 const MAX_BUFFERS = 16384;
-
-function whole(node: Node): View {
-  return { node, ...denseLayout([node.size]) };
-}
 
 function readsOf({ carries, ports }: Loop): View[] {
   return [...carries.map(({ initial }) => initial), ...ports.map(({ source }) => source)];
@@ -26,7 +24,7 @@ function planLoop(shared: Shared, loop: Loop): PlannedLoop {
   const inputs = [loop.index, ...[...carries, ...ports].map(({ parameter }) => parameter)];
   const outputs = [...carries.map(({ next }) => next), ...stacks.map(({ item }) => item)];
   const program = planScope(shared, loop.body, inputs, outputs);
-  for (const node of program.captured) ports.push({ source: whole(node), parameter: node, stride: 0 });
+  for (const node of program.captured) ports.push({ source: wholeOf(node), parameter: node, stride: 0 });
   return { ...loop, carries, ports, stacks, program };
 }
 
@@ -41,12 +39,13 @@ export function planScope(
   const loops = new Map<Node, PlannedLoop>();
   for (const node of nodes) if (node.kind === 'loop') loops.set(node, planLoop(shared, node.loop));
 
-  const flow = new Dataflow(nodes, outputs, (node) => {
+  const traced = new Dataflow(nodes, outputs, (node) => {
     const loop = loops.get(node);
     if (loop) return readsOf(loop);
-    return node.kind === 'result' ? [whole(node.of)] : node.args;
+    return node.kind === 'result' ? [wholeOf(node.of)] : node.args;
   });
-  const read = new Set(nodes.flatMap((node) => flow.reads(node).map((view) => view.node)));
+  const flow = withRecomputation(withPieces(traced));
+  const read = new Set(flow.nodes.flatMap((node) => flow.reads(node).map((view) => view.node)));
   const captured = [...read].filter((node) => node.scope !== scope && node.kind !== 'constant');
   const buffers = [...inputs, ...captured, ...outputs];
 

@@ -26,9 +26,15 @@ export function encode(opcode: Opcode, fields: readonly Word[]): Word[] {
   return [instruction(opcode, [])[0], fields.length + 2, ...fields];
 }
 
-export function operand(at: Address, written: boolean, shape: number[], strides = [1]): Word[] {
+export function operand(at: Address, written: boolean | 'summed', shape: number[], strides = [1]): Word[] {
   const padded = (values: number[]) => [...values, ...Array(8 - values.length).fill(0)];
-  return [...at, Number(written), shape.length, ...padded(shape), ...padded(strides)];
+  return [
+    ...at,
+    written === 'summed' ? 2 : Number(written),
+    shape.length,
+    ...padded(shape),
+    ...padded(strides),
+  ];
 }
 
 export class Assembler {

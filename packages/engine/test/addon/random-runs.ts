@@ -107,6 +107,23 @@ class Writer {
     );
   }
 
+  partialSums() {
+    const [pieces, rows, width] = this.#shape(3);
+    const size = pieces * rows * width;
+    const source = operand(
+      this.#array(size, () => this.#real() / rows ** 0.5),
+      false,
+      [size],
+    );
+    const sums = operand(
+      this.program.output(pieces * width, 'bits'),
+      'summed',
+      [pieces, rows, width],
+      [width, 0, 1],
+    );
+    this.program.emit(this.#map(size, [source, sums], [['neg', 1, 0, 0, 0]]));
+  }
+
   matmul() {
     const batch = this.#chooser.oneOf([1, 1, 2, 3]);
     const [rows, depth, columns] = this.#shape(3, 200_000);
@@ -213,7 +230,8 @@ class Writer {
   /** Its windows may lie anywhere, even wholly in the padding. */
   windows(kernel: string) {
     const chooser = this.#chooser;
-    const mixes = kernel.startsWith('convolve');
+    const isWinograd = kernel.startsWith('winograd');
+    const mixes = isWinograd || kernel.startsWith('convolve');
     const width = () => chooser.oneOf([1, 2, 3, 8, 15, 16, 17, 32, 33, 64, 70]);
     const [batch, channels, parts] = [chooser.between(1, 3), width(), chooser.between(1, 3)];
     const outputs = mixes ? width() : channels;
@@ -225,6 +243,10 @@ class Writer {
       dilation: chooser.oneOf([1, 1, 2]),
       before: chooser.oneOf([0, 0, 1, 1, -1, 4]),
     }));
+    if (isWinograd) {
+      for (const axis of axes) Object.assign(axis, { taps: 3, stride: 1, dilation: 1 });
+      Object.assign(axes[0], { length: 1, count: 1, taps: 1 });
+    }
     const [pixels, windows, taps] = (['length', 'count', 'taps'] as const).map((field) =>
       product(axes.map((axis) => axis[field])),
     );
@@ -237,6 +259,13 @@ class Writer {
       mixes ? padded(patch, missing === 0) * padded(outputs, missing === 2) : patch,
       batch * windows * outputs,
     ];
+    const transformed = 36 * channels * padded(outputs, true);
+    const settings = [batch, channels, outputs, parts, ...axes.flatMap(Object.values)];
+    if (kernel === 'winogradFilter') {
+      const filter = this.#array(patch * outputs, this.#real);
+      return this.#fused(kernel, settings, [0, 0, ...filter], this.program.output(transformed, 'none'));
+    }
+    if (kernel === 'winograd') sizes[1] = transformed;
     const terms = [taps * outputs, batch * windows, patch][missing];
     const isRead = (i: number) =>
       kernel.startsWith('maxPool') ? i === 0 || (i === 2 && missing === 0) : i !== missing;
@@ -244,7 +273,7 @@ class Writer {
       isRead(i) ? this.#array(size, () => this.#real() / terms ** 0.5) : [0, 0],
     );
     const result = this.program.output(sizes[missing] * (missing === 1 ? parts : 1), 'close');
-    this.#fused(kernel, [batch, channels, outputs, parts, ...axes.flatMap(Object.values)], addresses, result);
+    this.#fused(kernel, settings, addresses, result);
   }
 
   host() {
@@ -304,7 +333,7 @@ export function randomRuns(
     ...names.maps.map((operation) => ['map', operation] as const),
     ...names.reductions.map((reduction) => ['reduce', reduction] as const),
     ...(['matmul', 'loop'] as const).flatMap((opcode) => Array(16).fill([opcode])),
-    ...(['gather', 'scatter'] as const).flatMap((opcode) => Array(6).fill([opcode])),
+    ...(['gather', 'scatter', 'partialSums'] as const).flatMap((opcode) => Array(6).fill([opcode])),
     ...names.fusedKernels.flatMap((kernel) =>
       Array(5).fill([/^(spline|binaryProduct)/.exec(kernel)?.[0] ?? 'windows', kernel]),
     ),

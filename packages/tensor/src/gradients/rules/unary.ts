@@ -54,7 +54,8 @@ export const UNARY_RULES: Rules = {
     return tf.mul(dy, tf.mul(s, tf.sub(1, s)));
   }),
   Softplus: unary((dy, x) => tf.mul(dy, tf.sigmoid(x))),
-  Relu: unary((dy, x) => keepWhere(tf.greater(x, 0), dy)),
+  // By the result, which a plan keeps for the next layer anyway, so that it need not keep x.
+  Relu: unary((dy, x) => keepWhere(tf.greater(tf.relu(x), 0), dy)),
   Relu6: unary((dy, x) => keepWhere(tf.logicalAnd(tf.greater(x, 0), tf.less(x, 6)), dy)),
   LeakyRelu: unary((dy, x, { alpha }: tf.LeakyReluAttrs) => tf.mul(dy, tf.step(x, alpha))),
   Elu: unary((dy, x) => tf.mul(dy, eluSlope(x))),
