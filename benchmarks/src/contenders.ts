@@ -17,6 +17,7 @@ export const OURS = {
 
 export const PEERS = {
   torchebm: { driver: 'peers/torchebm_driver.py', modes: ['eager', 'compiled-gradient', 'compiled-step'] },
+  torchcfm: { driver: 'peers/torchcfm_driver.py', modes: ['eager', 'compiled', 'compiled-step'] },
   jax: {
     driver: 'peers/jax_driver.py',
     modes: ['threefry2x32', 'rbg', 'threefry2x32-predrawn', 'rbg-predrawn'],
@@ -28,8 +29,13 @@ export const PEERS = {
     modes: ['vmap', 'vmap-rbg', 'map', 'pmap-vmap', 'pmap-map'],
   },
   'dwave-samplers': { driver: 'peers/dwave_samplers_driver.py', modes: ['plain', 'threads'] },
+  'deep-macrofin': {
+    driver: 'peers/deep_macrofin_driver.py',
+    modes: ['named', 'batched', 'stacked'],
+  },
   numpy: { driver: 'peers/numpy_driver.py', modes: ['blas'] },
   pandas: { driver: 'peers/pandas_driver.py', modes: ['c'] },
+  pytorch: { driver: 'peers/pytorch_driver.py', modes: ['eager', 'compiled'] },
   pyrkm: { driver: 'peers/pyrkm_driver.py', modes: ['eager'] },
   'scikit-learn': { driver: 'peers/sklearn_driver.py', modes: ['fit'] },
   pykan: { driver: 'peers/pykan_driver.py', modes: ['20'] },
