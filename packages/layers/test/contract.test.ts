@@ -4,6 +4,7 @@ import { init, key, normal } from '@thalweg/tensor';
 import { describe, test } from 'vitest';
 import { multiHeadAttention, transformer, transformerBlock } from '../src/attention/index.js';
 import { bezierActivation, pillarBezier, trainableBezier } from '../src/bezier/index.js';
+import * as blocks from '../src/blocks/index.js';
 import {
   activationLayer,
   batchNorm,
@@ -15,6 +16,7 @@ import {
   linear,
   mlp,
   residualMlp,
+  rnn,
   sequential,
   softExponential,
 } from '../src/index.js';
@@ -30,6 +32,7 @@ const remembering = () => ({
   mask: tf.tensor([1, 0, 0, 0], [2, 2]),
 });
 
+const small = { ...sizes, hidden: [3] };
 const rows = { input: [4, 3], output: [4, 2] };
 const same = (...shape) => ({ input: shape, output: shape });
 const sequences = same(2, 3, 4);
@@ -37,7 +40,11 @@ const sequences = same(2, 3, 4);
 describe.each([
   ['linear', () => linear(sizes), rows],
   ['residualMlp', () => residualMlp({ ...sizes, width: 3, blocks: 1, activation: 'wavelet' }), rows],
-  ['mlp', () => mlp({ ...sizes, hidden: [3], norm: 'batch', dropout: 0.2 }), { ...rows, context: training }],
+  [
+    'mlp',
+    () => mlp({ ...small, norm: 'batch', dropout: 0.2, gradientCheckpointing: true }),
+    { ...rows, context: training },
+  ],
   ['sequential', () => sequential([linear(sizes), tf.tanh, activationLayer('logSoftmax')]), rows],
   ['softExponential at 0', () => softExponential(), same(4, 3)],
   ['softExponential below 0', () => softExponential({ alpha: -0.2 }), same(4, 3)],
@@ -62,6 +69,33 @@ describe.each([
   ['bezierActivation', () => bezierActivation({ pointActivation: 'silu' }), { ...rows, input: [4, 10] }],
   ['trainableBezier', () => trainableBezier({ features: 4 }), sequences],
   ['pillarBezier', () => pillarBezier({ key: key(0), features: 3, depth: 1 }), same(4, 3)],
+  ['rnn', () => rnn({ key: key(0), inputs: 4, hidden: [4] }), sequences],
+  ['linearBlock', () => blocks.linearBlock({ ...sizes, linearMap: blocks.ridgeLinear }), rows],
+  ['bilinear', () => blocks.bilinear({ ...sizes, linearMap: blocks.lassoLinear }), rows],
+  ['basisLinear', () => blocks.basisLinear(sizes), rows],
+  ['mlpBlock', () => blocks.mlpBlock(small), rows],
+  ['boundedMlp', () => blocks.boundedMlp(small), rows],
+  ['monteCarloMlp', () => blocks.monteCarloMlp({ ...small, dropout: 0.2 }), { ...rows, context: training }],
+  ['residualMlpBlock', () => blocks.residualMlpBlock(small), rows],
+  [
+    'interactionMlp',
+    () => blocks.interactionMlp({ ...small, types: 2 }),
+    { ...rows, context: () => ({ pair: tf.tensor([0, 0, 0, 1, 1, 0, 0, 1], [4, 2], 'int32') }) },
+  ],
+  [
+    'stackedMlp',
+    () => blocks.stackedMlp({ ...small, stages: 1, linearHidden: [], nonlinearHidden: [3] }),
+    rows,
+  ],
+  ['inputConvex', () => blocks.inputConvex(small), rows],
+  ['positiveDefinite', () => blocks.positiveDefinite({ network: blocks.inputConvex(small) }), rows],
+  ['addMultiply', () => blocks.addMultiply({ alpha: 0.1 }), { ...rows, input: [4, 4] }],
+  ['rnnBlock', () => blocks.rnnBlock(small), { ...rows, input: [4, 2, 3] }],
+  [
+    'transformerEncoder',
+    () => blocks.transformerEncoder({ ...sizes, inputs: 4, heads: 2, blocks: 1, hidden: 3 }),
+    { ...sequences, output: [2, 3, 2] },
+  ],
 ])('%s', (_, make, shapes) => {
   test.each(layerContract(make, shapes))('%s', (_, check) => check());
 });
