@@ -1,12 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Module, owner } from '@thalweg/core';
+import { type ForwardContext, type Module, owner } from '@thalweg/core';
 import type { EvaluateOptions } from '../derivatives.js';
 import { checkedSpline, type Spline } from '../spline.js';
 import { applyAs } from './apply.js';
 
 export interface SplineModule extends Module {
   /** Maps points `[..., directions]` to the spline, or one of its derivatives, `[..., width]`. */
-  forward(points: tf.Tensor, options?: EvaluateOptions): tf.Tensor;
+  forward(points: tf.Tensor, options?: EvaluateOptions & ForwardContext): tf.Tensor;
   /** The spline as it is now. */
   toSpline(): Spline;
 }
@@ -19,7 +19,8 @@ export function splineModule(spline: Spline): SplineModule {
   const coefficients = variable(start.coefficients);
   const logWeights = start.weights && variable(start.weights.map(Math.log));
   const parameters = { coefficients, ...(logWeights && { logWeights }) };
-  const forward: SplineModule['forward'] = (points, options = {}) =>
+  // A container passes its context to every module. A spline is the same in training.
+  const forward: SplineModule['forward'] = (points, { training: _training, key: _key, ...options } = {}) =>
     tf.tidy(() =>
       applyAs(
         'splineModule',
