@@ -27,7 +27,8 @@ test.each(
 
 test("a variable on a multiplicative KAN has deep-macrofin's derivatives", () => {
   const bytes = readFileSync(new URL('fixtures/deep-macrofin.safetensors', import.meta.url));
-  using qa = learnableVariable({ ...named, network: loadPykan(bytes, { config: peer.config }) });
+  const config = 'width: [[2, 0], [1, 1], [1, 0]]';
+  using qa = learnableVariable({ ...named, network: loadPykan(bytes, { config }) });
   expectClose(qa.evaluate(tf.tensor(peer.x), Object.keys(peer.derivatives)), peer.derivatives, 1e-4);
 });
 
