@@ -385,6 +385,9 @@ importers:
       '@thalweg/generative':
         specifier: workspace:^
         version: link:../generative
+      '@thalweg/integrators':
+        specifier: workspace:^
+        version: link:../integrators
       '@thalweg/kan':
         specifier: workspace:^
         version: link:../kan
