@@ -14,18 +14,22 @@ export function seedOption(): Option {
   return new Option('--seed <N>', 'the same seed gives the same result').argParser(wholeNumber(0)).default(0);
 }
 
-export function outOption(): Option {
-  return new Option('--out <FILE>', 'the CSV file to write').default('-', 'standard output');
+export function outOption(description = 'the CSV file to write'): Option {
+  return new Option('--out <FILE>', description).default('-', 'standard output');
 }
 
 const FLAG_WORDS: readonly [RegExp, string][] = [
   [/turn the header option on/g, 'pass --header'],
   [/turn the header option off/g, 'pass --no-header'],
   [/Leave the header option out/g, 'Leave --no-header out'],
-  [/\b[Tt]he (delimiter|decimal|encoding|format|sheet|arrays|columns|target) option/g, '--$1'],
+  [/\b[Tt]he (delimiter|decimal|encoding|format|sheet|arrays|labels|columns|target) option/g, '--$1'],
   [/\b[Tt]he dateOrder option/g, '--date-order'],
   [/you can resume from there/g, 'you can go on from there with --resume'],
   [/start afresh with an empty checkpoint store/g, 'start afresh with --force'],
+  [
+    /read the model from a folder/g,
+    'name a folder that holds the model with --set model.pretrainedDir=FOLDER',
+  ],
   [/Use backend: 'wasm'/g, 'Use --backend wasm'],
 ];
 

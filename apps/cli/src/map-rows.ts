@@ -1,6 +1,7 @@
 import { type Column, type Table, tableFromColumns } from '@thalweg/data';
 import { streamTable } from '@thalweg/data/node';
 import { type Chunk, chunkNotices } from './chunk-notices.js';
+import { lookAt } from './files.js';
 import { notice } from './flags.js';
 import { writeTable } from './output.js';
 import { progressBar } from './progress.js';
@@ -35,6 +36,7 @@ export async function mapRows(
   const bar = flags.out === '-' && process.stdout.isTTY ? undefined : progressBar();
   const chunks = streamTable(data, {
     ...readerOptions(flags),
+    fileNames: (await lookAt(data))?.isDirectory(),
     signal: controller.signal,
     onProgress: (progress) => bar?.({ phase: 'rows', ...progress }),
   });

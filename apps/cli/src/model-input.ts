@@ -8,13 +8,13 @@ import { readRun } from './run-folder.js';
 export async function loadModel(
   run: string,
   data: string,
-  flags: EngineFlags & { out: string },
+  flags: EngineFlags & { out: string; labels?: string },
 ): Promise<Model> {
   if (run === '-' && data === '-') {
     throw new ThalwegError('RUN and DATA cannot both be standard input. Name a file for one of them.');
   }
   const { name, bytes, files } = await readRun(run);
-  await checkOutput(flags.out, [data, ...files]);
+  await checkOutput(flags.out, [data, flags.labels ?? data, ...files]);
   await startEngine(flags);
   const { load } = await import('@thalweg/estimators');
   return load(bytes, { name });

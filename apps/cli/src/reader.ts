@@ -1,11 +1,11 @@
-import { fileFormats, type ReadTableOptions, type Table } from '@thalweg/data';
-import { readTable } from '@thalweg/data/node';
+import { fileFormats, type Table } from '@thalweg/data';
+import { type ReadFileOptions, readTable } from '@thalweg/data/node';
 import { type Command, Option } from 'commander';
 import { notice } from './flags.js';
 
 export type ReaderFlags = Pick<
-  ReadTableOptions,
-  'format' | 'delimiter' | 'decimal' | 'dateOrder' | 'encoding' | 'header' | 'sheet' | 'arrays'
+  ReadFileOptions,
+  'format' | 'delimiter' | 'decimal' | 'dateOrder' | 'encoding' | 'header' | 'sheet' | 'arrays' | 'labels'
 >;
 
 /** A tab is hard to type in a shell. */
@@ -28,6 +28,10 @@ export function addReaderFlags(command: Command): void {
     .option('--encoding <NAME>', 'such as windows-1251')
     .option('--sheet <SHEET>', 'the name or number of a sheet in a workbook')
     .option('--arrays <A,B>', 'the arrays to take from an NPZ archive', (names) => names.split(','))
+    .option(
+      '--labels <FILE>',
+      'a table of labels or captions to add: by file name to images, else row by row',
+    )
     .option('--header', 'the first row holds the column names')
     .option('--no-header', 'the first row is data');
 }
@@ -41,8 +45,9 @@ export function readerOptions({
   header,
   sheet,
   arrays,
-}: ReaderFlags): ReadTableOptions {
-  return { format, delimiter, decimal, dateOrder, encoding, header, sheet, arrays, onNotice: notice };
+  labels,
+}: ReaderFlags): ReadFileOptions {
+  return { format, delimiter, decimal, dateOrder, encoding, header, sheet, arrays, labels, onNotice: notice };
 }
 
 export function readData(path: string, flags: ReaderFlags): Promise<Table> {

@@ -6,6 +6,8 @@ export interface NumberColumn {
   readonly type: 'number';
   /** NaN is missing. Infinities stay infinite, so `Number.isFinite` tells which values are usable. */
   readonly values: Float64Array;
+  /** On the first column of an array whose rows have several axes, such as images: the lengths of those axes. */
+  readonly arrayShape?: readonly number[];
 }
 
 /** What kept a column of mostly numbers from being a number column. */

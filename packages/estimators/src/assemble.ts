@@ -28,6 +28,12 @@ const CAPABILITIES: readonly Capability[] = [
 /** These can do without a table. */
 const EXPLAINING: readonly Capability[] = ['explain', 'formula'];
 
+/** For a model without a target. */
+const WAYS_OUT: Partial<Record<Capability, string>> = {
+  impute: 'Fit a model of kind ebm.',
+  score: 'It has no density: fit a model of a kind that has one, such as coupling-flow.',
+};
+
 type TableCall = Exclude<Capability, 'sample'>;
 type Answer<Call extends TableCall> = Awaited<ReturnType<Model[Call]>>;
 
@@ -46,9 +52,8 @@ export function assemble(estimator: Estimator, identity: Pick<Model, 'kind' | 's
     if (answer) return answer;
     const wayOut = EXPLAINING.includes(call)
       ? 'Fit a model of kind kan or qkan.'
-      : call === 'impute' && estimator.target === undefined
-        ? 'Fit a model of kind ebm.'
-        : `Fit a model ${call === 'predict' ? 'with' : 'without'} a target.`;
+      : ((estimator.target === undefined ? WAYS_OUT[call] : undefined) ??
+        `Fit a model ${call === 'predict' ? 'with' : 'without'} a target.`);
     throw new ThalwegError(
       `${call}: a model of kind ${identity.kind} cannot ${call}. It can ${capabilities.join(', ')}. ${wayOut}`,
     );
@@ -123,7 +128,8 @@ export function assemble(estimator: Estimator, identity: Pick<Model, 'kind' | 's
     save,
     export: exportAs,
   };
-  return owner({ ...identity, columns, target: estimator.target, capabilities, summary, ...calls }, () => {
+  const { target, images } = estimator;
+  return owner({ ...identity, columns, target, images, capabilities, summary, ...calls }, () => {
     if (!isDisposed) estimator.dispose();
     isDisposed = true;
   });

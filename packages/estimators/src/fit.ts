@@ -1,5 +1,5 @@
 import { requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
-import type { Table } from '@thalweg/data';
+import { findColumn, type Table } from '@thalweg/data';
 import type { PretrainedDistilBert } from '@thalweg/generative/text';
 import { ensureInit, foldIn, key } from '@thalweg/tensor';
 import { assemble } from './assemble.js';
@@ -18,7 +18,7 @@ export interface FitOptions extends ScoreOptions, RecordOptions {
   kind?: ModelKind;
   /** The columns to model, or to predict from. Default all that can be used. */
   columns?: readonly string[];
-  /** The column to predict. */
+  /** The column to predict. For `conv-kan` the default is `label`. */
   target?: string;
   /** A model to go on training. Its kind, target, columns, seed and `model` settings are the defaults. It is not changed. */
   from?: Model;
@@ -55,8 +55,8 @@ export async function fit(table: Table, options: FitOptions = {}): Promise<Fitte
   if (options.from !== undefined) requireStart(options.from);
   const {
     from: start,
-    target = start?.target,
-    kind = start?.kind ?? defaultKind(target),
+    target: named = start?.target,
+    kind = start?.kind ?? defaultKind(named),
     columns,
     seed = start?.seed ?? 0,
     settings: given,
@@ -72,9 +72,11 @@ export async function fit(table: Table, options: FitOptions = {}): Promise<Fitte
   requireNoOtherOptions('fit', rest);
   requireTable('fit', table);
   requireOneOf(modelKinds)('fit', { kind });
+  const { defaultTarget } = kinds[kind];
+  const target = named ?? (defaultTarget && findColumn(table, defaultTarget)?.name);
   requireTargetFor(kind, target);
   requireSeed('fit', { seed });
-  if (pretrained !== undefined && (kind as string) !== 'text-to-image')
+  if (pretrained !== undefined && kind !== 'text-to-image')
     throw new ThalwegError(`fit: pretrained is for the kind text-to-image, not ${kind}. Leave it out.`);
   if (columns !== undefined) requireNames('fit', { columns });
   requireListeners('fit', options);

@@ -1,6 +1,7 @@
 export { type ExportFormat, exportFormats } from './export/index.js';
 export { type FitOptions, fit } from './fit.js';
 export type { ModelFormula } from './formula/index.js';
+export { type ImageLayout, imagesOf } from './images/index.js';
 export { type ModelKind, modelKinds } from './kinds.js';
 export { type LoadOptions, load } from './load.js';
 export type {
@@ -15,6 +16,7 @@ export type {
   Model,
   Progress,
   SampleOptions,
+  SaveOptions,
   ScoreOptions,
   Summary,
 } from './model.js';
@@ -26,4 +28,5 @@ export {
   runConfigJsonSchema,
 } from './run-config.js';
 export type { ModelSettings, PartialSettings } from './settings.js';
+export { loadPipeline, type Pipeline, type PipelineOptions } from './text-to-image/pipeline.js';
 export { type CheckpointInfo, inspectCheckpoints } from './training/run.js';

@@ -5,6 +5,7 @@ import type { ReportSection } from '@thalweg/plot';
 import type { Logger } from '@thalweg/train';
 import type { ProgramFormat } from './export/index.js';
 import type { ModelFormula } from './formula/index.js';
+import type { ImageLayout } from './images/layout.js';
 import type {
   Explanation,
   Fitted,
@@ -23,6 +24,8 @@ import type { Run } from './training/run.js';
 export interface Estimator extends Owner {
   readonly columns: readonly string[];
   readonly target?: string;
+  /** If its columns are pixels. */
+  readonly images?: ImageLayout;
   readonly summary: Summary;
   /** Plain data for the file's metadata. */
   readonly preprocessing: object;
@@ -61,6 +64,8 @@ export interface Kind<S extends Settings = Settings> {
   readonly schema: Schema;
   /** Whether it learns to predict a target column. With `either`, it does so if it is given one. */
   readonly isSupervised: boolean | 'either';
+  /** The column that it predicts if none is named, and the table has it. */
+  readonly defaultTarget?: string;
   /** If a fit can go on from a model of this kind: the `model` settings that it may change. */
   readonly changeable?: readonly string[];
   fit(table: Table, context: FitContext<S>): Promise<{ estimator: Estimator; history: HistoryRow[] }>;

@@ -3,6 +3,7 @@ import type { Column, Precision, Table } from '@thalweg/data';
 import type { Figure } from '@thalweg/plot';
 import type { ExportFormat } from './export/index.js';
 import type { ModelFormula } from './formula/index.js';
+import type { ImageLayout } from './images/layout.js';
 import type { ModelKind } from './kinds.js';
 import type { ModelSettings } from './settings.js';
 
@@ -90,6 +91,8 @@ export interface Model extends Owner {
   readonly columns: readonly string[];
   /** The column that it predicts, if it is of a kind that does. */
   readonly target: string | undefined;
+  /** If it is a model of images: their shape, and how its columns hold them. */
+  readonly images: ImageLayout | undefined;
   /** The calls that it answers. The others throw. */
   readonly capabilities: readonly Capability[];
   readonly seed: number;

@@ -41,12 +41,13 @@ const trainingFields = {
   logFrequency: field.run(field.whole(1).nullable().default(null).describe('Default: at most 2000 entries.')),
 };
 
-const data = field.section({
+const dataFields = {
   ...dataSchema.shape,
   datasetName: field.description(dataSchema.shape.datasetName.optional()),
   dataDir: field.inert(dataSchema.shape.dataDir, FROM_TABLE),
   split: field.inert(dataSchema.shape.split, FROM_TABLE),
-});
+  shape: field.refused('this kind of model does not take images'),
+};
 
 const evaluation = field.section({
   ...evaluationSchema.shape,
@@ -94,7 +95,7 @@ type Values<Fields extends z.ZodRawShape> = Readonly<z.output<z.ZodObject<Fields
 export interface Settings {
   readonly model: object;
   readonly training: Values<typeof trainingFields>;
-  readonly data: z.output<typeof data>;
+  readonly data: Omit<Values<typeof dataFields>, 'shape'>;
   readonly evaluation: z.output<typeof evaluation>;
 }
 
@@ -111,7 +112,7 @@ export interface Schema<S extends Settings = Settings> {
 export type SettingsOf<T> = T extends Schema<infer S> ? S : never;
 
 /**
- * The settings of a kind: its own `model` fields, any `training` fields beyond the shared ones, and its own defaults
+ * The settings of a kind: its own `model` fields, any `training` and `data` fields beyond the shared ones, and its own defaults
  * for the shared ones. Refuse a shared field that the kind cannot use with `field.refused`.
  */
 export function kindSchema<
@@ -120,12 +121,13 @@ export function kindSchema<
 >(own: {
   model: Model;
   training?: Training;
+  data?: z.ZodRawShape;
   defaults: PartialSettings;
 }): Schema<Settings & { readonly model: Values<Model>; readonly training: Values<Training> }> {
   const sections = field.section({
     model: field.section({ ...modelFields, ...own.model }, { spread: 'parameters' }),
     training: field.extend(trainingSchema, { ...trainingFields, ...own.training }),
-    data,
+    data: field.section({ ...dataFields, ...own.data }),
     evaluation,
   });
   return { sections: sections as never, defaults: mergeConfig(SHARED_DEFAULTS, own.defaults) };

@@ -13,5 +13,6 @@ export { type ImagePlotOptions, imagePlot } from './image-plot.js';
 export { type LinePlotOptions, linePlot } from './line-plot.js';
 export type { NetworkEdge, NetworkLayer, NetworkPlotOptions } from './network-check.js';
 export { networkPlot } from './network-plot.js';
+export { type PicturePlotOptions, picturePlot } from './picture-plot.js';
 export { type ReportPageOptions, type ReportSection, type ReportTable, reportPage } from './report-page.js';
 export { type ScatterPlotOptions, scatterPlot } from './scatter-plot.js';

@@ -31,7 +31,7 @@ export interface ReportPageOptions {
 const caller = 'reportPage';
 
 /** Figures go in as markup, so the browser is told to run and fetch nothing, wherever they came from. */
-const policy = "default-src 'none'; style-src 'unsafe-inline'";
+const policy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
 function textIn(tag: string, name: string, text: string): string {
   requireText(caller, { [name]: text });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { linePlot, reportPage } from '../src/index.js';
+import { linePlot, picturePlot, reportPage } from '../src/index.js';
 
 test('a report holds its figures and refers to nothing outside itself', () => {
   const figure = linePlot({
@@ -39,4 +39,17 @@ test.each([
   [{ table: { header: ['a'], rows: [[null]] } }, 'rows[0][0] must be a string or a number, got null'],
 ])('refuses the section %j', (section, message) => {
   expect(() => reportPage({ title: 'T', sections: [{ heading: 'H', ...section }] })).toThrow(message);
+});
+
+test('a picture holds its PNG, at its own proportions, and the page allows it', () => {
+  const png = Uint8Array.from('\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x0a\0\0\0\x03', (letter) =>
+    letter.charCodeAt(0),
+  );
+  const figure = picturePlot({ title: 'T', png });
+  expect(figure.svg).toContain(`href="data:image/png;base64,${Buffer.from(png).toString('base64')}"`);
+  expect(figure.svg).toContain('width="320" height="96"');
+  expect(reportPage({ title: 'T', sections: [{ heading: 'H', figures: [figure] }] })).toContain(
+    'img-src data:',
+  );
+  expect(() => picturePlot({ title: 'T', png: png.subarray(1) })).toThrow('must be the bytes of a PNG');
 });

@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { addEngineFlags, type EngineFlags, startEngine } from '../engine.js';
-import { outOption, seedOption, wholeNumber } from '../flags.js';
+import { notice, outOption, seedOption, wholeNumber } from '../flags.js';
+import { imageWriter } from '../image-output.js';
 import { checkOutput, writeLines, writeTable } from '../output.js';
 import { progressBar } from '../progress.js';
 import { readRun } from '../run-folder.js';
@@ -12,6 +13,11 @@ interface SampleFlags extends EngineFlags {
   out: string;
   given?: Record<string, string>;
   temperature?: number;
+  steps?: number;
+  guidance?: number;
+  prompt?: string;
+  negativePrompt?: string;
+  size?: [height: number, width: number];
 }
 
 /** Values stay text, since only the model knows the type of a column. */
@@ -27,21 +33,37 @@ function positive(text: string): number {
   throw new InvalidArgumentError('It must be a positive number, such as 0.7.');
 }
 
+function nonNegative(text: string): number {
+  if (text.trim() !== '' && Number(text) >= 0 && Number.isFinite(Number(text))) return Number(text);
+  throw new InvalidArgumentError('It must be a number that is 0 or more, such as 3.');
+}
+
+function imageSize(text: string): SampleFlags['size'] {
+  const [, width, height = width] = /^([1-9]\d*)(?:[x×]([1-9]\d*))?$/i.exec(text) ?? [];
+  if (width) return [Number(height), Number(width)];
+  throw new InvalidArgumentError(
+    'It must be WIDTHxHEIGHT in pixels, such as 64x48, or one number for a square.',
+  );
+}
+
 async function runSample(run: string, flags: SampleFlags): Promise<void> {
-  const { count, seed, given, temperature, out } = flags;
+  const { count, out, seed, given, temperature, steps, guidance, prompt, negativePrompt, size } = flags;
   const { name, bytes, files } = await readRun(run);
-  await checkOutput(out, files);
   await startEngine(flags);
   const { load } = await import('@thalweg/estimators');
   using model = await load(bytes, { name });
-  const rows = await model.sample(count, { seed, given, temperature, onProgress: progressBar() });
-  await (isLines(model.kind, out) ? writeLines : writeTable)(out, rows);
+  const writeImages = await imageWriter(model, out, files);
+  if (!writeImages) await checkOutput(out, files);
+  const settings = { seed, given, temperature, steps, guidance, prompt, negativePrompt, size };
+  const rows = await model.sample(count, { ...settings, onProgress: progressBar(), onNotice: notice });
+  if (writeImages) await writeImages(rows);
+  else await (isLines(model.kind, out) ? writeLines : writeTable)(out, rows);
 }
 
 export function addSample(program: Command): void {
   const command = program
     .command('sample')
-    .description("draw new rows, as CSV in the data's own columns and units, or as lines of text")
+    .description("draw new rows, as CSV in the data's own columns and units, as lines of text, or as PNG")
     .argument('<RUN>', 'a run folder, or its model file')
     .requiredOption('-n, --count <N>', 'how many rows to draw', wholeNumber(1))
     .option('--given <COLUMN=VALUE>', 'draw rows that have this value; may be repeated', addGiven)
@@ -50,8 +72,17 @@ export function addSample(program: Command): void {
       'for rbm, char-rbm and dbn: below 1, samples are more typical (default: 1)',
       positive,
     )
+    .option('--steps <N>', 'for flow, diffusion and text-to-image: the steps of the sampler', wholeNumber(1))
+    .option(
+      '--guidance <W>',
+      'for the same: above 1, draws follow their class or prompt more closely',
+      nonNegative,
+    )
+    .option('--prompt <TEXT>', 'for text-to-image: what to draw')
+    .option('--negative-prompt <TEXT>', 'for text-to-image: what to steer away from')
+    .option('--size <WIDTHxHEIGHT>', 'for text-to-image (default: that of the training images)', imageSize)
     .addOption(seedOption())
-    .addOption(outOption())
+    .addOption(outOption('the CSV file to write; for images a PNG, a CSV or a folder'))
     .action(runSample);
   addEngineFlags(command);
 }

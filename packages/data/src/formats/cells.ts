@@ -35,6 +35,8 @@ export function cellOf(value: unknown): Scalar {
 export interface Block {
   /** Empty for columns with no name. */
   readonly names: readonly string[];
+  /** Of a row, if it has several axes. */
+  readonly shape?: readonly number[];
   cell(row: number, column: number): Scalar;
 }
 
@@ -43,10 +45,17 @@ export function blockGrid(blocks: readonly Block[], rowCount: number, source: So
   const names = blocks.flatMap((block) => block.names);
   checkShape(rowCount, names.length, source);
   if (names.length === 0) throw source.error('it has no columns.');
+  const arrayShapes = new Map<number, readonly number[]>();
+  let start = 0;
+  for (const block of blocks) {
+    if (block.shape) arrayShapes.set(start, block.shape);
+    start += block.names.length;
+  }
   return {
     unit: 'row',
     impliesPoint: true,
     names,
+    arrayShapes,
     *rows() {
       for (let row = 0; row < rowCount; row++) {
         const cells: Scalar[] = [];

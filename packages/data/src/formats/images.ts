@@ -3,7 +3,7 @@ import type { Column, Table } from '../table.js';
 import { explainDamage } from './bytes.js';
 import { decodeJpeg } from './jpeg.js';
 import type { FormatInput } from './options.js';
-import type { Image } from './pixels.js';
+import { type Image, pixelNames } from './pixels.js';
 import { decodePng } from './png.js';
 
 /** Decodes a PNG or a JPEG, whichever its content is. */
@@ -17,27 +17,18 @@ export function decodeImage(bytes: Uint8Array, source: Source): Image {
   }
 }
 
-/**
- * One row for each of `images`, which are of one size. The columns are `pixel_Y_X`, counted from 1, with `_r`, `_g`
- * and `_b` after it if any image is stored in colour.
- */
+/** One row for each of `images`, which are of one size. It is in colour if any of them is. */
 export function pixelColumns(images: readonly Image[]): Column[] {
   const [{ height, width }] = images;
-  const suffixes = images.some(({ channels }) => channels === 3) ? ['_r', '_g', '_b'] : [''];
-  return Array.from({ length: height * width }).flatMap((_, pixel) =>
-    suffixes.map((suffix, channel): Column => {
-      const values = new Float64Array(images.length);
-      for (let row = 0; row < images.length; row++) {
-        const image = images[row];
-        values[row] = image.values[image.channels === 3 ? 3 * pixel + channel : pixel];
-      }
-      return {
-        name: `pixel_${Math.floor(pixel / width) + 1}_${(pixel % width) + 1}${suffix}`,
-        type: 'number',
-        values,
-      };
-    }),
-  );
+  const depth = images.some(({ channels }) => channels === 3) ? 3 : 1;
+  return pixelNames(height, width, depth).map((name, index): Column => {
+    const values = new Float64Array(images.length);
+    for (let row = 0; row < images.length; row++) {
+      const image = images[row];
+      values[row] = image.values[image.channels === depth ? index : Math.floor(index / depth)];
+    }
+    return { name, type: 'number', values };
+  });
 }
 
 export function read({ bytes, source }: FormatInput): Table {

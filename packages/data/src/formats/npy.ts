@@ -128,6 +128,7 @@ export function arrayBlocks(array: StoredArray, stem: string, source: Source): B
       );
       return {
         names: vectorNames(name || stem, starts.length),
+        shape: shape.length > 2 && count === 1 ? shape.slice(1) : undefined,
         cell: (row, column) => type.read(view, row * rowBytes + starts[column]),
       };
     });

@@ -18,3 +18,11 @@ export function checkImageSize(width: number, height: number, channels: number, 
     );
   }
 }
+
+/** The columns of an image: `pixel_Y_X`, counted from 1, with `_r`, `_g` and `_b` after it in colour. */
+export function pixelNames(height: number, width: number, channels: Image['channels']): string[] {
+  const suffixes = channels === 3 ? ['_r', '_g', '_b'] : [''];
+  return Array.from({ length: height * width }).flatMap((_, pixel) =>
+    suffixes.map((suffix) => `pixel_${Math.floor(pixel / width) + 1}_${(pixel % width) + 1}${suffix}`),
+  );
+}

@@ -89,5 +89,12 @@ export function* wholeTable(
 
 /** Types and fills the columns of `grid`. */
 export function buildTable(grid: Grid, conventions: Conventions, source: Source): Table {
-  return [...wholeTable(grid, conventions, source)].filter((step) => step !== undefined)[0];
+  const [{ rowCount, columns }] = [...wholeTable(grid, conventions, source)].filter(
+    (step) => step !== undefined,
+  );
+  const withShape = (column: Column, index: number): Column => {
+    const arrayShape = grid.arrayShapes?.get(index);
+    return arrayShape && column.type === 'number' ? { ...column, arrayShape } : column;
+  };
+  return { rowCount, columns: columns.map(withShape) };
 }

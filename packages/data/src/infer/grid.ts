@@ -27,6 +27,8 @@ export interface Grid {
   readonly impliesPoint: boolean;
   /** The names as written, empty where there is none. Complete once the rows have been walked. */
   readonly names: readonly string[];
+  /** By the index of its first column, the shape of each array's rows, where they have several axes. */
+  readonly arrayShapes?: ReadonlyMap<number, readonly number[]>;
   rows(): Iterable<Row>;
   /** A size that the rows will not exceed, if one can be told much more quickly than they can be walked. */
   bounds?(): { readonly rows: number; readonly columns: number } | undefined;

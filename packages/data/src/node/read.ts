@@ -1,10 +1,11 @@
 import { open, stat } from 'node:fs/promises';
 import { setImmediate } from 'node:timers/promises';
-import { requireCount, requireNoOtherOptions } from '@thalweg/core';
+import { requireBoolean, requireCount, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
 import { decodeTable } from '../decode-table.js';
 import { catalog, checkOptionsApply } from '../formats/catalog.js';
 import { checkReadOptions, type ReadTableOptions } from '../formats/options.js';
 import { wholeTable } from '../infer/build-table.js';
+import { joinByRow, type Labels } from '../labels.js';
 import { tableLimits, tooLarge } from '../limits.js';
 import { namedSource } from '../source.js';
 import type { Table } from '../table.js';
@@ -14,6 +15,13 @@ import { gridOf, openTextFile } from './text-file.js';
 export interface ReadBytesOptions {
   /** A longer input is refused. Default 2,000,000,000. */
   maxBytes?: number;
+}
+
+export interface ReadFileOptions extends ReadTableOptions {
+  /** The path of a table whose columns are added: by file name to a folder of images, and else row by row. */
+  labels?: string;
+  /** For a folder of images: whether the first column is `file`, the path of each in the folder. Default false. */
+  fileNames?: boolean;
 }
 
 export function isStandardInput(path: string): boolean {
@@ -89,17 +97,27 @@ async function readTextFile(
 }
 
 /** Reads a table from a file, as `decodeTable` does, or from a folder of images. `-` is standard input. */
-export async function readTable(path: string, options: ReadTableOptions = {}): Promise<Table> {
+export async function readTable(path: string, given: ReadFileOptions = {}): Promise<Table> {
+  const { labels, fileNames, ...options } = given;
   checkReadOptions(options);
+  if (labels !== undefined && typeof labels !== 'string')
+    throw new ThalwegError(`The labels option must be a path, got ${JSON.stringify(labels)}.`);
+  if (fileNames !== undefined) requireBoolean('readTable', { fileNames });
+  const named = { ...options, name: options.name ?? nameOf(path) };
+  const source = namedSource(named.name, options.onNotice);
+  const readLabels = async (file: string): Promise<Labels> => ({
+    name: nameOf(file),
+    table: await readTable(file, { onNotice: options.onNotice }),
+  });
+
   if ((options.format ?? 'images') === 'images' && (await isFolder(path))) {
-    const source = namedSource(options.name ?? path, options.onNotice);
     checkOptionsApply({ ...catalog.images, kind: 'a folder of images' }, options, source);
     const { readImageFolder } = await import('./image-folder.js');
-    return readImageFolder(path, source);
+    return readImageFolder(path, { labels, fileNames, readLabels }, source);
   }
-  const named = { ...options, name: options.name ?? nameOf(path) };
-  return (
+  if (fileNames) throw source.error('the fileNames option is for a folder of images. Leave it out.');
+  const table =
     (await readTextFile(path, named)) ??
-    decodeTable(await readBytes(path, { maxBytes: tableLimits.bytes }), named)
-  );
+    (await decodeTable(await readBytes(path, { maxBytes: tableLimits.bytes }), named));
+  return labels === undefined ? table : joinByRow(table, await readLabels(labels), source);
 }

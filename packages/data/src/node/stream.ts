@@ -4,17 +4,17 @@ import { requireFunction, requirePositiveCount } from '@thalweg/core';
 import { decodeTable } from '../decode-table.js';
 import { concatenate } from '../formats/bytes.js';
 import { gunzipStream, isGzip } from '../formats/gzip.js';
-import { checkReadOptions, type ReadTableOptions } from '../formats/options.js';
+import { checkReadOptions } from '../formats/options.js';
 import { fillTables, planTable } from '../infer/build-table.js';
 import { tableLimits, tooLarge } from '../limits.js';
 import { namedSource, type Source } from '../source.js';
 import type { Column, Table } from '../table.js';
 import { pieceBytes } from '../text/blocks.js';
 import { explainFileError } from './file-error.js';
-import { isFolder, isStandardInput, nameOf, readTable } from './read.js';
+import { isFolder, isStandardInput, nameOf, type ReadFileOptions, readTable } from './read.js';
 import { gridOf, isText, openTextFile, spool, type TextFile } from './text-file.js';
 
-export interface StreamTableOptions extends ReadTableOptions {
+export interface StreamTableOptions extends ReadFileOptions {
   /** The most cells in a chunk, which still has at least one row. Default 100,000. */
   chunkCells?: number;
   /** Told how many rows are done, each time that another chunk is asked for. */
@@ -68,11 +68,12 @@ async function peek(pieces: Pieces): Promise<{ head: Uint8Array; all: Pieces }> 
 /** Text as a file that can be walked, and any other format as the whole table. */
 async function openInput(
   path: string,
-  options: ReadTableOptions,
+  { labels, fileNames, ...options }: ReadFileOptions,
   source: Source,
   signal?: AbortSignal,
 ): Promise<TextFile | Table> {
-  if (await isFolder(path)) return readTable(path, options);
+  if (labels !== undefined || fileNames || (await isFolder(path)))
+    return readTable(path, { ...options, labels, fileNames });
   const text = isStandardInput(path) ? undefined : await openTextFile(path, options);
   if (text) return text;
 
@@ -98,11 +99,11 @@ function* slices({ rowCount, columns }: Table, chunkRows: number): Iterable<Tabl
 /**
  * The rows that `readTable` gives, in chunks that all have the same columns and types. Delimited text and JSON rows
  * take constant memory: they are read once to decide the types, and again as chunks are asked for. For that, a pipe
- * or a gzip file is first copied to a temporary file. Other formats are read whole.
+ * or a gzip file is first copied to a temporary file. Other formats, and a table with `labels`, are read whole.
  */
 export async function* streamTable(
   path: string,
-  { chunkCells = 100_000, onProgress, signal, ...given }: StreamTableOptions = {},
+  { chunkCells = 100_000, onProgress, signal, labels, fileNames, ...given }: StreamTableOptions = {},
 ): AsyncGenerator<Table> {
   requirePositiveCount('streamTable', { chunkCells });
   if (onProgress !== undefined) requireFunction('streamTable', { onProgress });
@@ -128,7 +129,7 @@ export async function* streamTable(
     }
   }
 
-  const input = await openInput(path, options, source, signal);
+  const input = await openInput(path, { ...options, labels, fileNames }, source, signal);
   if ('columns' in input) return yield* deliver(slices(input, rowsFor(input.columns.length)), input.rowCount);
   try {
     const grid = gridOf(input, options, source);

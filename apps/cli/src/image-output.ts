@@ -1,0 +1,49 @@
+// Where the samples of a model of images go: a grid in one PNG, a PNG each in a folder, or a table.
+import { mkdir } from 'node:fs/promises';
+import { extname, join, sep } from 'node:path';
+import { ThalwegError } from '@thalweg/core';
+import type { Table } from '@thalweg/data';
+import { writeFileAtomic } from '@thalweg/data/node';
+import type { Model } from '@thalweg/estimators';
+import { lookAt, writing } from './files.js';
+import { checkOutput } from './output.js';
+import { showStatus } from './terminal.js';
+
+type Writer = (rows: Table) => Promise<void>;
+
+/** Checks `out` before any work is done. Nothing if the samples are to be written as text. */
+export async function imageWriter(
+  model: Model,
+  out: string,
+  kept: readonly string[],
+): Promise<Writer | undefined> {
+  const extension = extname(out).toLowerCase();
+  if (!model.images && extension === '.png')
+    throw new ThalwegError(
+      `${out} is named as an image, and this model was not fitted on images. Name a CSV file.`,
+    );
+  if (!model.images || extension === '.csv') return undefined;
+
+  const { encodePng, tileImages } = await import('@thalweg/data/images');
+  const { imagesOf } = await import('@thalweg/estimators');
+  if (out.endsWith('/') || out.endsWith(sep) || (await lookAt(out))?.isDirectory()) {
+    await writing(out, () => mkdir(out, { recursive: true }));
+    return async (rows) => {
+      showStatus();
+      for (const [index, image] of imagesOf(model, rows).entries()) {
+        const number = String(index + 1).padStart(String(rows.rowCount).length, '0');
+        await writeFileAtomic(join(out, `sample-${number}.png`), encodePng(image));
+      }
+    };
+  }
+  const choices = 'Pass --out grid.png, --out FOLDER/ for a file each, or --out pixels.csv.';
+  if (extension !== '' && extension !== '.png')
+    throw new ThalwegError(`Cannot write images as ${extension}. ${choices}`);
+  await checkOutput(out, kept);
+  if (out === '-' && process.stdout.isTTY)
+    throw new ThalwegError(`The samples are images, and standard output is a terminal. ${choices}`);
+  return (rows) => {
+    showStatus();
+    return writeFileAtomic(out, encodePng(tileImages(imagesOf(model, rows))));
+  };
+}

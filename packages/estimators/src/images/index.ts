@@ -1,0 +1,4 @@
+export { findImages, imageFields, requireImages } from './find.js';
+export { type ImageLayout, otherColumns, restoreImageLayout } from './layout.js';
+export { imageFigure, imagesOf } from './pictures.js';
+export { pixelColumns, pixelsOf } from './pixels.js';
