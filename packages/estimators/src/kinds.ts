@@ -1,21 +1,43 @@
 import { dbn, withTarget } from './belief/index.js';
 import { charRbm } from './char-rbm/index.js';
+import { convKan } from './conv-kan/index.js';
 import { ebm } from './ebm/index.js';
+import { couplingFlow } from './generative/coupling-flow.js';
+import { gan } from './generative/gan.js';
+import { vae } from './generative/vae.js';
 import { kan, qkan } from './kan/index.js';
 import type { Kind } from './kind.js';
 import { mlp } from './mlp/index.js';
 import { rbm } from './rbm/index.js';
+import { textToImage } from './text-to-image/index.js';
 
-export type ModelKind = 'ebm' | 'kan' | 'qkan' | 'mlp' | 'rbm' | 'dbn' | 'char-rbm';
+export type ModelKind =
+  | 'ebm'
+  | 'kan'
+  | 'qkan'
+  | 'mlp'
+  | 'conv-kan'
+  | 'rbm'
+  | 'dbn'
+  | 'char-rbm'
+  | 'vae'
+  | 'gan'
+  | 'coupling-flow'
+  | 'text-to-image';
 
 export const kinds: Readonly<Record<ModelKind, Kind>> = {
   ebm,
   kan,
   qkan,
   mlp,
+  'conv-kan': convKan,
   rbm: withTarget(rbm),
   dbn,
   'char-rbm': charRbm,
+  vae,
+  gan,
+  'coupling-flow': couplingFlow,
+  'text-to-image': textToImage,
 };
 
 export function defaultKind(target: string | undefined): ModelKind {

@@ -30,8 +30,18 @@ export function splitTestRows(
   return { seen: part(count), unseen: part(0, Math.min(count, evaluation.numEvalSamples ?? count)) };
 }
 
-async function answersOf(model: Model, rows: Table, options: ScoreOptions): Promise<Table> {
+async function answersOf(
+  model: Model,
+  rows: Table,
+  { onNotice, ...options }: ScoreOptions,
+): Promise<Table | undefined> {
   if (model.capabilities.includes('predict')) return model.predict(rows, options);
+  if (!model.capabilities.includes('score')) {
+    onNotice?.(
+      `evaluation.savePredictions has no effect: a model of kind ${model.kind} neither predicts nor scores.`,
+    );
+    return undefined;
+  }
   const values = await model.score(rows, options);
   return { rowCount: rows.rowCount, columns: [{ name: 'log_density', type: 'number', values }] };
 }
@@ -53,9 +63,7 @@ export async function evaluateTestRows(
     const metrics = Object.fromEntries(
       Object.entries(all).filter(([name]) => wanted?.includes(name) ?? true),
     );
-    const predictions = savePredictions
-      ? await answersOf(model, rows, { signal: options.signal })
-      : undefined;
+    const predictions = savePredictions ? await answersOf(model, rows, options) : undefined;
     return { rows, metrics, predictions };
   } catch (error) {
     if (!(error instanceof ThalwegError) || options.signal?.aborted) {

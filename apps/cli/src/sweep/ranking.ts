@@ -21,6 +21,8 @@ const SIGNS = new Map([
   ['macroF1', -1],
   ['bitsPerCharacter', 1],
   ['pseudoLogLikelihood', -1],
+  ['maximumMeanDiscrepancy', 1],
+  ['slicedWasserstein', 1],
 ]);
 
 /** A metric of one column, such as `rmse.age`, ranks as its family does. */
