@@ -14,6 +14,7 @@ import {
   resize,
   separableConv,
   unet,
+  upsample,
 } from '../src/convolution/index.js';
 import { contexts, layers, peers, wave } from './support/convolution-cases.js';
 
@@ -159,6 +160,8 @@ test.each([
     () => run(conv, { key: k, inputs: 3, outputs: 1 }, [1, 3, 8, 8]),
     /\[batch, height, width, 3\].* come last/,
   ],
+  [() => upsample({ paddingMode: 'periodic' }), /paddingMode needs `method: 'linear'`/],
+  [() => run(upsample, { factor: 1e7 }, [1, 99, 1, 1]), /size must be a whole number from 1 to 16777216/],
   [() => run(maxPool, { kernelSize: 3 }, [1, 2, 5, 1]), /maxPool: .* at least 3×3, got 2×5/],
   [() => run(cnn, { ...small, padding: 'valid' }, [1, 14, 15, 1]), /3 layers .* at least 15×15, got 14×15/],
   [() => run(unet, small, [1, 3, 8, 1]), /3 levels .* at least 4×4, got 3×8/],

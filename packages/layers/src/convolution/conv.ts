@@ -7,8 +7,9 @@ import {
   requirePositiveCount,
   ThalwegError,
 } from '@thalweg/core';
-import { requireKey, split, uniform } from '@thalweg/tensor';
-import { defineModule, parameter } from '../module.js';
+import { requireKey, split } from '@thalweg/tensor';
+import { uniformParameter } from '../linear.js';
+import { defineModule } from '../module.js';
 import { spectralNormalize } from '../spectral-norm.js';
 import { applyKernel, type ConvolveOptions, type Geometry, geometryOf, requireGroups } from './convolve.js';
 import { applyTransposed, extrasOf } from './transposed.js';
@@ -91,11 +92,9 @@ function weighted(
 ): Module {
   const weightShape = [...geometry.windows.map(({ taps }) => taps), ...channels];
   const bound = 1 / Math.sqrt(tf.util.sizeFromShape(weightShape.slice(0, -1)));
-  const initial = (source: Key, shape: number[]): tf.Variable =>
-    parameter(() => tf.mul(tf.sub(uniform(source, shape), 0.5), 2 * bound));
   const [weightKey, biasKey] = split(key);
-  const weight = initial(weightKey, weightShape);
-  const bias = hasBias ? initial(biasKey, [outputs]) : undefined;
+  const weight = uniformParameter(weightKey, weightShape, bound);
+  const bias = hasBias ? uniformParameter(biasKey, [outputs], bound) : undefined;
   return defineModule({ weight, bias }, (x) => {
     requireImages(caller, x, dimensions, inputs);
     return bias ? tf.add(apply(x, weight), bias) : apply(x, weight);

@@ -46,9 +46,11 @@ export function geometryOf(
   return { windows, groups, paddingMode };
 }
 
+const MOST_SUGGESTED = 1024;
+
 export function requireGroups(caller: string, groups: number, inputs: number, outputs: number): void {
   if (inputs % groups === 0 && outputs % groups === 0) return;
-  const divisors = Array.from({ length: Math.min(inputs, outputs) }, (_, i) => i + 1).filter(
+  const divisors = Array.from({ length: Math.min(inputs, outputs, MOST_SUGGESTED) }, (_, i) => i + 1).filter(
     (n) => inputs % n === 0 && outputs % n === 0,
   );
   throw new ThalwegError(

@@ -64,9 +64,13 @@ function resizer(
   requireNoOtherOptions(caller, rest);
   requireOneOf(['nearest', 'linear'])(caller, { method });
   requireOneOf(Object.keys(SOURCES))(caller, { paddingMode });
+  if (method === 'nearest' && options.paddingMode !== undefined)
+    throw new ThalwegError(
+      `${caller}: nearest never looks beyond the edge, so paddingMode needs \`method: 'linear'\`.`,
+    );
   const along = method === 'nearest' ? nearest : linear(paddingMode);
   return (x, size) =>
-    size.reduceRight(
+    perAxis(caller, 'size', size, size.length).reduceRight(
       (y, length, i) => (length === y.shape[i + 1] ? y : along(y, i + 1, length)),
       tf.clone(x),
     );
@@ -83,7 +87,7 @@ export function resize(x: tf.Tensor, size: readonly number[], options: ResizeOpt
     );
   const apply = resizer('resize', options);
   requireImages('resize', x, size.length);
-  return tf.tidy(() => apply(x, perAxis('resize', 'size', size, size.length)));
+  return tf.tidy(() => apply(x, size));
 }
 
 /** `resize` to `factor` times the size. */

@@ -19,7 +19,7 @@ import {
   type UnetContext,
   type UnetInputs,
 } from './unet-condition.js';
-import { type PerAxis, requireImages, spatialSize } from './window.js';
+import { type PerAxis, perAxis, requireImages, spatialSize } from './window.js';
 
 const BLOCKS = {
   residual: { build: residualConvBlock, kernelSize: 3, activation: 'silu' },
@@ -102,7 +102,7 @@ export function unet(options: UnetOptions): ImageNetwork<UnetContext> {
   const least = Array<number>(dimensions).fill(2 ** reduce.length);
   function outputSize(size: readonly number[]): number[] {
     requireGrid('unet', size, least, `${channels.length} levels`);
-    return [...size];
+    return perAxis('unet', 'size', size, dimensions);
   }
 
   function through(i: number, x: tf.Tensor, context: ConditionContext): tf.Tensor {

@@ -37,6 +37,9 @@ export interface WindowSettings {
 
 const AXIS_NAMES = ['length', 'height, width', 'depth, height, width'];
 
+/** Padding and resizing list the positions along an axis. */
+const LONGEST_AXIS = 2 ** 24;
+
 export const requireDimensions = requireOneOf([1, 2, 3]);
 
 export const showSize = (size: readonly number[]): string => size.join('×');
@@ -56,11 +59,12 @@ export function perAxis(
   least = 1,
 ): number[] {
   const values: unknown[] = Array.isArray(value) ? [...value] : Array(dimensions).fill(value);
-  const fits = (n: unknown): n is number => Number.isSafeInteger(n) && (n as number) >= least;
+  const fits = (n: unknown): n is number =>
+    Number.isSafeInteger(n) && (n as number) >= least && (n as number) <= LONGEST_AXIS;
   if (values.length === dimensions && values.every(fits)) return values;
   const words = name === 'padding' ? 'same, valid, ' : '';
   throw new ThalwegError(
-    `${caller}: ${name} must be ${words}a whole number that is ${least} or more, or a list of ${dimensions} such numbers, got ${JSON.stringify(value)}.`,
+    `${caller}: ${name} must be ${words}a whole number from ${least} to ${LONGEST_AXIS}, or a list of ${dimensions} such numbers, got ${JSON.stringify(value)}.`,
   );
 }
 
