@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { expectNoLeak, moduleContract } from '@thalweg/contracts';
+import { expectNoLeak, layerContract } from '@thalweg/contracts';
 import { grad, init, key, split } from '@thalweg/tensor';
 import { afterEach, beforeEach, describe, expect, test } from 'vitest';
 import {
@@ -35,7 +35,10 @@ await init();
 
 // The free energy, as the hidden means do not depend on the visible biases.
 const asEnergy = (machine) => ({ ...machine, forward: machine.freeEnergy });
-test.each(moduleContract(() => asEnergy(randomMachine(3, 2)), [4, 3]))('an RBM %s', (_, check) => check());
+test.each(layerContract(() => asEnergy(randomMachine(3, 2)), { input: [4, 3], output: [4] }))(
+  'an RBM %s',
+  (_, check) => check(),
+);
 
 describe('an RBM', () => {
   beforeEach(() => tf.engine().startScope());

@@ -4,7 +4,6 @@ export { exportableFunctions, exportableRows } from './exportable.js';
 export { importModule, type OnnxRun, runOnnx } from './exported.js';
 export { generativeModelContract } from './generative-model.js';
 export { type LayerCase, layerContract } from './layer.js';
-export { moduleContract } from './module.js';
 export { objectiveContract } from './objective.js';
 export { optimizerContract } from './optimizer.js';
 export { samplerContract } from './sampler.js';

@@ -39,9 +39,8 @@ function expectInSomeDirection(compare: (seed: number) => { error: number; allow
   assert.fail(`The derivative is too far from its finite difference: ${misses.join(', ')}.`);
 }
 
-/** Holds the gradient of Σ terms() with respect to `variables` to finite differences. */
-function expectSlope(terms: () => tf.Tensor, variables: readonly tf.Variable[]): void {
-  const gradient = vectorOf(grad<readonly tf.Variable[]>(terms)(variables));
+/** Holds `gradient`, that of Σ terms() with respect to `variables`, to finite differences. */
+function expectSlope(terms: () => tf.Tensor, variables: readonly tf.Variable[], gradient: Vector): void {
   const starts = variables.map(tf.clone);
   expectInSomeDirection((seed) => {
     const directions = variables.map(({ shape }, i) => draw(seed + i, shape));
@@ -59,6 +58,15 @@ function expectSlope(terms: () => tf.Tensor, variables: readonly tf.Variable[]):
     };
   });
   for (const [i, variable] of variables.entries()) variable.assign(starts[i]);
+}
+
+/** Checks the gradient for each variable by itself, or in `groups` sets if there are more. */
+function expectSlopes(terms: () => tf.Tensor, variables: tf.Variable[], groups: number): void {
+  const { grads } = tf.variableGrads(() => tf.sum<tf.Scalar>(terms()), variables);
+  for (let group = 0; group < Math.min(groups, variables.length); group++) {
+    const members = variables.filter((_, i) => i % groups === group);
+    expectSlope(terms, members, vectorOf(members.map(({ name }) => grads[name])));
+  }
 }
 
 function expectCurvature(terms: (x: tf.Tensor) => tf.Tensor, x: tf.Tensor): void {
@@ -85,9 +93,9 @@ const trainableOf = ({ parameters }: Pick<Module, 'parameters'>): tf.Variable[] 
   Object.values(parameters).filter(({ trainable }) => trainable);
 
 /** Moves the parameters from their first values, which may be zeros that would hide a fault. */
-function disturb(layer: Pick<Module, 'parameters'>, seed: number): void {
+function disturb(layer: Pick<Module, 'parameters'>): void {
   for (const [i, variable] of trainableOf(layer).entries()) {
-    variable.assign(tf.add(variable, tf.mul(draw(seed + i, variable.shape), 0.05)));
+    variable.assign(tf.add(variable, tf.mul(draw(1000 + i, variable.shape), 0.05)));
   }
 }
 
@@ -99,7 +107,7 @@ export function layerContract<Context = ForwardContext>(
   type Check = (layer: Module<Context>, x: tf.Tensor, context?: Context) => unknown;
   const on = (check: Check) => (): unknown =>
     withNew(make, (layer) => {
-      disturb(layer, 1000);
+      disturb(layer);
       return check(layer, typeof input === 'function' ? input() : draw(1, input), makeContext?.());
     });
   const termsOf = (layer: Module<Context>, context?: Context) => (x: tf.Tensor) =>
@@ -115,11 +123,11 @@ export function layerContract<Context = ForwardContext>(
       'has first derivatives in its input and its parameters': on((layer, x, context) => {
         const terms = termsOf(layer, context);
         const variables = trainableOf(layer);
-        if (variables.length > 0) expectSlope(() => terms(x), variables);
+        if (variables.length > 0) expectSlopes(() => terms(x), variables, variables.length > 16 ? 2 : 8);
         if (x.dtype !== 'float32') return;
         withNew(
           () => tf.variable(x),
-          (point) => expectSlope(() => terms(point), [point]),
+          (point) => expectSlopes(() => terms(point), [point], 1),
         );
       }),
       'has second derivatives': on((layer, x, context) => {
@@ -130,7 +138,7 @@ export function layerContract<Context = ForwardContext>(
         // A loss on a gradient, as in score matching or a differential equation, is trained through both passes.
         const inner = (): tf.Tensor =>
           x.dtype === 'float32' ? grad(terms)(x) : grad<tf.Variable>(() => terms(x))(variables[0]);
-        expectSlope(() => tf.sin(inner()), variables);
+        expectSlopes(() => tf.sin(inner()), variables, 1);
       }),
       'compiles to the same values, gradients and running statistics': on((eager, x, context) =>
         on((layer) => {
@@ -147,7 +155,10 @@ export function layerContract<Context = ForwardContext>(
           const other = x.dtype === 'float32' ? tf.mul(x, 0.9) : x;
           compiled(other, context);
           eager.forward(other, context);
-          for (const subject of [layer, eager]) disturb(subject, 2000);
+          for (const { parameters } of [layer, eager]) {
+            const floats = Object.values(parameters).filter(({ dtype }) => dtype === 'float32');
+            for (const variable of floats) variable.assign(tf.add(variable, 0.02));
+          }
           expectClose(
             [compiled(x, context), layer.parameters],
             [step(eager, x, context), eager.parameters],

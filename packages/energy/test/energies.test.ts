@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { energyContract, expectClose, expectNoLeak, moduleContract } from '@thalweg/contracts';
+import { energyContract, expectClose, expectNoLeak, layerContract } from '@thalweg/contracts';
 import { ThalwegError } from '@thalweg/core';
 import { linear, mlp } from '@thalweg/layers';
 import { grad, hessian, init, key, valueAndGrad } from '@thalweg/tensor';
@@ -137,7 +137,7 @@ test('a formula takes any shape of event, flattened', () => {
 describe('mlpEnergy', () => {
   const make = () => mlpEnergy(sizes);
   test.each(energyContract(make, [3]))('as an energy %s', (_, check) => check());
-  test.each(moduleContract(make, [4, 3]))('as a module %s', (_, check) => check());
+  test.each(layerContract(make, { input: [4, 3], output: [4] }))('as a module %s', (_, check) => check());
 
   test('is the output of its network', () => {
     const x = tf.tensor(torchebm.x);

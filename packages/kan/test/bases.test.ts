@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { expectClose, expectNoLeak, moduleContract } from '@thalweg/contracts';
+import { expectClose, expectNoLeak, layerContract } from '@thalweg/contracts';
 import { countParameters } from '@thalweg/layers';
 import { grad, init, key, normal } from '@thalweg/tensor';
 import { describe, expect, test } from 'vitest';
@@ -59,7 +59,9 @@ test.each([
 });
 
 describe.each(['gram', 'wavelet'])('a %s layer', (kind) => {
-  test.each(moduleContract(() => make({ kind }), [4, 3]))('%s', (_, check) => check());
+  test.each(layerContract(() => make({ kind }), { input: [4, 3], output: [4, 2] }))('%s', (_, check) =>
+    check(),
+  );
 });
 
 test.each(basisNames)('a %s layer is the sum of its masked edges, and can be cut and rebuilt', (kind) => {

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { expectClose, expectNoLeak, moduleContract } from '@thalweg/contracts';
+import { expectClose, expectNoLeak, layerContract } from '@thalweg/contracts';
 import { compile, init, key } from '@thalweg/tensor';
 import { describe, expect, test } from 'vitest';
 import { batchGraphs, graphLayer, multiDomainKan, poolNodes } from '../src/index.js';
@@ -13,7 +13,7 @@ describe('a multi-domain block', () => {
   ];
   const make = (options) => multiDomainKan({ key: key(0), widths: [2, 1], domains, ...options });
   const small = () => make({ widths: [1, 1], domains: [domains[1]], layer: { kind: 'fourier', size: 1 } });
-  test.each(moduleContract(small, [4, 1]))('%s', (_, check) => check());
+  test.each(layerContract(small, { input: [4, 1], output: [4, 1] }))('%s', (_, check) => check());
 
   test('has cosine windows that sum to 1, even beyond its ranges', () => {
     using block = make();
@@ -92,6 +92,11 @@ describe('a graph layer', () => {
   };
   const alone = { nodes: [[0.3, 0.3]], links: [] };
   const make = (options) => graphLayer({ key: key(0), inputs: 2, outputs: 1, ...options });
+  const nodes = { input: [star.nodes.length, 2], output: [star.nodes.length, 1] };
+  const small = () => make({ layer: { kind: 'fourier', size: 1 } });
+  test.each(layerContract(small, { ...nodes, context: () => batchGraphs([star]) }))('%s', (_, check) =>
+    check(),
+  );
 
   test.each([
     ['sum', 1],

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { expectClose, expectNoLeak, moduleContract } from '@thalweg/contracts';
+import { expectClose, expectNoLeak, layerContract } from '@thalweg/contracts';
 import { ThalwegError } from '@thalweg/core';
 import { decodeSafetensors, encodeSafetensors } from '@thalweg/data';
 import { countParameters } from '@thalweg/layers';
@@ -38,7 +38,7 @@ function everything() {
 describe('a network with products', () => {
   const products = () =>
     make({ widths: [3, { sums: 1, products: [2] }], layer: { kind: 'chebyshev' }, trainNodes: true });
-  test.each(moduleContract(products, [4, 3]))('%s', (_, check) => check());
+  test.each(layerContract(products, { input: [4, 3], output: [4, 2] }))('%s', (_, check) => check());
 });
 
 test.each(['spline', 'quantum', ...basisNames])(

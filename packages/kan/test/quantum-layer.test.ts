@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { expectClose, expectNoLeak, moduleContract } from '@thalweg/contracts';
+import { expectClose, expectNoLeak, layerContract } from '@thalweg/contracts';
 import { assignParameters } from '@thalweg/layers';
 import { compile, grad, init, key } from '@thalweg/tensor';
 import { describe, expect, test } from 'vitest';
@@ -14,7 +14,7 @@ const edge = { key: key(0), inputs: 1, outputs: 1, repetitions: 1, baseActivatio
 
 describe('the contract of a module', () => {
   const make = () => quantumLayer({ ...sizes, circuit: 'rpz', repetitions: 1, postWeight: true });
-  test.each(moduleContract(make, [2, 2, 3]))('%s', (_, check) => check());
+  test.each(layerContract(make, { input: [2, 2, 3], output: [2, 2, 2] }))('%s', (_, check) => check());
 });
 
 test.each(qkan.layers)("gives qkan's values and gradients for $options", ({ options, x, ...expected }) => {

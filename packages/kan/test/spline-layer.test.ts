@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { expectClose, expectNoLeak, moduleContract } from '@thalweg/contracts';
+import { expectClose, expectNoLeak, layerContract } from '@thalweg/contracts';
 import { compile, grad, init, key, normal, splineBasis } from '@thalweg/tensor';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -25,7 +25,10 @@ function scrambled(options) {
 }
 
 describe('the contract of a module', () => {
-  test.each(moduleContract(() => make({ intervals: 2 }), [2, 2, 3]))('%s', (_, check) => check());
+  test.each(layerContract(() => make({ intervals: 2 }), { input: [2, 2, 3], output: [2, 2, 2] }))(
+    '%s',
+    (_, check) => check(),
+  );
 });
 
 test('the default layer has 12 knots from −2.2 to 2.2, and the cubic basis on them', () => {

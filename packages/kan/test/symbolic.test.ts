@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { expectClose } from '@thalweg/contracts';
+import { expectClose, layerContract } from '@thalweg/contracts';
 import { grad, init, key } from '@thalweg/tensor';
 import { lbfgs } from '@thalweg/train';
 import { expect, test } from 'vitest';
@@ -18,6 +18,14 @@ function everyFunction(constants) {
     symbolicNames.map((name, output) => ({ ...edge, output, function: name, constants })),
   );
 }
+
+function fixedToSine() {
+  using network = start(2);
+  return fixEdges(network, [{ ...edge, function: 'sin', constants: [2, 1, 0.5, 0] }]);
+}
+test.each(layerContract(fixedToSine, { input: [4, 1], output: [4, 2] }))('a fixed edge %s', (_, check) =>
+  check(),
+);
 
 test('a fixed edge is c f(a x + b) + d', () => {
   using network = everyFunction([0.5, 0.25, -2, 3]);

@@ -1,13 +1,14 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { layerContract } from '@thalweg/contracts';
-import { init, key, normal } from '@thalweg/tensor';
-import { describe, test } from 'vitest';
+import { init, key, normal, stopGradient } from '@thalweg/tensor';
+import { describe, expect, test } from 'vitest';
 import { multiHeadAttention, transformer, transformerBlock } from '../src/attention/index.js';
 import { bezierActivation, pillarBezier, trainableBezier } from '../src/bezier/index.js';
 import * as blocks from '../src/blocks/index.js';
 import {
   activationLayer,
   batchNorm,
+  defineModule,
   dropout,
   embedding,
   groupNorm,
@@ -15,6 +16,7 @@ import {
   layerNorm,
   linear,
   mlp,
+  parameter,
   residualMlp,
   rnn,
   sequential,
@@ -38,7 +40,7 @@ const same = (...shape) => ({ input: shape, output: shape });
 const sequences = same(2, 3, 4);
 
 describe.each([
-  ['linear', () => linear(sizes), rows],
+  ['linear', () => linear({ ...sizes, spectralNorm: true, bias: false }), rows],
   ['residualMlp', () => residualMlp({ ...sizes, width: 3, blocks: 1, activation: 'wavelet' }), rows],
   [
     'mlp',
@@ -98,4 +100,22 @@ describe.each([
   ],
 ])('%s', (_, make, shapes) => {
   test.each(layerContract(make, shapes))('%s', (_, check) => check());
+});
+
+const withGain = (f) => () => {
+  const gain = parameter(() => tf.ones([3]));
+  return defineModule({ gain }, (x) => f(x, gain));
+};
+/** x², whose gradient 2 x is a constant to the next derivative. */
+const flatSquare = (x) => tf.sub(tf.mul(tf.mul(x, 2), stopGradient(x)), stopGradient(tf.square(x)));
+
+test.each([
+  ['has first derivatives', withGain((x, gain) => tf.mul(x, tf.mul(gain, stopGradient(gain))))],
+  ['has second derivatives', withGain((x, gain) => tf.mul(flatSquare(x), gain))],
+  ['compiles', withGain((x, gain) => tf.mul(x, gain.dataSync()[0]))],
+  ['lists each variable', () => ({ ...withGain(tf.mul)(), parameters: {} })],
+  ['leaks nothing', withGain((x, gain) => tf.mul(tf.keep(tf.sin(x)), gain))],
+])('the contract catches a layer that breaks "%s"', (promise, make) => {
+  const [, check] = layerContract(make, same(4, 3)).find(([name]) => name.startsWith(promise));
+  expect(check).toThrow(/finite difference|no values to read|deep-equal|count of tensors/);
 });

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { expectClose, expectNoLeak, moduleContract } from '@thalweg/contracts';
+import { expectClose, expectNoLeak } from '@thalweg/contracts';
 import { ThalwegError } from '@thalweg/core';
 import { grad, init, key } from '@thalweg/tensor';
 import { describe, expect, test } from 'vitest';
@@ -26,8 +26,6 @@ describe.each([
   ['linear with no bias', () => linear({ ...sizes, bias: false })],
   ['mlp', () => mlp({ ...sizes, hidden: [5, 4] })],
 ])('%s', (name, make) => {
-  test.each(moduleContract(make, [4, 3]))('%s', (_, check) => check());
-
   test("gives PyTorch's values and gradients", () => {
     const { x, y, parameters, gradients } = pytorch.networks[name];
     using module = make();

@@ -1,8 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { expectClose, moduleContract } from '@thalweg/contracts';
+import { expectClose } from '@thalweg/contracts';
 import { grad, init, key, normal } from '@thalweg/tensor';
-import { describe, expect, test } from 'vitest';
-import { countParameters, linear, mlp, residualMlp, spectralNormalize } from '../src/index.js';
+import { expect, test } from 'vitest';
+import { countParameters, mlp, residualMlp, spectralNormalize } from '../src/index.js';
 
 await init();
 
@@ -50,13 +50,6 @@ test('the gradient of ⟨C, W/σ⟩ is C/σ − ⟨C, W⟩ u vᵀ/σ²', () => {
 });
 
 const sizes = { key: key(0), inputs: 3, outputs: 2 };
-
-describe.each([
-  ['a normalised layer', () => linear({ ...sizes, spectralNorm: true })],
-  ['residualMlp', () => residualMlp({ ...sizes, width: 4, blocks: 2 })],
-])('%s', (_, make) => {
-  test.each(moduleContract(make, [4, 3]))('%s', (_, check) => check());
-});
 
 test.each([
   ['mlp', () => mlp({ ...sizes, hidden: [4], spectralNorm: true })],

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { expectClose, expectNoLeak, moduleContract } from '@thalweg/contracts';
+import { expectClose, expectNoLeak, layerContract } from '@thalweg/contracts';
 import { compile, grad, init } from '@thalweg/tensor';
 import { expect, test } from 'vitest';
 import { applySpline, evaluateSpline, refineUniformly, splineModule } from '../src/index.js';
@@ -99,4 +99,7 @@ test('wrong shapes are refused by name, and leak nothing', () => {
 
 // Without inner knots and with mild weights, it is smooth wherever the contract draws its points.
 const mild = { ...ring, weights: [1, 1.05, 1, 0.95, 1, 1] };
-test.each(moduleContract(() => splineModule(mild), [3, 2]))('splineModule %s', (_, check) => check());
+test.each(layerContract(() => splineModule(mild), { input: [3, 2], output: [3, 2] }))(
+  'splineModule %s',
+  (_, check) => check(),
+);
