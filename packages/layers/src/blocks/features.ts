@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
-import { requireWidth } from '../linear.js';
+import { describeValue, split } from '@thalweg/tensor';
+import { requireWidth, uniformParameter } from '../linear.js';
 import { type Block, type BlockInput, type BlockOptions, blockBuilder, joinInputs } from './block.js';
 
 export interface BasisLinearOptions extends BlockOptions {
@@ -9,10 +9,10 @@ export interface BasisLinearOptions extends BlockOptions {
   expand?: (x: tf.Tensor) => tf.Tensor;
 }
 
-/** xᵢ xⱼ for each i and, within it, each j from `firstPartner(i)` on. */
-function products(x: tf.Tensor, firstPartner: (i: number) => number): tf.Tensor {
+/** xᵢ xⱼ for i ≤ j. */
+function products(x: tf.Tensor): tf.Tensor {
   const indices = [...Array(x.shape.at(-1)).keys()];
-  const pairs = indices.flatMap((i) => indices.slice(firstPartner(i)).map((j) => [i, j]));
+  const pairs = indices.flatMap((i) => indices.slice(i).map((j) => [i, j]));
   if (x.size === 0) return tf.zeros(x.shape.with(-1, pairs.length));
   const [left, right] = [0, 1].map((side) => Int32Array.from(pairs, (pair) => pair[side]));
   return tf.mul(tf.gather(x, left, x.rank - 1), tf.gather(x, right, x.rank - 1));
@@ -27,7 +27,7 @@ export function quadraticFeatures(input: BlockInput): tf.Tensor {
         `quadraticFeatures: expected float32 of shape [..., n], got ${describeValue(x)}.`,
       );
     }
-    return tf.concat([x, products(x, (i) => i)], -1);
+    return tf.concat([x, products(x)], -1);
   });
 }
 
@@ -55,9 +55,19 @@ export function linearBlock(options: BlockOptions): Block {
   return expanded('linearBlock', options, (x) => x);
 }
 
-/** yₖ = Σ xᵢ xⱼ Wᵢⱼₖ + bₖ. `weight` is `[inputs², outputs]`, with row i · inputs + j for the pair i, j. */
+/** yₖ = Σ xᵢ xⱼ Wᵢⱼₖ + bₖ. `form` maps x to Σᵢ xᵢ Wᵢⱼₖ, so its weight is W as `[inputs, inputs × outputs]`. */
 export function bilinear(options: BlockOptions): Block {
-  return expanded('bilinear', options, (x) => products(x, () => 0));
+  const { own, makeLinear, define } = blockBuilder('bilinear', options);
+  const { key, inputs, outputs, bias: hasBias = true } = options;
+  requireNoOtherOptions('bilinear', own);
+  const [formKey, biasKey] = split(key);
+  const form = makeLinear({ key: formKey, inputs, outputs: inputs * outputs, bias: false });
+  const bias = hasBias ? uniformParameter(biasKey, [outputs], 1 / Math.sqrt(inputs)) : undefined;
+  return define({ form, bias }, (x) => {
+    requireWidth('bilinear', x, inputs);
+    const halves = tf.reshape(form.forward(x), [...x.shape, outputs]);
+    return tf.add(tf.sum(tf.mul(halves, tf.expandDims(x, -1)), -2), bias ?? 0);
+  });
 }
 
 /** A linear map of fixed functions of x, such as a dictionary of observables. */
