@@ -74,6 +74,9 @@ importers:
       '@thalweg/estimators':
         specifier: workspace:^
         version: link:../../packages/estimators
+      '@thalweg/generative':
+        specifier: workspace:^
+        version: link:../../packages/generative
       '@thalweg/tensor':
         specifier: workspace:^
         version: link:../../packages/tensor

@@ -6,6 +6,7 @@ import type { Model, ScoreOptions } from '@thalweg/estimators';
 import { type Command, InvalidArgumentError } from 'commander';
 import type { FitConfig } from './config.js';
 import { seedOption } from './flags.js';
+import { pretrainedFor } from './pretrained.js';
 import { readRun, writeRun } from './run-folder.js';
 import { say } from './terminal.js';
 import { writeTestResults } from './test-results.js';
@@ -47,11 +48,13 @@ export async function fitRun(
   using from = path === undefined ? undefined : await loadStart(path);
 
   await inRunFolder(request, async (recording) => {
+    const pretrained = await pretrainedFor(options.settings, { onProgress, signal: recording.signal });
     const start = performance.now();
     const fitted = await fit(table, {
       ...options,
       ...recording,
       from,
+      pretrained,
       memo: yaml,
       onProgress,
       onNotice,

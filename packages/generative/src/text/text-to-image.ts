@@ -77,7 +77,13 @@ export function textToImage(options: TextToImageOptions): TextToImage {
   });
   const shape = autoencoder.latentShape();
   const ownSize: ImageSize = [autoencoder.shape[0], autoencoder.shape[1]];
-  const flow = flowMatching({ network, shape, conditionDropout, ...(conditionDropout > 0 && { blank }) });
+  const flow = flowMatching({
+    network,
+    shape,
+    dataDeviation: 1,
+    conditionDropout,
+    ...(conditionDropout > 0 && { blank }),
+  });
   const [latentMean, latentScale] = [tf.zeros, tf.ones].map((make) =>
     parameter(() => make([shape[2]]), { trainable: false }),
   );
