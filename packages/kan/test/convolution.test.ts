@@ -1,8 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { expectClose, expectNoLeak, layerContract } from '@thalweg/contracts';
-import { compile, grad, init, key, normal, splineBasis, uniform } from '@thalweg/tensor';
+import { compile, grad, init, key, normal, uniform } from '@thalweg/tensor';
 import { describe, expect, test } from 'vitest';
-import { cardinalSpline } from '../src/convolution/cardinal.js';
 import {
   augment,
   convBasisNames,
@@ -37,14 +36,6 @@ describe('a KAN convolution', () => {
       context: () => ({ training: true }),
     });
     test.each(contract)('%s', (_, check) => check());
-  });
-
-  test.each([2, 3, 7])('B-splines of degree %i and their slopes are those of the recursion', (degree) => {
-    const knots = tf.reshape(tf.sub(tf.range(0, 2 * degree + 2), (degree + 1) / 2), [1, -1]);
-    const recursion = (s) => tf.slice(splineBasis(s, knots, degree), [0, 0, 0], [-1, 1, 1]);
-    const s = tf.reshape(tf.linspace(-5, 5, 41), [-1, 1]);
-    expectClose(cardinalSpline(s, 0, degree), tf.reshape(recursion(s), s.shape));
-    expectClose(grad((at) => cardinalSpline(at, 0, degree))(s), grad(recursion)(s));
   });
 
   test("an image's result does not depend on its batch, and a flat image gives finite values", () => {
@@ -84,6 +75,7 @@ describe('a network', () => {
     expect(() => network.forward(tf.zeros([1, 9, 7, 1]))).toThrow(
       /at least 8×8, got 9×7 in .*\[1, 9, 7, 1\]/,
     );
+    expect(() => networkOf({ channels: [2, 1e6] })).toThrow(/at most 67108864 coefficients/);
     expect(() => networkOf({ experts: 2 })).toThrow(/simple has no experts/);
     expectNoLeak(
       () => void expect(() => networkOf({ channels: [2, 3], groups: 2 })).toThrow(/2 input and 3 output/),

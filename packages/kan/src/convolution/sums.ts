@@ -3,11 +3,10 @@ import * as tf from '@tensorflow/tfjs-core';
 import type { Module } from '@thalweg/core';
 import { defineModule, parameter } from '@thalweg/layers';
 import { type ConvOptions, conv, convolve } from '@thalweg/layers/convolution';
-import { split } from '@thalweg/tensor';
+import { cardinalSpline, split } from '@thalweg/tensor';
 import { BASES, type Basis, type BasisSettings } from '../bases/table.js';
 import { WAVELETS } from '../bases/wavelets.js';
 import { positions } from '../lists.js';
-import { cardinalSpline } from './cardinal.js';
 import type { Edges } from './edges.js';
 
 /** A convolution without a bias. */
@@ -25,13 +24,19 @@ const SPLINES: Expansion = {
   },
 };
 
+const expansionOf = ({ basis }: Edges): Expansion =>
+  basis === 'spline' ? SPLINES : (BASES[basis] as Expansion);
+
+/** How many functions each edge has a coefficient for. */
+export const termCount = (edges: Edges): number => expansionOf(edges).terms(edges as Settings);
+
 /** With fewer channels than this in a group, a convolution for each term is slower than joining the terms first. */
 const LEAST_CHANNELS_APART = 8;
 
 /** Each value is expanded once, and then the edges are convolutions. In `weight`, a group's channels run term by term. */
 function expandedSum(settings: Settings, filter: Filter): Module {
   const { inputs, groups, stride, dilation, padding, paddingMode } = filter;
-  const basis = settings.basis === 'spline' ? SPLINES : (BASES[settings.basis] as Expansion);
+  const basis = expansionOf(settings);
   const count = basis.terms(settings);
   const { weight } = conv({ ...filter, inputs: count * inputs }).parameters;
   const layouts = Object.entries(basis.layout?.(settings) ?? {});

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { layerContract } from '@thalweg/contracts';
+import { expectClose, importModule, layerContract } from '@thalweg/contracts';
+import { exportJavaScript } from '@thalweg/layers';
 import { init, key, normal } from '@thalweg/tensor';
 import { adam, createTrainer } from '@thalweg/train';
 import { describe, expect, test } from 'vitest';
@@ -11,6 +12,15 @@ const [IMAGES, CLASSES, SIDE] = [6, 3, 5];
 const isPerPixel = (architecture) => architecture.startsWith('u');
 
 describe.each(convArchitectureNames)('%s', (architecture) => {
+  const basis = convBasisNames[convArchitectureNames.indexOf(architecture) % convBasisNames.length];
+  test(`exports over the ${basis} basis`, async () => {
+    const choice = { architecture, basis, inputs: 2, outputs: 2, channels: [2, 4], groups: 2 };
+    using network = convKan({ key: key(0), ...choice });
+    const x = normal(key(1), [1, 4, SIDE, 2]);
+    const { forward } = await importModule(exportJavaScript(network, { inputs: x.shape.slice(1) }));
+    expectClose(forward(x.dataSync()), network.forward(x).dataSync(), 1e-4);
+  });
+
   test.each(convBasisNames)('overfits one batch over the %s basis', (basis) => {
     using network = convKan({
       key: key(0),

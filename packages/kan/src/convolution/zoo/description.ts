@@ -20,7 +20,7 @@ interface Layout {
   readonly outputs: number;
   /** The width of each stage. Default [8, 16, 32, 64] for `simple`, and else [8, 16, 32]. */
   readonly channels: readonly number[];
-  /** In each stage. Default 2 for `densenet`, and else 1. */
+  /** In each stage. Default 2 for `vgg` and `densenet`, and else 1. */
   readonly blocks: number;
   /** Default 3. */
   readonly kernelSize: number;
@@ -68,7 +68,7 @@ export function describeConvKan(caller: string, choice: ConvKanChoice): ConvKanD
     inputs,
     outputs,
     channels = architecture === 'simple' ? [8, 16, 32, 64] : [8, 16, 32],
-    blocks = architecture === 'densenet' ? 2 : 1,
+    blocks = architecture === 'vgg' || architecture === 'densenet' ? 2 : 1,
     kernelSize = 3,
     groups = 1,
     dropout = 0,

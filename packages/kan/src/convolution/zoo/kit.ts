@@ -1,6 +1,6 @@
 // What the architectures are written in: steps, and a kit that makes the layers behind them.
 import * as tf from '@tensorflow/tfjs-core';
-import type { ForwardContext, Key, Module } from '@thalweg/core';
+import { type ForwardContext, type Key, type Module, ThalwegError } from '@thalweg/core';
 import { activation, childContext, dropout, linear } from '@thalweg/layers';
 import { averagePool, maxPool } from '@thalweg/layers/convolution';
 import { foldIn } from '@thalweg/tensor';
@@ -8,6 +8,7 @@ import type { Hold } from '../../build.js';
 import { positions } from '../../lists.js';
 import { describeEdges } from '../edges.js';
 import { createLayer } from '../layer.js';
+import { termCount } from '../sums.js';
 import type { ConvKanDescription } from './description.js';
 
 /** One forward pass, and what it collects on the way. */
@@ -39,6 +40,8 @@ export interface Kit {
   head(inputs: number, pooled: boolean): Step;
 }
 
+const MOST_COEFFICIENTS = 2 ** 26;
+
 export const chain =
   (...steps: readonly Step[]): Step =>
   (x, pass) =>
@@ -58,20 +61,19 @@ export function createKit(caller: string, key: Key, description: ConvKanDescript
     layers.push(hold(make(foldIn(key, layers.length))));
     return stepOf(layers[layers.length - 1]);
   };
+  let coefficients = 0;
   const kit: Kit = {
     layers,
-    kan: (inputs, width, window) =>
-      add((own) =>
-        createLayer(caller, edges, {
-          key: own,
-          dimensions,
-          inputs,
-          outputs: width,
-          kernelSize,
-          groups,
-          ...window,
-        }),
-      ),
+    kan(inputs, width, own) {
+      const window = { dimensions, inputs, outputs: width, kernelSize, groups, ...own };
+      coefficients += (termCount(edges) * window.kernelSize ** dimensions * inputs * width) / window.groups;
+      if (coefficients > MOST_COEFFICIENTS) {
+        throw new ThalwegError(
+          `${caller}: a network holds at most ${MOST_COEFFICIENTS} coefficients, and this has ${Math.round(coefficients)} by its layer ${layers.length + 1}. Use fewer channels, blocks or terms.`,
+        );
+      }
+      return add((layerKey) => createLayer(caller, edges, { key: layerKey, ...window }));
+    },
     linear: (inputs, width) => add((own) => linear({ key: own, inputs, outputs: width })),
     pool: (kind) => stepOf((kind === 'max' ? maxPool : averagePool)({ dimensions })),
     head: (inputs, pooled) =>
