@@ -32,7 +32,7 @@ export function dropout({ rate, perChannel = false, monteCarlo = false, ...rest 
   requireBoolean('dropout', { perChannel, monteCarlo });
   requireNoOtherOptions('dropout', rest);
   return defineModule({}, (x, { training, key }) => {
-    if (rate === 0 || !(training || (monteCarlo && key))) return tf.clone(x);
+    if (rate === 0 || !(training || (monteCarlo && key))) return x;
     if (key === undefined) {
       throw new ThalwegError('dropout: training needs a key. Call forward(x, { training: true, key }).');
     }

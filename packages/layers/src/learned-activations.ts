@@ -53,10 +53,20 @@ export function softExponentialAlpha(caller: string, options: SoftExponentialOpt
   return parameter(() => tf.scalar(alpha), { trainable });
 }
 
-/** A curve that one number, `alpha`, bends from the logarithm through the identity to the exponential. */
+/** The least value of which the activation takes the logarithm. */
+const LEAST_ARGUMENT = 1e-4;
+
+/**
+ * A curve that one number, `alpha`, bends from the logarithm through the identity to the exponential. For α < 0 it is
+ * flat from just above the logarithm's pole downwards, since training moves α without regard to where the inputs lie.
+ */
 export function softExponential(options: SoftExponentialOptions = {}): Module {
   const alpha = softExponentialAlpha('softExponential', options);
-  return defineModule({ alpha }, (x) => applySoftExponential(x, alpha));
+  return defineModule({ alpha }, (x) => {
+    const bend = tf.maximum(tf.neg(alpha), 1e-9);
+    const edge = tf.add(bend, tf.div(LEAST_ARGUMENT - 1, bend));
+    return applySoftExponential(tf.where(tf.less(x, edge), edge, x), alpha);
+  });
 }
 
 /** a sin x + b cos x. The scalars a and b, named `sine` and `cosine`, start at 1. */

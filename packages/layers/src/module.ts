@@ -4,7 +4,9 @@ import {
   type Module,
   type NamedTensors,
   owner,
+  requireBoolean,
   requireFunction,
+  requireNoOtherOptions,
   ThalwegError,
 } from '@thalweg/core';
 import { describeValue, foldIn } from '@thalweg/tensor';
@@ -30,8 +32,10 @@ function pathsOf(path: string, part: Parts[string]): [string, tf.Variable][] {
 }
 
 function requireContext(context: unknown): void {
-  if (typeof context === 'object' && context && !(context instanceof tf.Tensor) && !('words' in context))
+  if (typeof context === 'object' && context && !(context instanceof tf.Tensor) && !('words' in context)) {
+    if ('training' in context) requireBoolean('forward', { training: context.training ?? false });
     return;
+  }
   throw new ThalwegError(
     `forward: the second argument must be a context, such as { training: true, key }, got ${describeValue(context)}.`,
   );
@@ -53,7 +57,9 @@ export function defineModule<Context = ForwardContext>(
   const parameters = Object.fromEntries([...paths].map(([variable, path]) => [path, variable]));
   const run = (x: tf.Tensor, context = {} as Context): tf.Tensor => {
     requireContext(context);
-    return tf.tidy(() => forward(x, context));
+    const y = tf.tidy(() => forward(x, context));
+    // The caller may dispose the result and go on using the input.
+    return y === x ? tf.clone(x) : y;
   };
   return owner({ parameters, forward: run }, () => {
     for (const part of Object.values(parts).flat()) {
@@ -68,7 +74,12 @@ export function childContext<Context extends ForwardContext>(context: Context, i
 }
 
 /** A variable that starts from what `initialize` gives. One that is not `trainable` is saved, but not optimised. */
-export function parameter(initialize: () => tf.Tensor, { trainable = true } = {}): tf.Variable {
+export function parameter(
+  initialize: () => tf.Tensor,
+  { trainable = true, ...rest }: { trainable?: boolean } = {},
+): tf.Variable {
+  requireBoolean('parameter', { trainable });
+  requireNoOtherOptions('parameter', rest);
   return tf.tidy(() => tf.variable(initialize(), trainable));
 }
 

@@ -66,7 +66,7 @@ function defineNorm(
   const [weight, bias] = affine ? [1, 0].map((value) => parameter(() => tf.fill([features], value))) : [];
   return defineModule({ weight, bias, ...statistics }, (x, context) => {
     requireWidth(caller, x, features, 'features');
-    const y = x.size === 0 ? tf.clone(x) : normalize(x, context);
+    const y = x.size === 0 ? x : normalize(x, context);
     return affine ? tf.add(tf.mul(y, weight), bias) : y;
   });
 }
@@ -155,7 +155,7 @@ function defaultGroups(features: number): number {
 }
 
 const NORMS = {
-  none: () => defineModule({}, (x) => tf.clone(x)),
+  none: () => defineModule({}, (x) => x),
   layer: (features) => layerNorm({ features }),
   batch: (features) => batchNorm({ features }),
   instance: (features) => instanceNorm({ features }),

@@ -33,7 +33,8 @@ const sizes = { key: key(0), inputs: 3, outputs: 2 };
 const small = { ...sizes, hidden: [3], activation: 'tanh' };
 const draw = (seed, ...shape) => normal(key(seed), shape);
 const least = (x) => tf.min(x).arraySync();
-const convex = (more?) => inputConvex({ ...sizes, outputs: 1, hidden: [3, 3], ...more });
+const convex = (more?) =>
+  inputConvex({ ...sizes, outputs: 1, hidden: [3, 3], activation: 'softplus', ...more });
 
 /** Gives every parameter large values of either sign, as training might. */
 function scramble(block, seed) {
@@ -184,6 +185,7 @@ test.each([
   [() => residualMlpBlock({ ...small, hidden: [4, 5] }), 'hidden layers of one width'],
   [() => convex({ activation: 'tanh' }), 'inputConvex: activation must be one of relu'],
   [() => positiveDefinite({ network: convex(), epsilon: 0 }), 'epsilon must be a positive number'],
+  [() => positiveDefinite({ network: rnnBlock(small) }).forward(tf.ones([1, 4, 3])), 'one row for each row'],
   [() => interacting()(tf.zeros([1, 3])), 'Call forward(x, { pair })'],
   [() => interacting()(...interact(0, 2)), 'must be from 0 to 1, got 2'],
   [() => compile(interacting())(...interact(0, 2)), 'index'],

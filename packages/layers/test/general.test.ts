@@ -96,6 +96,13 @@ describe('the soft exponential', () => {
     },
   );
 
+  test('is finite past the pole of its logarithm', () => {
+    using layer = softExponential({ alpha: -1 });
+    const y = () => layer.forward(tf.tensor([0, -50]));
+    expectClose(y(), [Math.log(1e-4), Math.log(1e-4)], 1e-3);
+    expect(grad(y)(layer.parameters).alpha.arraySync()).toBeCloseTo(2 * Math.log(1e-4), 1);
+  });
+
   test('starts as the identity, and can leave it', () => {
     using layer = activationLayer('softExponential');
     const y = () => layer.forward(tf.tensor([-300, 2]));
@@ -231,6 +238,7 @@ const lookUp = () => embedding({ key: key(0), count: 3, features: 2 }).forward;
 
 test.each([
   [apply(() => linear(sizes), [1, 3], key(0)), 'the second argument must be a context'],
+  [apply(() => linear(sizes), [1, 3], { training: 1 }), 'training must be true or false'],
   [() => activation('wavelet'), "Make it with activationLayer('wavelet')"],
   [() => sequential([linear(sizes), 'relu']), 'but item 1 is'],
   [() => mlp({ ...sizes, hidden: [2], dropout: 1 }), 'mlp: dropout must be below 1'],

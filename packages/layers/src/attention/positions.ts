@@ -47,6 +47,7 @@ export function sinusoidalPositions(
   requireNoOtherOptions(caller, rest);
   return tf.tidy(() => {
     const at = typeof positions === 'number' ? countTo(positions) : positions;
+    if (at.size === 0) return tf.zeros([...at.shape, features]);
     const angles = anglesOf(at, features, base);
     const pairs = tf.stack([tf.sin(angles), tf.cos(angles)], angles.rank);
     const waves = tf.reshape(pairs, [...at.shape, features + (features % 2)]);

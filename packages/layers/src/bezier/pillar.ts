@@ -63,7 +63,7 @@ export function pillarBezier(options: PillarBezierOptions): PillarBezier {
     const given = [gates ?? []].flat().map(describeValue);
     if (gates && (given.length !== 4 || given.some((form) => form !== describeValue(x)))) {
       throw new ThalwegError(
-        `${NAME}: gates must be four of ${describeValue(x)}, got ${given.join('; ') || 'none'}.`,
+        `${NAME}: gates must be a list of 4 tensors, each ${describeValue(x)}, got ${given.length}: ${given.join('; ')}.`,
       );
     }
     return tf.tidy(() => {

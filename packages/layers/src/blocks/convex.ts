@@ -13,7 +13,7 @@ const CONVEX = ['relu', 'leakyRelu', 'elu', 'softplus', 'identity'] as const;
 export interface InputConvexOptions extends BlockOptions {
   /** The width of each hidden layer. */
   hidden: readonly number[];
-  /** Default `softplus`. */
+  /** Default `relu`. */
   activation?: (typeof CONVEX)[number];
   /** Of the last layer. Default `activation`. Use `identity` for a function that takes any value. */
   outputActivation?: (typeof CONVEX)[number];
@@ -28,7 +28,7 @@ const NAME = 'inputConvex';
 export function inputConvex(options: InputConvexOptions): Block {
   const { own, makeLinear, define } = blockBuilder(NAME, options);
   const { key, inputs, outputs } = options;
-  const { hidden, activation: inner = 'softplus', outputActivation = inner, ...rest } = own;
+  const { hidden, activation: inner = 'relu', outputActivation = inner, ...rest } = own;
   requireNoOtherOptions(NAME, rest);
   requireWidths(NAME, { hidden });
   requirePositiveCount(NAME, { 'hidden[0]': hidden[0] });

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFunction, requireNoOtherOptions, requirePositive } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions, requirePositive, ThalwegError } from '@thalweg/core';
+import { describeValue } from '@thalweg/tensor';
 import { defineModule, parameter } from '../module.js';
 import { asBlock, type Block, type Penalized } from './block.js';
 
@@ -34,13 +35,16 @@ export function positiveDefinite(options: PositiveDefiniteOptions): Block {
   const smoothing = parameter(() => tf.scalar(width + Math.log(-Math.expm1(-width))));
 
   const module = defineModule({ network, smoothing }, (x) => {
-    const rise = tf.sub(
-      network.forward(x),
-      network.forward(tf.zeros(x.shape.map(() => 1).with(-1, x.shape[x.rank - 1]))),
-    );
-    const squares = tf.sum(tf.square(x), -1, true);
-    // A network may give one number for each row, without an axis for it.
-    const bowl = tf.mul(rise.rank < x.rank ? tf.reshape(squares, rise.shape) : squares, epsilon);
+    const height = network.forward(x);
+    const rows = x.shape.slice(0, -1);
+    if (![height.shape, height.shape.slice(0, -1)].some((shape) => tf.util.arraysEqual(shape, rows))) {
+      throw new ThalwegError(
+        `${NAME}: the network must give one number or one row for each row of ${describeValue(x)}, got ${describeValue(height)}.`,
+      );
+    }
+    const origin = tf.zeros([...rows.map(() => 1), x.shape[rows.length]]);
+    const rise = tf.sub(height, network.forward(origin));
+    const bowl = tf.mul(tf.sum(tf.square(x), -1, height.rank === x.rank), epsilon);
     const value = tf.add(smoothedRelu(rise, tf.softplus(smoothing)), bowl);
     return max === undefined ? value : tf.minimum(value, max);
   });
