@@ -30,7 +30,23 @@ test('the module that it writes agrees with predict, run on the CBOR that it wri
   );
 });
 
+test('a conv-kan can be written in int8, which every command reads', async () => {
+  const [small, csv] = ['small.safetensors', 'small.csv'].map((name) => join(scratch, name));
+  expect(await main(['export', fixture('conv-kan'), '--precision', 'int8', '--out', small])).toBe(0);
+  expect(readFileSync(small, 'latin1')).toContain('"I8"');
+  expect(await main(['predict', small, fixture('conv-kan', 'data.csv'), '--out', csv])).toBe(0);
+  const { values } = JSON.parse(readFileSync(fixture('conv-kan', 'expected.json'), 'utf8'));
+  const rows = tableToRecords(parseTable(readFileSync(csv, 'utf8'))).slice(0, values.length);
+  expect(rows.map((row) => row.prediction)).toEqual(values.map((value) => expect.closeTo(value, 1)));
+});
+
 test.each([
+  [
+    'mlp',
+    ['--precision', 'int8', '--out', join(scratch, 'mlp.safetensors')],
+    /kind mlp cannot be saved as int8/,
+  ],
+  ['conv-kan', ['--precision', 'int8', '--format', 'js'], /--precision is for a .safetensors file/],
   ['ebm', ['--format', 'onnx'], /kind ebm cannot be written as onnx.*json or cbor/],
   ['mlp', ['--out', join(scratch, 'model.pkl')], /Cannot tell the format/],
   ['mlp', ['--format', 'json', '--out', join(scratch, 'model.onnx')], /is named as onnx/],

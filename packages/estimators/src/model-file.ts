@@ -5,6 +5,7 @@ import {
   type Safetensors,
   type TensorFileFormat,
   type TensorValues,
+  widenTensors,
 } from '@thalweg/data';
 import type { Summary } from './model.js';
 import { isRecord } from './settings.js';
@@ -63,7 +64,7 @@ function isNames(value: unknown): boolean {
 }
 
 export function readModelFile(bytes: Uint8Array, name: string): ModelFile {
-  const { tensors, metadata: stored, format: container } = decodeTensorFile(bytes, { name });
+  const { tensors: written, metadata: stored, format: container } = decodeTensorFile(bytes, { name });
   const { checksum: expected, ...metadata } = stored;
   const { format, kind } = metadata;
   if (!/^[1-9]\d*$/.test(format) || kind === undefined) {
@@ -78,8 +79,9 @@ export function readModelFile(bytes: Uint8Array, name: string): ModelFile {
   }
   const damaged = (cause: string): ThalwegError =>
     new ThalwegError(`${name}: the model file is damaged: ${cause}. Copy it again, or fit again.`);
-  if (container === 'safetensors' && expected !== checksum({ tensors, metadata }))
+  if (container === 'safetensors' && expected !== checksum({ tensors: written, metadata }))
     throw damaged('its checksum does not match');
+  const tensors = widenTensors(written, { name });
 
   const field = <T>(label: keyof Header, holds: (value: unknown) => boolean): T => {
     let value: unknown;

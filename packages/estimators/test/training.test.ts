@@ -9,6 +9,7 @@ import { fit, inspectCheckpoints, modelKinds } from '../src/index.js';
 import { kinds } from '../src/kinds.js';
 import { resolveSettings } from '../src/settings.js';
 import { trainModel } from '../src/training/train-model.js';
+import { strokes } from './conv-kan-support.js';
 import { ring, rowsOf, tableOf, valuesOf } from './support.js';
 
 await init();
@@ -113,12 +114,26 @@ const words = tableFromRecords(
   valuesOf(table, 0).map((_, row) => ({ word: `${'ab'.repeat(1 + (row % 3))}${row % 7}` })),
 );
 
+const captioned = tableFromRecords(
+  valuesOf(table, 0).map((x, row) => ({ pixel_1_1: x, pixel_1_2: -x, caption: row % 2 ? 'odd' : 'even' })),
+);
+
 /** The kinds that are fitted without a target, and what each needs. */
 const UNSUPERVISED = {
   ebm: { model: { hiddenDims: [8], components: 1 } },
   rbm: { model: { hiddenDims: [8] }, data: { validationSplit: 0.2 } },
   dbn: { model: { hiddenDims: [8, 4] }, data: { validationSplit: 0.2 } },
+  'conv-kan': {
+    model: { channels: [2], blocks: 1, dropoutRate: 0.1 },
+    data: { shape: [6, 6], augmentation: true },
+    rows: strokes(1, 30),
+  },
   'char-rbm': { model: { hiddenDims: [8] }, rows: words },
+  'text-to-image': {
+    model: { hiddenDims: [2], features: 8, heads: 1, blocks: 1, activation: 'relu' },
+    data: { validationSplit: 0.2 },
+    rows: captioned,
+  },
 };
 
 /** The model's bytes and the history of a short fit, which is aborted after the step `stopAt`. */

@@ -69,7 +69,8 @@ function encode(row, onNotice) {
 }
 `;
 
-const PREDICTIONS = {
+/** They call `forward` and `encode`, and read `output`. */
+export const PREDICTIONS = {
   regression: `
 /** From an object with a value for each of the columns, to { prediction } in the target's own units. */
 export function predict(row, { onNotice } = {}) {

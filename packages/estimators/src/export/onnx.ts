@@ -81,7 +81,7 @@ function categoryBlock(graph: OnnxGraph, feature: Placed<CategoryFeature>): Bloc
   };
 }
 
-function outputsOf({ node, cast, constant }: OnnxGraph, y: string, target: Target): Output[] {
+export function outputsOf({ node, cast, constant }: OnnxGraph, y: string, target: Target): Output[] {
   if (target.task === 'regression') {
     const z = cast(node('Squeeze', [y, constant('int64', [1])]), 'float64');
     const quantity = node('Add', [

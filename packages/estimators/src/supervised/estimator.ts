@@ -1,13 +1,14 @@
 import { owner, ThalwegError } from '@thalweg/core';
-import { type Column, type Safetensors, type Table, tableFromColumns } from '@thalweg/data';
+import { type Column, type Table, tableFromColumns } from '@thalweg/data';
 import { exportPredictor, type ProgramFormat } from '../export/index.js';
 import type { Estimator } from '../kind.js';
 import type { Metrics, ScoreOptions, Summary } from '../model.js';
+import { networkTensors } from '../network-file.js';
 import { type Rows, range, zeroRows } from '../numeric/rows.js';
 import { pacer } from '../pace.js';
 import { quote, requireColumn } from '../table/columns.js';
 import { classification } from './classification.js';
-import { encoderOf } from './encode.js';
+import { type Encoder, encoderOf } from './encode.js';
 import type { Feature } from './features.js';
 import type { Predictor } from './predictor.js';
 import { regression } from './regression.js';
@@ -25,6 +26,14 @@ export interface Supervised extends Encoding {
   readonly summary: Summary;
 }
 
+/** All that it takes to predict a table's target, whatever the network reads. */
+export interface Predicting {
+  readonly task: Task;
+  readonly target: string;
+  readonly predictor: Predictor;
+  encoderOf(caller: string, table: Table, onNotice: ScoreOptions['onNotice']): Encoder;
+}
+
 const PIECE_ROWS = 2048;
 
 export function taskOf(target: Target): Task {
@@ -33,14 +42,14 @@ export function taskOf(target: Target): Task {
 
 async function outputsOf(
   phase: string,
-  { features, target, predictor }: Supervised,
+  { task, predictor, encoderOf }: Predicting,
   table: Table,
   rows: readonly number[],
   { onNotice, onProgress, signal }: ScoreOptions,
 ): Promise<Rows> {
   const pace = pacer(signal);
-  const encode = encoderOf(phase, table, features, onNotice);
-  const outputs = zeroRows(rows.length, taskOf(target).outputs);
+  const encode = encoderOf(phase, table, onNotice);
+  const outputs = zeroRows(rows.length, task.outputs);
   for (let first = 0; first < rows.length; first += PIECE_ROWS) {
     const piece = predictor.outputsOf(encode(rows.slice(first, first + PIECE_ROWS)));
     outputs.values.set(piece.values, first * outputs.width);
@@ -50,9 +59,9 @@ async function outputsOf(
   return outputs;
 }
 
-async function predict(model: Supervised, table: Table, options: ScoreOptions): Promise<Table> {
+async function predict(model: Predicting, table: Table, options: ScoreOptions): Promise<Table> {
   const outputs = await outputsOf('predict', model, table, range(table.rowCount), options);
-  return tableFromColumns(taskOf(model.target).predictions(outputs));
+  return tableFromColumns(model.task.predictions(outputs));
 }
 
 /** The rows that have a value of the target, and the answer in each. */
@@ -77,20 +86,23 @@ export function answeredRows(
   return { rows, answers: Float64Array.from(rows, (row) => answers[row]) };
 }
 
-async function evaluate(model: Supervised, table: Table, options: ScoreOptions): Promise<Metrics> {
-  const task = taskOf(model.target);
-  const { rows, answers } = answeredRows(task, model.target.name, table, options.onNotice);
+async function evaluate(model: Predicting, table: Table, options: ScoreOptions): Promise<Metrics> {
+  const { task, target } = model;
+  const { rows, answers } = answeredRows(task, target, table, options.onNotice);
   const outputs = await outputsOf('evaluate', model, table, rows, options);
   return { rows: rows.length, ...task.metrics(outputs, answers) };
 }
 
-function tensors({ network }: Predictor): Safetensors['tensors'] {
-  return Object.fromEntries(
-    Object.entries(network.parameters).map(([path, variable]) => [
-      `network.${path}`,
-      { shape: variable.shape, values: Float32Array.from(variable.dataSync()) },
-    ]),
-  );
+/** The part of an estimator that needs only the network, whose weights are its tensors. */
+export function predictingCalls(
+  model: Predicting,
+): Pick<Estimator, 'target' | 'tensors' | 'predict' | 'evaluate'> {
+  return {
+    target: model.target,
+    tensors: () => networkTensors(model.predictor.network),
+    predict: (table, options) => predict(model, table, options),
+    evaluate: (table, options) => evaluate(model, table, options),
+  };
 }
 
 /** It takes over the predictor, and disposes it. */
@@ -98,13 +110,15 @@ export function supervisedEstimator(model: Supervised): Estimator {
   const { features, target, predictor, summary } = model;
   const estimator = {
     columns: features.map(({ name }) => name),
-    target: target.name,
     summary,
     preprocessing: { features, target },
-    tensors: () => tensors(predictor),
     program: (format: ProgramFormat) => exportPredictor(format, predictor.network, model),
-    predict: (table: Table, options: ScoreOptions) => predict(model, table, options),
-    evaluate: (table: Table, options: ScoreOptions) => evaluate(model, table, options),
+    ...predictingCalls({
+      task: taskOf(target),
+      target: target.name,
+      predictor,
+      encoderOf: (caller, table, onNotice) => encoderOf(caller, table, features, onNotice),
+    }),
   };
   return owner(estimator, () => predictor.dispose());
 }

@@ -1,19 +1,19 @@
 // A table as what a network learns from: encoded rows, some of them held out.
 import * as tf from '@tensorflow/tfjs-core';
 import type { Key } from '@thalweg/core';
-import type { Table } from '@thalweg/data';
+import type { Column, Table } from '@thalweg/data';
 import { split } from '@thalweg/tensor';
 import type { FitContext } from '../kind.js';
 import { shuffled } from '../numeric/random.js';
 import { range, spread } from '../numeric/rows.js';
 import { requireColumn } from '../table/columns.js';
 import type { SupervisedSettings } from './architecture.js';
-import { encoderOf } from './encode.js';
+import { type Encoder, encoderOf } from './encode.js';
 import { type Encoding, taskOf } from './estimator.js';
 import { fitFeatures, totalWidth } from './features.js';
 import type { Shape } from './predictor.js';
 import { readEncoding } from './restore.js';
-import { fitTarget, rowsFor } from './target.js';
+import { fitTarget, rowsFor, type Target } from './target.js';
 import type { Task } from './task.js';
 
 /** Encoded rows, row by row, and the answer to each. */
@@ -22,7 +22,9 @@ export interface Part {
   readonly answers: Float64Array;
 }
 
-export interface Lesson extends Encoding {
+/** Rows to learn from, however they were encoded. */
+export interface Material {
+  readonly target: Target;
   readonly task: Task;
   readonly shape: Shape;
   /** The rows of the table that have a target. */
@@ -30,6 +32,16 @@ export interface Lesson extends Encoding {
   readonly train: Part;
   readonly validation: Part;
   readonly keys: Readonly<Record<'network' | 'batches' | 'steps', Key>>;
+}
+
+export interface Lesson extends Material, Encoding {}
+
+/** A table's labelled rows, and how to make a network's inputs of them. */
+interface Source extends Pick<Material, 'target' | 'task' | 'rows'> {
+  readonly column: Column;
+  readonly inputs: number;
+  readonly encode: Encoder;
+  readonly mostValidationRows?: number;
 }
 
 /** Unless `data.validationSplit` is set. */
@@ -55,38 +67,50 @@ export function holdOut(
   return { train, validation };
 }
 
-/** A fit that goes on from a model keeps that model's encoding. */
-export function prepareLesson(table: Table, context: FitContext<SupervisedSettings>): Lesson {
-  const { settings, columns, from, onNotice } = context;
-  const [splitKey, network, batches, steps] = split(context.key, 4);
-  const column = requireColumn('fit', table, context.target as string);
-  const saved = from && readEncoding(from);
-  const { target, rows } = saved
-    ? { target: saved.target, rows: rowsFor(saved.target, column, onNotice) }
-    : fitTarget(column, settings.model, onNotice);
-  const features = saved?.features ?? fitFeatures(table, rows, { columns, target: column, onNotice });
-  const task = taskOf(target);
-  const encode = encoderOf('fit', table, features, from && onNotice);
+/** Encodes the rows, and holds some of each class out. */
+export function prepareMaterial(source: Source, { key, settings }: FitContext<SupervisedSettings>): Material {
+  const { column, target, task, rows, inputs, encode, mostValidationRows = MOST_VALIDATION_ROWS } = source;
+  const [splitKey, network, batches, steps] = split(key, 4);
   const answers = task.answers('fit', column);
   const partOf = (some: readonly number[]): Part => ({
     inputs: encode(some),
     answers: Float64Array.from(some, (row) => answers[row]),
   });
 
-  const share =
-    settings.data.validationSplit ?? Math.min(VALIDATION_SHARE, MOST_VALIDATION_ROWS / rows.length);
+  const share = settings.data.validationSplit ?? Math.min(VALIDATION_SHARE, mostValidationRows / rows.length);
   const groupOf = (row: number): number => (target.task === 'classification' ? answers[row] : 0);
   const { train, validation } = holdOut(splitKey, rows, share, groupOf);
   return {
-    features,
     target,
     task,
-    shape: { inputs: totalWidth(features), outputs: task.outputs },
+    shape: { inputs, outputs: task.outputs },
     rows,
     train: partOf(train),
     validation: partOf(validation),
     keys: { network, batches, steps },
   };
+}
+
+/** The column to predict, and the rows that have a value of it. The target is `saved`, or else found from them. */
+export function findTarget(
+  table: Table,
+  { target: name, settings, onNotice }: FitContext<SupervisedSettings>,
+  saved: Target | undefined,
+): Pick<Source, 'column' | 'target' | 'rows'> {
+  const column = requireColumn('fit', table, name as string);
+  if (saved) return { column, target: saved, rows: rowsFor(saved, column, onNotice) };
+  return { column, ...fitTarget(column, settings.model, onNotice) };
+}
+
+/** A fit that goes on from a model keeps that model's encoding. */
+export function prepareLesson(table: Table, context: FitContext<SupervisedSettings>): Lesson {
+  const { columns, from, onNotice } = context;
+  const saved = from && readEncoding(from);
+  const { column, target, rows } = findTarget(table, context, saved?.target);
+  const features = saved?.features ?? fitFeatures(table, rows, { columns, target: column, onNotice });
+  const encode = encoderOf('fit', table, features, from && onNotice);
+  const source = { column, target, task: taskOf(target), rows, inputs: totalWidth(features), encode };
+  return { features, ...prepareMaterial(source, context) };
 }
 
 /** The same lesson, with every row to train on. */

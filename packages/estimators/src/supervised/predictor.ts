@@ -3,7 +3,6 @@ import { type Module, type Owner, owner, ThalwegError } from '@thalweg/core';
 import { compile, scoped } from '@thalweg/tensor';
 import { type Rows, zeroRows } from '../numeric/rows.js';
 
-/** Every call has this many rows, padded with zeros. So one plan serves, and a row's result depends on that row alone. */
 const CHUNK_ROWS = 256;
 
 export interface Shape {
@@ -17,18 +16,25 @@ export interface Predictor extends Owner {
   outputsOf(inputs: Float32Array): Rows;
 }
 
-/** It takes over the network, and disposes it. */
-export function createPredictor(network: Module, { inputs: width, outputs }: Shape): Predictor {
+/**
+ * It takes over the network, and disposes it. Every call has `chunkRows` rows, padded with zeros. So one plan serves,
+ * and a row's result depends on that row alone.
+ */
+export function createPredictor(
+  network: Module,
+  { inputs: width, outputs }: Shape,
+  chunkRows = CHUNK_ROWS,
+): Predictor {
   const forward = compile((x: tf.Tensor) => network.forward(x));
   let isDisposed = false;
   const outputsOf = (inputs: Float32Array): Rows => {
     if (isDisposed) throw new ThalwegError('The model was disposed while in use. Wait for its calls to end.');
     const result = zeroRows(inputs.length / width, outputs);
-    for (let first = 0; first < result.count; first += CHUNK_ROWS) {
-      const count = Math.min(CHUNK_ROWS, result.count - first);
-      const padded = new Float32Array(CHUNK_ROWS * width);
+    for (let first = 0; first < result.count; first += chunkRows) {
+      const count = Math.min(chunkRows, result.count - first);
+      const padded = new Float32Array(chunkRows * width);
       padded.set(inputs.subarray(first * width, (first + count) * width));
-      const values = scoped(() => forward(tf.tensor2d(padded, [CHUNK_ROWS, width])).dataSync());
+      const values = scoped(() => forward(tf.tensor2d(padded, [chunkRows, width])).dataSync());
       result.values.set(values.subarray(0, count * outputs), first * outputs);
     }
     if (!result.values.every(Number.isFinite)) {

@@ -106,9 +106,9 @@ function confusionSection(actual: Column, predicted: Column): ReportSection {
   };
 }
 
-/** At most `MOST_ROWS` rows, evenly spread. */
-function thinnedTable(table: Table): Table {
-  const stride = Math.ceil(table.rowCount / MOST_ROWS);
+/** At most `most` rows, evenly spread. */
+export function thinnedTable(table: Table, most = MOST_ROWS): Table {
+  const stride = Math.ceil(table.rowCount / most);
   if (stride <= 1) return table;
   const columns = table.columns.map(
     (column) => ({ ...column, values: column.values.filter((_, row) => row % stride === 0) }) as Column,

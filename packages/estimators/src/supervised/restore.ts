@@ -1,7 +1,7 @@
-import * as tf from '@tensorflow/tfjs-core';
-import { key, scoped } from '@thalweg/tensor';
+import { key } from '@thalweg/tensor';
 import type { Estimator } from '../kind.js';
 import type { ModelFile } from '../model-file.js';
+import { restoreNetwork } from '../network-file.js';
 import { isRecord } from '../settings.js';
 import type { Architecture, Network, SupervisedSettings } from './architecture.js';
 import { type Encoding, supervisedEstimator, taskOf } from './estimator.js';
@@ -39,6 +39,17 @@ export function readEncoding({ preprocessing, columns, damaged }: ModelFile): En
   return { features, target } as Encoding;
 }
 
+/** Gives the network the weights that a model file holds, or disposes it. */
+export function readWeights<N extends Network>(file: ModelFile, network: N): N {
+  try {
+    restoreNetwork(network, file);
+    return network;
+  } catch (error) {
+    network.dispose();
+    throw error;
+  }
+}
+
 /** The network that a model file holds. */
 export function readNetwork<S extends SupervisedSettings>(
   architecture: Architecture<S>,
@@ -46,17 +57,7 @@ export function readNetwork<S extends SupervisedSettings>(
   shape: Shape,
   settings: S,
 ): Network {
-  const network = architecture.network(key(0), shape, settings);
-  try {
-    for (const [path, variable] of Object.entries(network.parameters)) {
-      const values = Float32Array.from(file.tensor(`network.${path}`, variable.shape));
-      scoped(() => variable.assign(tf.tensor(values, variable.shape)));
-    }
-    return network;
-  } catch (error) {
-    network.dispose();
-    throw error;
-  }
+  return readWeights(file, architecture.network(key(0), shape, settings));
 }
 
 export function restoreSupervised<S extends SupervisedSettings>(

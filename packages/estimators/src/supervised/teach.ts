@@ -7,7 +7,7 @@ import type { FitContext } from '../kind.js';
 import type { Summary } from '../model.js';
 import type { Settings } from '../settings.js';
 import { type Trained, type TrainingTask, trainModel, type Validation } from '../training/train-model.js';
-import type { Lesson } from './lesson.js';
+import type { Material } from './lesson.js';
 import type { Predictor } from './predictor.js';
 
 export interface Batch {
@@ -16,7 +16,7 @@ export interface Batch {
 }
 
 /** How a kind trains its network. */
-export interface Method extends Pick<TrainingTask<Batch, Validation>, 'callbacks'> {
+export interface Method extends Pick<TrainingTask<Batch, Validation>, 'callbacks' | 'validations'> {
   loss(key: Key, batch: Batch): tf.Tensor;
 }
 
@@ -24,7 +24,7 @@ export interface Method extends Pick<TrainingTask<Batch, Validation>, 'callbacks
 const VALIDATIONS = 80;
 
 /** How the network does on the validation rows, if there are any. */
-export function validate({ task, validation }: Lesson, predictor: Predictor): Validation | undefined {
+export function validate({ task, validation }: Material, predictor: Predictor): Validation | undefined {
   if (validation.answers.length === 0) return undefined;
   const outputs = predictor.outputsOf(validation.inputs);
   const metrics = Object.entries(task.metrics(outputs, validation.answers)).map(([name, value]) => [
@@ -36,10 +36,10 @@ export function validate({ task, validation }: Lesson, predictor: Predictor): Va
 
 /** Trains the predictor's network, and leaves it with the weights that did best on the validation rows. */
 export async function teach(
-  lesson: Lesson,
+  lesson: Material,
   predictor: Predictor,
   context: FitContext<Settings>,
-  { loss, callbacks }: Method,
+  { loss, callbacks, validations = VALIDATIONS }: Method,
 ): Promise<Trained<Validation>> {
   const { train, validation, shape, keys } = lesson;
   const { batchSize } = context.settings.training;
@@ -60,7 +60,7 @@ export async function teach(
     rowCount,
     key: keys.steps,
     validate: validation.answers.length > 0 ? () => validate(lesson, predictor) as Validation : undefined,
-    validations: VALIDATIONS,
+    validations,
     callbacks,
   });
   const seen = (trained.history.at(-1)?.step ?? 0) * batchSize;
@@ -71,7 +71,7 @@ export async function teach(
   return trained;
 }
 
-export function summarize(lesson: Lesson, network: Module, best: Trained<Validation>['best']): Summary {
+export function summarize(lesson: Material, network: Module, best: Trained<Validation>['best']): Summary {
   const { rows, validation, shape, target } = lesson;
   return {
     rows: rows.length,
