@@ -67,7 +67,7 @@ function addConvolution(family: keyof typeof FAMILIES, isWide: boolean): void {
   const extents = taps.map((count, axis) => (count - 1) * dilations[axis] + 1);
   const { space, pad } = geometry(rank, extents, isWide ? 6 - rank : 72 / rank ** 2);
   const [channels, outputs] = [0, 1].map(() => chooser.oneOf(isWide ? CHANNELS : [1, 2, 3]));
-  if (Math.min(channels, outputs) >= 16 && taps.slice(-2).join() === '3,3' && dilations === strides) return;
+  if (Math.min(channels, outputs) >= 8 && taps.slice(-2).join() === '3,3' && dilations === strides) return;
   const batch = chooser.between(1, isWide ? 2 : 9);
   const isFirst = family === 'planar' && typeof pad === 'string' && chooser.chance(0.2);
   const x = whole(isFirst ? [batch, channels, ...space] : [batch, ...space, channels]);

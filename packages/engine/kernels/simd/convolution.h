@@ -12,7 +12,7 @@ namespace {
 /// The shape of a block for convolve. Its rows are a multiple of every tile's.
 constexpr int32_t kPatchRows = 24, kPatchColumns = 288;
 /// The windows in a block for convolveByFilter.
-constexpr int32_t kFilterDepth = 96;
+constexpr int32_t kFilterDepth = 48;
 
 /// Multiplies `rows` rows of a block by one panel. It reads the block up to the next whole tile.
 template <int rowStride, int depthStride, int vectors = kTileVectors>
@@ -21,9 +21,8 @@ THALWEG_INLINE void multiplyBlock(int32_t rows, Tile tile) {
     if (tile.columns <= (vectors - 1) * kLanes)
       return multiplyBlock<rowStride, depthStride, vectors - 1>(rows, tile);
   }
-  constexpr int kFitting = kTileRows * kTileVectors / vectors, kRows = kFitting >= 12  ? 12
-                                                                       : kFitting >= 6 ? 6
-                                                                                       : 4;
+  constexpr int kFitting = kTileRows * kTileVectors / vectors;
+  constexpr int kRows = kFitting >= 12 ? 12 : (kFitting >= 6 ? 6 : 4);
   static_assert(kPatchRows % kRows == 0 && kFilterRows % kRows == 0);
   const float* const left = tile.left;
   float* const result = tile.result;
@@ -133,6 +132,7 @@ void convolveByFilter(const Fused& fused, Buffers buffers, Range units) {
     for (int32_t window = windows.begin; window < windows.end; window += tile.depth) {
       tile.depth = lesser(kFilterDepth, windows.end - window);
       const float* y = responses + window * s.outputs;
+      Prefetcher nextResponses(y, tile.depth * s.outputs, lesser(tile.depth * s.outputs, 4096), count);
       for (int32_t column = ragged; column < s.outputs; column += lesser(kLanes, s.outputs - column)) {
         for (int32_t k = 0; k < tile.depth; k++) {
           store(lastPanel + k * kPanelWidth + (column - ragged),
@@ -142,6 +142,7 @@ void convolveByFilter(const Fused& fused, Buffers buffers, Range units) {
       for (int32_t row = top, rows; row < bottom; row += rows) {
         rows = lesser(kFilterRows, bottom - row);
         unfold(s, images, {window, window + tile.depth}, {row, row + rows}, block, kPitch);
+        nextResponses.advance();
         for (int32_t column = 0; column < s.outputs; column += tile.columns) {
           tile.columns = lesser(kPanelWidth, s.outputs - column);
           tile.panel = column < ragged ? y + column : lastPanel;

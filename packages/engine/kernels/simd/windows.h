@@ -99,6 +99,8 @@ __attribute__((noinline)) void unfold(const WindowSettings s, const float* image
     float* to = block + at;
     const float* from = images + offset;
     if (__builtin_expect(offset + count > lastWhole, 0)) return copyRun(to, 1, from, 1, count);
+    // A narrow move seldom crosses a cache line.
+    if (count <= 4) return void(__builtin_memcpy(to, from, 4 * sizeof(float)));
     for (intptr_t i = 0; i < count; i += kLanes) store(to + i, opaque(load(from + i)));
   };
   forEachPatchRun(s, rows, columns, pitch, copy, [=](int32_t at, int32_t count) {

@@ -33,7 +33,7 @@ const PATCHES: Method = {
 };
 
 /** With less than this, transforming the tiles or the filter costs what the products save. */
-const [LEAST_CHANNELS, LEAST_TILES] = [16, 4];
+const [LEAST_CHANNELS, LEAST_TILES, LEAST_WORK] = [8, 4, 1024];
 
 /** kernels/vm/winograd.h describes it. */
 const WINOGRAD: Method = {
@@ -44,7 +44,10 @@ const WINOGRAD: Method = {
       depth.length * depth.count * depth.taps === 1 &&
       depth.before === 0 &&
       plane.every(({ taps, stride, dilation }) => taps === 3 && stride === 1 && dilation === 1);
-    if (!applies || Math.min(channels, outputs) < LEAST_CHANNELS || tiles < LEAST_TILES) return Infinity;
+    const pays =
+      Math.min(channels, outputs) >= LEAST_CHANNELS &&
+      tiles >= Math.max(LEAST_TILES, LEAST_WORK / channels / outputs);
+    if (!applies || !pays) return Infinity;
     return tiles * (48 * channels * paddedColumns(outputs) + 400 * (channels + outputs));
   },
   compute(graph, wanted, windows, arrays) {

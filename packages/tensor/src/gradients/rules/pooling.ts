@@ -1,4 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { canTrace } from '@thalweg/engine';
 import { stopGradient } from '../tape.js';
 import { keepWhere } from './arrays.js';
 import { separableAdjoint } from './resampling.js';
@@ -18,18 +19,35 @@ function poolAxes(shape: number[], { filterSize, strides, pad, dimRoundingMode }
   );
 }
 
+function inside(window: readonly number[], length: number): number[] {
+  return window.filter((position) => position >= 0 && position < length);
+}
+
 /** Row i averages window i. The padding does not count, which tfjs's backward kernels overlook. */
 function averagingMatrix({ length, windows }: WindowAxis): tf.Tensor {
   const weights = new Float32Array(windows.length * length);
   for (const [row, window] of windows.entries()) {
-    const inside = window.filter((position) => position >= 0 && position < length);
-    for (const position of inside) weights[row * length + position] = 1 / inside.length;
+    const taps = inside(window, length);
+    for (const position of taps) weights[row * length + position] = 1 / taps.length;
   }
   return tf.tensor2d(weights, [windows.length, length]);
 }
 
 function averagePoolAdjoint(dy: tf.Tensor, shape: number[], attrs: PoolAttrs): tf.Tensor {
-  return separableAdjoint(dy, poolAxes(shape, attrs).map(averagingMatrix));
+  const axes = poolAxes(shape, attrs);
+  if (!canTrace() || axes.length !== 2) return separableAdjoint(dy, axes.map(averagingMatrix));
+  // On the engine it is a depthwise convolution, whose cost does not grow with the image's side.
+  const [down, across] = axes.map(({ length, windows }) =>
+    windows.map((window) => inside(window, length).length),
+  );
+  const counts = tf.tensor(
+    down.flatMap((rows) => across.map((columns) => Math.max(1, rows * columns))),
+    [down.length, across.length, 1],
+  );
+  const filter = tf.ones([...axes.map(({ windows }) => windows[0].length), shape[3], 1]);
+  const { strides, pad, dimRoundingMode } = attrs;
+  const settings = { strides, pad, dimRoundingMode, dilations: 1, inputShape: shape };
+  return runKernel(tf.DepthwiseConv2dNativeBackpropInput, { dy: tf.div(dy, counts), filter }, settings);
 }
 
 /** Of each window of `values`, the entry at which that window of `x` first reaches its maximum. */
