@@ -5,6 +5,7 @@ export { BINARY_PRODUCT_KERNEL } from './lower/binary-product.js';
 export { CUBIC_SPLINE_KERNEL, type CubicSplineAttrs } from './lower/cubic-spline.js';
 export { DRAW_KERNEL, type DrawAttrs, FOLD_IN_KERNEL } from './lower/sources.js';
 export { MAX_SPLINE_DEGREE, SPLINE_KERNELS, type SplineAttrs } from './lower/spline.js';
+export { TREE_KERNEL, type TreeAttrs } from './lower/tree.js';
 export { type EngineOptions, nativeInstructionSets } from './machine/choose.js';
 export { isTracing, traceApart } from './trace/active.js';
 export { type HostFunction, hostCall } from './trace/host-call.js';

@@ -15,6 +15,7 @@ import { POOLING } from './pooling.js';
 import { REDUCTIONS } from './reduction.js';
 import { SOURCES } from './sources.js';
 import { SPLINES } from './spline.js';
+import { TREE } from './tree.js';
 import { UNARY } from './unary.js';
 
 export const LOWERINGS: Lowerings = {
@@ -29,6 +30,7 @@ export const LOWERINGS: Lowerings = {
   ...INDEXING,
   ...SOURCES,
   ...SPLINES,
+  ...TREE,
   ...CUBIC_SPLINE,
   ...BINARY_PRODUCT,
 };

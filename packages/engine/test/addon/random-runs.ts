@@ -214,6 +214,24 @@ class Writer {
     this.#fused(kernel, settings, addresses, result);
   }
 
+  /** Some of its parents come too early, and some are no node at all. */
+  solveTree(kernel: string) {
+    const chooser = this.#chooser;
+    const [nodes] = this.#shape(1, 20_000);
+    const reach = chooser.oneOf([1, 3, nodes]);
+    let node = 0;
+    const parent = () => {
+      const later = node++ + chooser.between(1, reach);
+      return chooser.chance(0.1) ? chooser.oneOf([this.#word(), node - 1, node - 2, nodes]) : later;
+    };
+    const addresses = [
+      this.#array(nodes, parent, true),
+      this.#array(nodes, () => this.#real() / 4),
+      this.#array(nodes, this.#real),
+    ];
+    this.#fused(kernel, [nodes, chooser.between(0, 1)], addresses.flat(), this.program.output(nodes, 'bits'));
+  }
+
   /** At times its left matrix is not all 0 and 1. */
   binaryProduct(kernel: string) {
     const chooser = this.#chooser;
@@ -335,7 +353,7 @@ export function randomRuns(
     ...(['matmul', 'loop'] as const).flatMap((opcode) => Array(16).fill([opcode])),
     ...(['gather', 'scatter', 'partialSums'] as const).flatMap((opcode) => Array(6).fill([opcode])),
     ...names.fusedKernels.flatMap((kernel) =>
-      Array(5).fill([/^(spline|binaryProduct)/.exec(kernel)?.[0] ?? 'windows', kernel]),
+      Array(5).fill([/^(spline|solveTree|binaryProduct)/.exec(kernel)?.[0] ?? 'windows', kernel]),
     ),
     ['host'],
   ] as [keyof Omit<Writer, 'program'>, never?][];

@@ -13,12 +13,14 @@ import { RESAMPLING_RULES } from './resampling.js';
 import { type Rules, rule } from './rule.js';
 import { SEGMENT_RULES } from './segments.js';
 import { SPLINE_RULES } from './spline.js';
+import { TREE_RULES } from './tree.js';
 import { UNARY_RULES } from './unary.js';
 import { WARPING_RULES } from './warping.js';
 
 /** For the engine's fused primitives, which no other backend has. */
 export const PRIMITIVE_RULES: Rules = {
   ...SPLINE_RULES,
+  ...TREE_RULES,
   [BINARY_PRODUCT_KERNEL]: rule(['a', 'b'], matMulCotangents),
 };
 
