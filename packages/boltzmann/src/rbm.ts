@@ -87,5 +87,6 @@ export function rbm(options: RbmOptions): Rbm {
   };
   tf.dispose(Object.values(learned));
   const machine = machineOf({ visible, hidden }, parameters, activations);
-  return { ...machine, ...passesOf(machine), ...defineModule(parameters, machine.hiddenMean), parameters };
+  const module = defineModule(parameters, (x) => machine.hiddenMean(x));
+  return { ...machine, ...passesOf(machine), ...module, parameters };
 }

@@ -41,6 +41,13 @@ test.each(layerContract(() => asEnergy(randomMachine(3, 2)), { input: [4, 3], ou
 );
 
 describe('an RBM', () => {
+  test('gives its hidden means as a module, in any context', () => {
+    const [machine, x] = [randomMachine(3, 2), tf.ones([1, 3])];
+    const means = values(machine.hiddenMean(x));
+    for (const context of [undefined, { training: true }])
+      expect(values(machine.forward(x, context))).toEqual(means);
+  });
+
   beforeEach(() => tf.engine().startScope());
   afterEach(() => tf.engine().endScope());
 
