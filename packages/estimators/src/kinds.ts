@@ -3,6 +3,7 @@ import { charRbm } from './char-rbm/index.js';
 import { convKan } from './conv-kan/index.js';
 import { ebm } from './ebm/index.js';
 import { couplingFlow } from './generative/coupling-flow.js';
+import { diffusion, flow } from './generative/flow.js';
 import { gan } from './generative/gan.js';
 import { vae } from './generative/vae.js';
 import { kan, qkan } from './kan/index.js';
@@ -20,6 +21,8 @@ export type ModelKind =
   | 'rbm'
   | 'dbn'
   | 'char-rbm'
+  | 'flow'
+  | 'diffusion'
   | 'vae'
   | 'gan'
   | 'coupling-flow'
@@ -34,6 +37,8 @@ export const kinds: Readonly<Record<ModelKind, Kind>> = {
   rbm: withTarget(rbm),
   dbn,
   'char-rbm': charRbm,
+  flow,
+  diffusion,
   vae,
   gan,
   'coupling-flow': couplingFlow,

@@ -12,10 +12,14 @@ type TimeDraw = (key: Key, shape: readonly number[]) => tf.Tensor;
 const TIME_DRAWS = {
   uniform,
   logitNormal: (key, shape) => tf.sigmoid(normal(key, shape)),
+  late: (key, shape) => tf.sqrt(uniform(key, shape)),
 } satisfies Record<string, TimeDraw>;
 
 export interface RegressionOptions {
-  /** How training times are drawn, before they are scaled to the span. `logitNormal` favours the middle. Default `uniform`. */
+  /**
+   * How training times are drawn, before they are scaled to the span. `logitNormal` favours the middle, and `late`,
+   * with the density 2t, the fine detail near the data. Default `uniform`.
+   */
   times?: keyof typeof TIME_DRAWS | TimeDraw;
   /** The weight of a row in the loss, by its time. Default 1. */
   weight?: Coefficient;

@@ -13,6 +13,8 @@ export interface TimeMlpOptions extends Omit<MlpOptions, 'inputs' | 'outputs' | 
   hidden?: readonly number[];
   /** The network sees t, and sin(kπt) and cos(kπt) for k from 1 to this. Default 4. */
   frequencies?: number;
+  /** It also sees sin(2ᵏx) and cos(2ᵏx) for k from 1 to this, which shows it fine detail in few dimensions. Default 0. */
+  octaves?: number;
   /** It takes `condition` as int32 `[n]`, from 0 to one less than this. */
   classes?: number;
   /** It takes `condition` as float32 `[n, conditions]`. */
@@ -21,21 +23,43 @@ export interface TimeMlpOptions extends Omit<MlpOptions, 'inputs' | 'outputs' | 
 
 const NAME = 'timeMlp';
 
+/**
+ * Takes hidden layers to He's initial scale. At the usual one the network starts almost linear, and on symmetric data
+ * it stays for thousands of steps at the best linear field, which is a Gaussian's.
+ */
+const GAIN = Math.sqrt(6);
+
 /** A flow's network for rows: an MLP on x, the time and the condition, side by side. Maps `[n, features]` to the same. */
 export function timeMlp(options: TimeMlpOptions): FlowNetwork {
-  const { features, hidden = [128, 128, 128], frequencies = 4, classes, conditions, ...rest } = options ?? {};
+  const {
+    features,
+    hidden = [128, 128, 128],
+    frequencies = 4,
+    octaves = 0,
+    classes,
+    conditions,
+    ...rest
+  } = options ?? {};
   requirePositiveCount(NAME, {
     features,
     ...(classes !== undefined && { classes }),
     ...(conditions !== undefined && { conditions }),
   });
-  requireCount(NAME, { frequencies });
+  requireCount(NAME, { frequencies, octaves });
   if (classes && conditions) throw new ThalwegError(`${NAME}: give classes or conditions, not both.`);
   if ('inputs' in rest || 'outputs' in rest)
     throw new ThalwegError(`${NAME}: features gives its inputs and outputs.`);
-  const inputs = features + 1 + 2 * frequencies + (classes ?? conditions ?? 0);
+  const inputs = features * (1 + 2 * octaves) + 1 + 2 * frequencies + (classes ?? conditions ?? 0);
   const body = mlp({ ...rest, inputs, hidden, outputs: features });
+  for (const [path, variable] of Object.entries(body.parameters)) {
+    const isHidden = path.startsWith('layers.') && !path.startsWith(`layers.${hidden.length}.`);
+    if (isHidden) tf.tidy(() => variable.assign(tf.mul(GAIN, variable)));
+  }
 
+  const pointColumns = (x: tf.Tensor): tf.Tensor[] => {
+    const angles = Array.from({ length: octaves }, (_, k) => tf.mul(2 ** (k + 1), x));
+    return [x, ...angles.flatMap((angle) => [tf.sin(angle), tf.cos(angle)])];
+  };
   const timeColumns = (time: tf.Tensor | undefined, rows: number): tf.Tensor[] => {
     if (time?.dtype !== 'float32' || time.rank !== 1 || time.size !== rows)
       throw new ThalwegError(`${NAME}: time must be float32 of shape [${rows}], got ${describeValue(time)}.`);
@@ -68,7 +92,7 @@ export function timeMlp(options: TimeMlpOptions): FlowNetwork {
       throw new ThalwegError(`${NAME}: it takes a condition, but no field or memory.`);
     const [rows] = x.shape;
     return body.forward(
-      tf.concat([x, ...timeColumns(time, rows), ...conditionColumns(condition, rows)], 1),
+      tf.concat([...pointColumns(x), ...timeColumns(time, rows), ...conditionColumns(condition, rows)], 1),
       context,
     );
   });
