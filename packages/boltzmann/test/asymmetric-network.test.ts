@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { expectClose } from '@thalweg/contracts';
+import { expectClose, layerContract } from '@thalweg/contracts';
 import { init, key, valueAndGrad } from '@thalweg/tensor';
 import { adam } from '@thalweg/train';
 import { expect, test } from 'vitest';
@@ -18,6 +18,12 @@ function expectGradientOf(network, { objective, parameters }, loss, count, toler
   const { grad } = valueAndGrad(() => objective.evaluate(key(1), batch, state).loss)(parameters);
   expectClose(grad, slopes(loss, valuesOf(network), Object.keys(parameters)), tolerance);
 }
+
+function encoder() {
+  const network = asymmetricNetwork({ key: key(0), visible: 3, hidden: [2, 2], classes: 2 });
+  return { ...network, forward: network.encode };
+}
+test.each(layerContract(encoder, { input: [4, 3], output: [4, 2] }))('encode %s', (_, check) => check());
 
 test('a mask hides the same number of entries in each row, and each entry as often', () => {
   const kept = masked(key(0), tf.ones([4000, 10]), 0.3);

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { expectClose, expectNoLeak, objectiveContract } from '@thalweg/contracts';
+import { expectClose, expectNoLeak, layerContract, objectiveContract } from '@thalweg/contracts';
 import { linear } from '@thalweg/schedulers';
 import { categorical, init, key, scoped, valueAndGrad } from '@thalweg/tensor';
 import { adam } from '@thalweg/train';
@@ -25,6 +25,12 @@ const LABELS = [0, 1];
 const [x, y] = [[1, 0, 1], 1];
 const COPIES = 20_000;
 const copies = (count) => ({ data: tf.tile(tf.tensor2d([x]), [count, 1]), labels: tf.fill([count], y) });
+
+function encoder() {
+  const network = beliefNetwork({ key: key(0), visible: 3, hidden: [2, 2] });
+  return { ...network, forward: network.encode };
+}
+test.each(layerContract(encoder, { input: [4, 3], output: [4, 2] }))('encode %s', (_, check) => check());
 
 const marginalWeight = (p, at, v) => total(states(2), (h) => boltzmannWeight(p, at, v, h));
 const topStates = states(2).flatMap((h) => LABELS.map((label) => [...h, ...hot(label, 2)]));

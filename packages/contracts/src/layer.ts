@@ -65,7 +65,12 @@ function expectSlopes(terms: () => tf.Tensor, variables: tf.Variable[], groups: 
   const { grads } = tf.variableGrads(() => tf.sum<tf.Scalar>(terms()), variables);
   for (let group = 0; group < Math.min(groups, variables.length); group++) {
     const members = variables.filter((_, i) => i % groups === group);
-    expectSlope(terms, members, vectorOf(members.map(({ name }) => grads[name])));
+    // tfjs leaves out a variable that the terms do not depend on.
+    expectSlope(
+      terms,
+      members,
+      vectorOf(members.map((member) => grads[member.name] ?? tf.zerosLike(member))),
+    );
   }
 }
 

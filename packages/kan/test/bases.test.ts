@@ -58,7 +58,7 @@ test.each([
   expect(grad(layer.forward)(column).dataSync().every(Number.isFinite)).toBe(true);
 });
 
-describe.each(['gram', 'wavelet'])('a %s layer', (kind) => {
+describe.each(basisNames)('a %s layer', (kind) => {
   test.each(layerContract(() => make({ kind }), { input: [4, 3], output: [4, 2] }))('%s', (_, check) =>
     check(),
   );
