@@ -77,6 +77,12 @@ importers:
       '@thalweg/generative':
         specifier: workspace:^
         version: link:../../packages/generative
+      '@thalweg/geometry':
+        specifier: workspace:^
+        version: link:../../packages/geometry
+      '@thalweg/rivers':
+        specifier: workspace:^
+        version: link:../../packages/rivers
       '@thalweg/tensor':
         specifier: workspace:^
         version: link:../../packages/tensor
@@ -107,6 +113,9 @@ importers:
       '@thalweg/layers':
         specifier: workspace:^
         version: link:../../packages/layers
+      '@thalweg/rivers':
+        specifier: workspace:^
+        version: link:../../packages/rivers
       '@thalweg/samplers':
         specifier: workspace:^
         version: link:../../packages/samplers
@@ -204,6 +213,9 @@ importers:
       '@thalweg/layers':
         specifier: workspace:^
         version: link:../packages/layers
+      '@thalweg/rivers':
+        specifier: workspace:^
+        version: link:../packages/rivers
       '@thalweg/samplers':
         specifier: workspace:^
         version: link:../packages/samplers
@@ -388,6 +400,9 @@ importers:
       '@thalweg/generative':
         specifier: workspace:^
         version: link:../generative
+      '@thalweg/geometry':
+        specifier: workspace:^
+        version: link:../geometry
       '@thalweg/integrators':
         specifier: workspace:^
         version: link:../integrators
@@ -400,6 +415,9 @@ importers:
       '@thalweg/plot':
         specifier: workspace:^
         version: link:../plot
+      '@thalweg/rivers':
+        specifier: workspace:^
+        version: link:../rivers
       '@thalweg/samplers':
         specifier: workspace:^
         version: link:../samplers
@@ -446,6 +464,34 @@ importers:
       ml-matrix:
         specifier: ^6.15.1
         version: 6.15.1
+    devDependencies:
+      '@tensorflow/tfjs-core':
+        specifier: 'catalog:'
+        version: 4.22.0
+      '@thalweg/contracts':
+        specifier: workspace:^
+        version: link:../contracts
+
+  packages/geometry:
+    dependencies:
+      '@thalweg/core':
+        specifier: workspace:^
+        version: link:../core
+      '@thalweg/data':
+        specifier: workspace:^
+        version: link:../data
+      '@thalweg/generative':
+        specifier: workspace:^
+        version: link:../generative
+      '@thalweg/layers':
+        specifier: workspace:^
+        version: link:../layers
+      '@thalweg/plot':
+        specifier: workspace:^
+        version: link:../plot
+      '@thalweg/tensor':
+        specifier: workspace:^
+        version: link:../tensor
     devDependencies:
       '@tensorflow/tfjs-core':
         specifier: 'catalog:'
@@ -541,6 +587,31 @@ importers:
       '@types/d3-contour':
         specifier: ^3.0.6
         version: 3.0.6
+
+  packages/rivers:
+    dependencies:
+      '@thalweg/core':
+        specifier: workspace:^
+        version: link:../core
+      '@thalweg/data':
+        specifier: workspace:^
+        version: link:../data
+      '@thalweg/plot':
+        specifier: workspace:^
+        version: link:../plot
+      '@thalweg/tensor':
+        specifier: workspace:^
+        version: link:../tensor
+    devDependencies:
+      '@tensorflow/tfjs-core':
+        specifier: 'catalog:'
+        version: 4.22.0
+      '@thalweg/contracts':
+        specifier: workspace:^
+        version: link:../contracts
+      fast-check:
+        specifier: 'catalog:'
+        version: 4.11.1
 
   packages/samplers:
     dependencies:

@@ -1,7 +1,9 @@
+import { ThalwegError } from '@thalweg/core';
 import { fileFormats, type Table } from '@thalweg/data';
 import { type ReadFileOptions, readTable } from '@thalweg/data/node';
 import { type Command, Option } from 'commander';
 import { notice } from './flags.js';
+import { geometryAt } from './geometry-files.js';
 
 export type ReaderFlags = Pick<
   ReadFileOptions,
@@ -50,6 +52,12 @@ export function readerOptions({
   return { format, delimiter, decimal, dateOrder, encoding, header, sheet, arrays, labels, onNotice: notice };
 }
 
-export function readData(path: string, flags: ReaderFlags): Promise<Table> {
-  return readTable(path, readerOptions(flags));
+/** DATA, as a model of this kind reads it. */
+export async function readData(path: string, flags: ReaderFlags, kind?: string): Promise<Table> {
+  const { onNotice, ...options } = readerOptions(flags);
+  const geometry = flags.format === undefined ? await geometryAt(path, kind) : undefined;
+  if (!geometry) return readTable(path, { ...options, onNotice });
+  const [idle] = Object.entries(options).find(([, value]) => value !== undefined) ?? [];
+  if (idle === undefined) return geometry.read(path, { onNotice: notice });
+  throw new ThalwegError(`${path}: the ${idle} option is for tables, not ${geometry.things}. Leave it out.`);
 }

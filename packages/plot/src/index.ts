@@ -16,3 +16,4 @@ export { networkPlot } from './network-plot.js';
 export { type PicturePlotOptions, picturePlot } from './picture-plot.js';
 export { type ReportPageOptions, type ReportSection, type ReportTable, reportPage } from './report-page.js';
 export { type ScatterPlotOptions, scatterPlot } from './scatter-plot.js';
+export { type Scene, type ScenePlotOptions, type SceneSeries, scenePlot } from './scene-plot.js';

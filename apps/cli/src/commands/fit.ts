@@ -36,7 +36,7 @@ async function runFit(data: string, flags: FitFlags): Promise<void> {
   const config = await (saved ? resolveResumedConfig(flags, saved) : resolveNewConfig(flags));
   const request = { folder: out, data, force, resume, training: config.options.settings.training };
   await checkRun(request);
-  const table = await readData(data, readerFor(config.options, data, config.reader));
+  const table = await readData(data, readerFor(config.options, data, config.reader), config.options.kind);
   const engine = describeEngine(await startEngine(flags));
   await fitRun(request, table, config, { engine, onProgress: progressDisplay(), onNotice: notice });
   say(`Wrote the run to ${out}. Its report is ${join(out, 'report.html')}.`);

@@ -1,6 +1,7 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { addEngineFlags, type EngineFlags, startEngine } from '../engine.js';
 import { notice, outOption, seedOption, wholeNumber } from '../flags.js';
+import { geometryWriter } from '../geometry-files.js';
 import { imageWriter } from '../image-output.js';
 import { checkOutput, writeLines, writeTable } from '../output.js';
 import { progressBar } from '../progress.js';
@@ -52,11 +53,11 @@ async function runSample(run: string, flags: SampleFlags): Promise<void> {
   await startEngine(flags);
   const { load } = await import('@thalweg/estimators');
   using model = await load(bytes, { name });
-  const writeImages = await imageWriter(model, out, files);
-  if (!writeImages) await checkOutput(out, files);
+  const write = (await geometryWriter(model.kind, out, files)) ?? (await imageWriter(model, out, files));
+  if (!write) await checkOutput(out, files);
   const settings = { seed, given, temperature, steps, guidance, prompt, negativePrompt, size };
   const rows = await model.sample(count, { ...settings, onProgress: progressBar(), onNotice: notice });
-  if (writeImages) await writeImages(rows);
+  if (write) await write(rows);
   else await (isLines(model.kind, out) ? writeLines : writeTable)(out, rows);
 }
 
@@ -78,7 +79,11 @@ export function addSample(program: Command): void {
       'for the same: above 1, draws follow their class or prompt more closely',
       nonNegative,
     )
-    .option('--prompt <TEXT>', 'for text-to-image: what to draw')
+    .addOption(
+      new Option('--prompt <TEXT>', 'for text-to-image: what to draw, once unless -n is given').implies({
+        count: 1,
+      }),
+    )
     .option('--negative-prompt <TEXT>', 'for text-to-image: what to steer away from')
     .option('--size <WIDTHxHEIGHT>', 'for text-to-image (default: that of the training images)', imageSize)
     .addOption(seedOption())

@@ -86,7 +86,7 @@ async function runSweep(data: string, flags: SweepFlags): Promise<void> {
   if (count !== undefined && trials.length < count)
     notice(`There are only ${trials.length} different trials.`);
   const parts = holdOut(
-    await readData(data, readerFor(base.options, data, base.reader)),
+    await readData(data, readerFor(base.options, data, base.reader), base.options.kind),
     flags.holdout,
     seed,
   );

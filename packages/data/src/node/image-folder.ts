@@ -1,4 +1,4 @@
-import { readdir, readFile, stat } from 'node:fs/promises';
+import { readFile, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { decodeText } from '../decode-text.js';
 import { decodeImage, pixelColumns } from '../formats/images.js';
@@ -12,6 +12,7 @@ import { namedSource, plural, quote, type Source } from '../source.js';
 import type { Column, Table } from '../table.js';
 import { bytesOf } from '../text/blocks.js';
 import { explainFileError } from './file-error.js';
+import { listFiles } from './list-files.js';
 
 interface FolderOptions {
   readonly labels: string | undefined;
@@ -20,28 +21,8 @@ interface FolderOptions {
 }
 
 const imageName = /\.(?:png|jpe?g)$/i;
-const hiddenName = /^(?:\.|__MACOSX$|Thumbs\.db$)/;
 const labelsName = /^(?:metadata|captions|labels)\.(?:[ct]sv|jsonl|parquet|xlsx)$/i;
 const longestCaption = 100_000;
-/** It also ends a loop of symbolic links. */
-const deepestFolder = 8;
-
-/** The files under `root`, each as the steps of its path, in order of name. */
-async function* filesUnder(root: string, steps: readonly string[], source: Source): AsyncIterable<string[]> {
-  const folder = join(root, ...steps);
-  if (steps.length > deepestFolder) {
-    throw source.error(
-      `${quote(steps.join('/'))} is deeper than the limit of ${deepestFolder} folders. Flatten it.`,
-    );
-  }
-  const entries = await readdir(folder, { withFileTypes: true });
-  for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
-    if (hiddenName.test(entry.name)) continue;
-    const target = entry.isSymbolicLink() ? await stat(join(folder, entry.name)) : entry;
-    if (target.isDirectory()) yield* filesUnder(root, [...steps, entry.name], source);
-    else if (target.isFile()) yield [...steps, entry.name];
-  }
-}
 
 async function readFileOf(path: string, most: number): Promise<Uint8Array> {
   if ((await stat(path)).size > most) throw namedSource(path).error(tooLarge(most));
@@ -76,8 +57,7 @@ async function readCaption(path: string): Promise<string | null> {
 async function readFolder(root: string, options: FolderOptions, source: Source): Promise<Table> {
   const files: string[] = [];
   const others = new Set<string>();
-  for await (const steps of filesUnder(root, [], source)) {
-    const file = steps.join('/');
+  for (const file of await listFiles(root)) {
     if (imageName.test(file)) files.push(file);
     else others.add(file);
   }

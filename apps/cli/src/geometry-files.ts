@@ -1,0 +1,66 @@
+// The kinds whose rows are things in space. Each has files of its own, which read as a table with a row for each thing.
+import { mkdir } from 'node:fs/promises';
+import { extname, join, sep } from 'node:path';
+import { ThalwegError } from '@thalweg/core';
+import type { Table } from '@thalweg/data';
+import { writeFileAtomic } from '@thalweg/data/node';
+import { lookAt, writing } from './files.js';
+import { checkOutput } from './output.js';
+import { showStatus } from './terminal.js';
+
+export interface GeometryFiles {
+  /** What the rows are, in the plural. */
+  readonly things: string;
+  /** The files that `read` takes, as it does any folder. Any other file is read as a table. */
+  readonly names: RegExp;
+  read(path: string, options: { onNotice: (message: string) => void }): Promise<Table>;
+  /** Of the files that samples are written to, with its dot. */
+  readonly extension: string;
+  /** A file for each row. */
+  encodeEach(rows: Table): Promise<Uint8Array[]>;
+  /** One file of all the rows. */
+  encodeAll(rows: Table): Promise<Uint8Array>;
+}
+
+const FILES: Readonly<Record<string, GeometryFiles | undefined>> = {};
+
+/** How a model of this kind reads `path`, unless it reads it as a table. */
+export async function geometryAt(path: string, kind: string | undefined): Promise<GeometryFiles | undefined> {
+  const files = kind === undefined ? undefined : FILES[kind];
+  if (files) return files.names.test(path) || (await lookAt(path))?.isDirectory() ? files : undefined;
+  const [owner, { things } = { things: '' }] =
+    Object.entries(FILES).find(([, one]) => one?.names.test(path)) ?? [];
+  if (owner === undefined) return undefined;
+  throw new ThalwegError(`${path} is named as a file of ${things}, which only --model ${owner} reads.`);
+}
+
+/** Checks `out` before any work is done. Nothing if the samples are to be written as a table. */
+export async function geometryWriter(
+  kind: string,
+  out: string,
+  kept: readonly string[],
+): Promise<((rows: Table) => Promise<void>) | undefined> {
+  const files = FILES[kind];
+  const extension = extname(out).toLowerCase();
+  if (!files || extension === '.csv') return undefined;
+  if (out.endsWith('/') || out.endsWith(sep) || (await lookAt(out))?.isDirectory()) {
+    await writing(out, () => mkdir(out, { recursive: true }));
+    return async (rows) => {
+      showStatus();
+      for (const [index, bytes] of (await files.encodeEach(rows)).entries()) {
+        const number = String(index + 1).padStart(String(rows.rowCount).length, '0');
+        await writeFileAtomic(join(out, `sample-${number}${files.extension}`), bytes);
+      }
+    };
+  }
+  if (extension !== '' && extension !== files.extension) {
+    throw new ThalwegError(
+      `Cannot write ${files.things} as ${extension}. Pass --out FOLDER/ for a file each, --out all${files.extension}, or --out table.csv.`,
+    );
+  }
+  await checkOutput(out, kept);
+  return async (rows) => {
+    showStatus();
+    await writeFileAtomic(out, await files.encodeAll(rows));
+  };
+}
