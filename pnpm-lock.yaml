@@ -101,18 +101,30 @@ importers:
       '@tensorflow/tfjs-core':
         specifier: 'catalog:'
         version: 4.22.0
+      '@thalweg/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@thalweg/data':
+        specifier: workspace:^
+        version: link:../../packages/data
       '@thalweg/energy':
         specifier: workspace:^
         version: link:../../packages/energy
       '@thalweg/generative':
         specifier: workspace:^
         version: link:../../packages/generative
+      '@thalweg/integrators':
+        specifier: workspace:^
+        version: link:../../packages/integrators
       '@thalweg/kan':
         specifier: workspace:^
         version: link:../../packages/kan
       '@thalweg/layers':
         specifier: workspace:^
         version: link:../../packages/layers
+      '@thalweg/plot':
+        specifier: workspace:^
+        version: link:../../packages/plot
       '@thalweg/rivers':
         specifier: workspace:^
         version: link:../../packages/rivers
@@ -144,24 +156,12 @@ importers:
       '@thalweg/config':
         specifier: workspace:^
         version: link:../../packages/config
-      '@thalweg/core':
-        specifier: workspace:^
-        version: link:../../packages/core
-      '@thalweg/data':
-        specifier: workspace:^
-        version: link:../../packages/data
       '@thalweg/engine':
         specifier: workspace:^
         version: link:../../packages/engine
       '@thalweg/estimators':
         specifier: workspace:^
         version: link:../../packages/estimators
-      '@thalweg/integrators':
-        specifier: workspace:^
-        version: link:../../packages/integrators
-      '@thalweg/plot':
-        specifier: workspace:^
-        version: link:../../packages/plot
 
   apps/installation:
     devDependencies:
