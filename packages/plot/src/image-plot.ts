@@ -99,6 +99,7 @@ export function imagePlot(options: ImagePlotOptions): Figure {
       height: zoom * gridHeight,
       viewBox: `0 0 ${gridWidth} ${gridHeight}`,
       'shape-rendering': 'crispEdges',
+      'aria-hidden': 'true',
     },
     element('path', { d: frames, opacity: '0.06' }) + marks.join(''),
   );
