@@ -6,6 +6,7 @@ export { CUBIC_SPLINE_KERNEL, type CubicSplineAttrs } from './lower/cubic-spline
 export { DRAW_KERNEL, type DrawAttrs, FOLD_IN_KERNEL } from './lower/sources.js';
 export { MAX_SPLINE_DEGREE, SPLINE_KERNELS, type SplineAttrs } from './lower/spline.js';
 export { TREE_KERNEL, type TreeAttrs } from './lower/tree.js';
+export { TREE_FILTER_KERNELS, type TreeFilterAttrs } from './lower/tree-filter.js';
 export { type EngineOptions, nativeInstructionSets } from './machine/choose.js';
 export { isTracing, traceApart } from './trace/active.js';
 export { type HostFunction, hostCall } from './trace/host-call.js';

@@ -28,6 +28,7 @@ export { cardinalSpline } from './fused/cardinal-spline.js';
 export { type EdgeSplines, splineCurves, splineSum } from './fused/spline.js';
 export { splineBasis } from './fused/spline-basis.js';
 export { type SolveTreeOptions, solveTree } from './fused/tree.js';
+export { type Filtered, type FilterTreeOptions, filterTree, type TreeFilter } from './fused/tree-filter.js';
 export { describe as describeValue } from './gradients/describe.js';
 export { isRecording as isDifferentiating, scoped, stopGradient, withoutGradient } from './gradients/tape.js';
 export { type BackendInfo, type BackendName, ensureInit, type InitOptions, init } from './init.js';

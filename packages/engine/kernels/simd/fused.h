@@ -5,6 +5,7 @@
 #include "channelwise.h"
 #include "convolution.h"
 #include "spline.h"
+#include "tree-filter.h"
 #include "tree.h"
 #include "winograd.h"
 

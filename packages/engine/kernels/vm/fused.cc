@@ -2,6 +2,7 @@
 
 #include "binary-product.h"
 #include "spline.h"
+#include "tree-filter.h"
 #include "tree.h"
 #include "windows.h"
 #include "winograd.h"

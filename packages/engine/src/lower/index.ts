@@ -16,6 +16,7 @@ import { REDUCTIONS } from './reduction.js';
 import { SOURCES } from './sources.js';
 import { SPLINES } from './spline.js';
 import { TREE } from './tree.js';
+import { TREE_FILTER } from './tree-filter.js';
 import { UNARY } from './unary.js';
 
 export const LOWERINGS: Lowerings = {
@@ -31,6 +32,7 @@ export const LOWERINGS: Lowerings = {
   ...SOURCES,
   ...SPLINES,
   ...TREE,
+  ...TREE_FILTER,
   ...CUBIC_SPLINE,
   ...BINARY_PRODUCT,
 };

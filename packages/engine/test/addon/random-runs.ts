@@ -214,22 +214,53 @@ class Writer {
     this.#fused(kernel, settings, addresses, result);
   }
 
-  /** Some of its parents come too early, and some are no node at all. */
-  solveTree(kernel: string) {
+  /** Some of them come too early, and some are no node at all. */
+  #parents(nodes: number): Address {
     const chooser = this.#chooser;
-    const [nodes] = this.#shape(1, 20_000);
     const reach = chooser.oneOf([1, 3, nodes]);
     let node = 0;
     const parent = () => {
       const later = node++ + chooser.between(1, reach);
       return chooser.chance(0.1) ? chooser.oneOf([this.#word(), node - 1, node - 2, nodes]) : later;
     };
+    return this.#array(nodes, parent, true);
+  }
+
+  solveTree(kernel: string) {
+    const [nodes] = this.#shape(1, 20_000);
     const addresses = [
-      this.#array(nodes, parent, true),
+      this.#parents(nodes),
       this.#array(nodes, () => this.#real() / 4),
       this.#array(nodes, this.#real),
     ];
-    this.#fused(kernel, [nodes, chooser.between(0, 1)], addresses.flat(), this.program.output(nodes, 'bits'));
+    this.#fused(
+      kernel,
+      [nodes, this.#chooser.between(0, 1)],
+      addresses.flat(),
+      this.program.output(nodes, 'bits'),
+    );
+  }
+
+  /** Its workspace differs with the lanes, so the rows are copied out of it. */
+  filterTree(kernel: string) {
+    const [nodes, columns, hold] = this.#shape(3, 20_000);
+    const signals = nodes * (columns + 1);
+    const small = () => this.#real() / (columns * hold);
+    const addresses = [
+      this.#parents(nodes),
+      this.#array(3 * nodes, () => this.#real() / 8),
+      this.#array(signals, () => this.#real() / hold),
+      this.#array(signals, small),
+    ];
+    const workspace = (nodes + 3) * (Math.ceil((columns * hold) / 16) + 2) * 16;
+    const size = signals + (kernel === 'filterTree' ? 0 : 3 * nodes);
+    const all = this.program.output(workspace + size, 'none');
+    this.#fused(kernel, [nodes, columns, hold, this.#chooser.between(0, 1)], addresses.flat(), all);
+    const operands = [
+      operand([all[0], workspace], false, [size]),
+      operand(this.program.output(size, 'close'), true, [size]),
+    ];
+    this.program.emit(this.#map(size, operands, [['copy', 1, 0, 0, 0]]));
   }
 
   /** At times its left matrix is not all 0 and 1. */
@@ -353,7 +384,7 @@ export function randomRuns(
     ...(['matmul', 'loop'] as const).flatMap((opcode) => Array(16).fill([opcode])),
     ...(['gather', 'scatter', 'partialSums'] as const).flatMap((opcode) => Array(6).fill([opcode])),
     ...names.fusedKernels.flatMap((kernel) =>
-      Array(5).fill([/^(spline|solveTree|binaryProduct)/.exec(kernel)?.[0] ?? 'windows', kernel]),
+      Array(5).fill([/^(spline|solveTree|filterTree|binaryProduct)/.exec(kernel)?.[0] ?? 'windows', kernel]),
     ),
     ['host'],
   ] as [keyof Omit<Writer, 'program'>, never?][];
