@@ -3,6 +3,7 @@ export type { TensorSpec } from './backend/words.js';
 export type { LoopBody, LoopResults, LoopSpec } from './graph/loop.js';
 export { BINARY_PRODUCT_KERNEL } from './lower/binary-product.js';
 export { CUBIC_SPLINE_KERNEL, type CubicSplineAttrs } from './lower/cubic-spline.js';
+export { MAX_NEAREST_DIMENSIONS, NEAREST_KERNEL } from './lower/nearest.js';
 export { DRAW_KERNEL, type DrawAttrs, FOLD_IN_KERNEL } from './lower/sources.js';
 export { MAX_SPLINE_DEGREE, SPLINE_KERNELS, type SplineAttrs } from './lower/spline.js';
 export { TREE_KERNEL, type TreeAttrs } from './lower/tree.js';

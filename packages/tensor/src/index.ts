@@ -25,6 +25,7 @@ export {
 } from './derivatives.js';
 export { binaryMatMul } from './fused/binary-matmul.js';
 export { cardinalSpline } from './fused/cardinal-spline.js';
+export { nearestIndices } from './fused/nearest.js';
 export { type EdgeSplines, splineCurves, splineSum } from './fused/spline.js';
 export { splineBasis } from './fused/spline-basis.js';
 export { type SolveTreeOptions, solveTree } from './fused/tree.js';

@@ -4,6 +4,7 @@
 #include "binary-product.h"
 #include "channelwise.h"
 #include "convolution.h"
+#include "nearest.h"
 #include "spline.h"
 #include "tree.h"
 #include "winograd.h"

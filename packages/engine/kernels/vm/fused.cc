@@ -1,6 +1,7 @@
 #include "fused.h"
 
 #include "binary-product.h"
+#include "nearest.h"
 #include "spline.h"
 #include "tree.h"
 #include "windows.h"

@@ -32,7 +32,7 @@
 /// Each has a function of its name in `footprints`, under vm/, and one in `primitives`, under simd/.
 #define THALWEG_FUSED_KERNELS(X)                                                                       \
   X(splineForward) X(splineByInput) X(splineByCoefficient) X(binaryProduct)                            \
-  X(solveTree)                                                                                         \
+  X(solveTree) X(nearestIndices)                                                                       \
   X(convolve) X(convolveByInput) X(convolveByFilter)                                                   \
   X(winogradFilter) X(winograd) X(winogradByFilter)                                                    \
   X(depthwise) X(depthwiseByInput) X(depthwiseByFilter) X(maxPool) X(maxPoolByInput)

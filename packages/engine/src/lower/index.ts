@@ -11,6 +11,7 @@ import { INDEXING } from './indexing.js';
 import { LAYOUT } from './layout.js';
 import { isNumeric, type Lowerings } from './lowering.js';
 import { MATMULS } from './matmul.js';
+import { NEAREST } from './nearest.js';
 import { POOLING } from './pooling.js';
 import { REDUCTIONS } from './reduction.js';
 import { SOURCES } from './sources.js';
@@ -31,6 +32,7 @@ export const LOWERINGS: Lowerings = {
   ...SOURCES,
   ...SPLINES,
   ...TREE,
+  ...NEAREST,
   ...CUBIC_SPLINE,
   ...BINARY_PRODUCT,
 };

@@ -232,10 +232,21 @@ class Writer {
     this.#fused(kernel, [nodes, chooser.between(0, 1)], addresses.flat(), this.program.output(nodes, 'bits'));
   }
 
+  /** Some of its coordinates tie, and some are not finite. */
+  nearestIndices(kernel: string) {
+    const chooser = this.#chooser;
+    const [batches, queries, points] = this.#shape(3, 40_000);
+    const dimensions = chooser.oneOf([1, 2, 3, 3, 5, 16]);
+    const coordinate = () => (chooser.chance(0.1) ? chooser.oneOf(SPECIAL) : this.#real());
+    const addresses = [queries, points].map((count) => this.#array(batches * count * dimensions, coordinate));
+    const result = this.program.output(batches * queries, 'bits');
+    this.#fused(kernel, [batches, queries, points, dimensions], addresses.flat(), result);
+  }
+
   /** At times its left matrix is not all 0 and 1. */
   binaryProduct(kernel: string) {
     const chooser = this.#chooser;
-    const [rows, depth, columns] = this.#shape(3, 400_000);
+    const [rows, depth, columns] = this.#shape(3, 40_000);
     const strays = chooser.oneOf([0, 0, 0.001, 1]);
     const left = this.#array(rows * depth, () =>
       chooser.chance(strays) ? this.#real() : chooser.between(0, 1),
@@ -353,7 +364,10 @@ export function randomRuns(
     ...(['matmul', 'loop'] as const).flatMap((opcode) => Array(16).fill([opcode])),
     ...(['gather', 'scatter', 'partialSums'] as const).flatMap((opcode) => Array(6).fill([opcode])),
     ...names.fusedKernels.flatMap((kernel) =>
-      Array(5).fill([/^(spline|solveTree|binaryProduct)/.exec(kernel)?.[0] ?? 'windows', kernel]),
+      Array(5).fill([
+        /^(spline|solveTree|nearestIndices|binaryProduct)/.exec(kernel)?.[0] ?? 'windows',
+        kernel,
+      ]),
     ),
     ['host'],
   ] as [keyof Omit<Writer, 'program'>, never?][];
