@@ -129,6 +129,11 @@ const UNSUPERVISED = {
     rows: strokes(1, 30),
   },
   'char-rbm': { model: { hiddenDims: [8] }, rows: words },
+  vae: { model: { hiddenDims: [4] } },
+  gan: { model: { hiddenDims: [4] } },
+  'coupling-flow': { model: { hiddenDims: [4], layers: 1, bins: 0 } },
+  flow: { model: { hiddenDims: [4] } },
+  diffusion: { model: { hiddenDims: [4] } },
   'text-to-image': {
     model: { hiddenDims: [2], features: 8, heads: 1, blocks: 1, activation: 'relu' },
     data: { validationSplit: 0.2 },

@@ -1,10 +1,9 @@
-import { ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import { countParameters } from '@thalweg/layers';
 import { split } from '@thalweg/tensor';
 import type { FitContext, Kind } from '../kind.js';
 import { average, fitEnsemble, refine } from '../mixture/ensemble.js';
-import { type SearchOptions, validationCount } from '../mixture/search.js';
+import { chosenSize, type SearchOptions, validationCount } from '../mixture/search.js';
 import { shuffled } from '../numeric/random.js';
 import { hasGap, pickRows, range, sliceRows } from '../numeric/rows.js';
 import { pacer } from '../pace.js';
@@ -25,12 +24,7 @@ export async function fitEbm(table: Table, context: FitContext<EbmSettings>): Re
   const { settings, onNotice, onProgress, signal } = context;
   const [orderKey, mixtureKey, networkKey, trainKey, normalizerKey] = split(context.key, 5);
   const { layout, rows: data } = selectData(table, context.columns, onNotice);
-  const { components } = settings.model;
-  if (components !== 'auto' && 2 * components > data.count) {
-    throw new ThalwegError(
-      `fit: ${components} components take at least ${2 * components} rows, got ${data.count}. Lower model.components.`,
-    );
-  }
+  const size = chosenSize(settings.model.components, data);
   networks[settings.model.network].check?.(settings.model);
   methods[settings.training.objective.objectiveType].check?.(settings, layout.measures.length);
   const space = surveySpace(layout, data);
@@ -44,7 +38,7 @@ export async function fitEbm(table: Table, context: FitContext<EbmSettings>): Re
 
   const search: SearchOptions = {
     key: mixtureKey,
-    size: components === 'auto' ? undefined : components,
+    size,
     space,
     heldOut,
     pace: pacer(signal),

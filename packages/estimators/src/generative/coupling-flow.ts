@@ -5,6 +5,7 @@ import { couplingFlow as createFlow } from '@thalweg/generative';
 import { normal } from '@thalweg/tensor';
 import * as z from 'zod';
 import { auto, autoWhole, type SettingsOf } from '../settings.js';
+import { aboutClassMeans } from './class-means.js';
 import type { Learner, Space } from './family.js';
 import { patchNetwork } from './image-networks.js';
 import { generativeKind } from './kind.js';
@@ -21,11 +22,8 @@ const schema = generativeSchema({
   defaults: { training: { optimizer: { learningRate: 0.003 } } },
 });
 
-function build(
-  key: Key,
-  { shape, isImage, condition }: Space,
-  { model: sizes }: SettingsOf<typeof schema>,
-): Learner {
+function build(key: Key, space: Space, { model: sizes }: SettingsOf<typeof schema>): Learner {
+  const { shape, isImage, condition } = space;
   const hidden = orAuto(sizes.hiddenDims, isImage ? [48, 48] : [64, 64]);
   const model = createFlow({
     ...condition,
@@ -35,11 +33,17 @@ function build(
     bins: orAuto(sizes.bins, isImage ? 0 : 8),
     ...(isImage ? { network: (own) => patchNetwork(shape, hidden, own) } : { hidden }),
   });
-  return {
-    model,
-    draw: (own, count, known, { temperature = 1 }) =>
-      model.decode(tf.mul(Math.sqrt(temperature), normal(own, [count, ...shape])), known),
-  };
+  return aboutClassMeans(
+    {
+      model,
+      terms: (own, x, known) => ({ loss: model.loss(own, x, known) }),
+      logDensity: model.logProb,
+      draw: (own, count, known, { temperature = 1 }) =>
+        model.decode(tf.mul(Math.sqrt(temperature), normal(own, [count, ...shape])), known),
+    },
+    space,
+    true,
+  );
 }
 
 export const couplingFlow = generativeKind({
@@ -47,7 +51,7 @@ export const couplingFlow = generativeKind({
   schema,
   plan: ({ isImage }, rows) =>
     isImage
-      ? { steps: stepsFor(rows, 600, 3000), batchSize: 32, jitter: 0.05 }
+      ? { steps: stepsFor(rows, 400, 4000), batchSize: 32, jitter: 0.05 }
       : { steps: stepsFor(rows, 600, 5000), batchSize: 256, jitter: 0 },
   build,
   score: () => 'the exact log density',

@@ -10,7 +10,7 @@ import { takeRows } from '../test-rows.js';
 import type { Answers, Domain } from './domain.js';
 
 /** Distances are between this many generated rows, and at most as many real ones. */
-const COMPARED_ROWS = { table: 2048, images: 256 };
+const COMPARED_ROWS = { table: 1024, images: 256 };
 
 /** Each row gets the gaps of a real one, and gaps are 0. Both sets then lack the same. */
 function withGapsOf(real: Rows, { count, width, values }: Rows): tf.Tensor {

@@ -6,6 +6,7 @@ import type { Estimator } from '../kind.js';
 import type { SampleOptions } from '../model.js';
 import type { SampleSetting } from '../sample-settings.js';
 import type { Schema } from '../settings.js';
+import type { PixelGaussians } from './pixel-gaussians.js';
 import type { GenerativeSettings, Plan } from './settings.js';
 
 /**
@@ -17,6 +18,8 @@ export interface Space {
   readonly shape: readonly number[];
   readonly isImage: boolean;
   readonly condition: ConditionOptions;
+  /** For images: each class's mean and deviation at every pixel. */
+  readonly pixels?: PixelGaussians;
 }
 
 /** The settings of a call to `sample` that only some kinds take. */
@@ -32,7 +35,7 @@ export interface Learner {
   /** What `Family.score` describes, for each row. It must not depend on the other rows. Default the model's `logProb`. */
   logDensity?(x: Tensor, known: Conditioning | undefined): Tensor;
   /**
-   * What picks the weights that are kept, on the validation rows: the model's loss under fixed noise, `logDensity`,
+   * What picks the weights that are kept, on the validation rows: the loss under fixed noise, `logDensity`,
    * or the distance from generated rows. Default `loss`.
    */
   readonly validation?: 'loss' | 'density' | 'distance';
@@ -45,7 +48,10 @@ export interface Family<S extends GenerativeSettings = GenerativeSettings> {
   readonly schema: Schema<S>;
   /** What the `auto` settings of training stand for, given the number of rows to learn from. */
   plan(space: Space, rowCount: number): Plan;
-  /** It should refuse a setting that does not apply to the space. */
+  /**
+   * It should refuse a setting that does not apply to the space. Saved models are built again by it, so the sizes
+   * that `auto` stands for are part of the file format.
+   */
   build(key: Key, space: Space, settings: S): Learner;
   /** What a score is, to follow "Each score is". Without it the kind has no score. */
   score?(space: Space, settings: S): string;

@@ -35,6 +35,9 @@ const schema = generativeSchema({
   },
 });
 
+/** Under spectral norm no layer stretches, so without a gain the discriminator could barely tell images apart. */
+const IMAGE_GAIN = 4;
+
 /** Adds the first `width` inputs to the network's outputs, so that it starts near the Gaussian that whitening leaves. */
 function aboutNoise(network: Module, width: number): Module {
   return defineModule({ network }, (z) => tf.add(tf.slice(z, [0, 0], [-1, width]), network.forward(z)));
@@ -59,7 +62,10 @@ function build(key: Key, space: Space, { model: sizes, training }: SettingsOf<ty
       ? sequential([imageDecoder(shape, hidden, outward), (x) => tf.tanh(x)])
       : aboutNoise(mlp({ ...outward, hidden, activation }), width),
     discriminator: isImage
-      ? patchDiscriminator({ ...inward, channels: hidden })
+      ? sequential([
+          (x) => tf.mul(x, IMAGE_GAIN),
+          patchDiscriminator({ ...inward, channels: [...hidden, ...hidden.slice(-1)] }),
+        ])
       : mlp({ ...inward, hidden, outputs: 1, activation }),
     latent,
     game: training.game,
@@ -74,7 +80,7 @@ export const gan = generativeKind({
   schema,
   plan: ({ isImage }, rows) =>
     isImage
-      ? { steps: stepsFor(rows, 1000, 3000), batchSize: 32, jitter: 0 }
+      ? { steps: stepsFor(rows, 600, 4000), batchSize: 32, jitter: 0 }
       : { steps: stepsFor(rows, 1500, 8000), batchSize: 256, jitter: 0 },
   build,
 });

@@ -60,8 +60,14 @@ export function imageCourse(
   table: Table,
   context: FitContext<GenerativeSettings>,
 ): Course {
-  if (orAuto(context.settings.training.priorRows, 0) > 0)
-    throw new ThalwegError('fit: training.priorRows is for tables, and these rows are images. Leave it out.');
+  const { model, training } = context.settings;
+  for (const [name, value] of Object.entries({
+    'model.components': model.components,
+    'training.priorRows': training.priorRows,
+  })) {
+    if (orAuto(value, 0) > 0)
+      throw new ThalwegError(`fit: ${name} is for tables, and these rows are images. Leave it out.`);
+  }
   const { rowCount } = table;
   if (rowCount < LEAST_IMAGES)
     throw new ThalwegError(

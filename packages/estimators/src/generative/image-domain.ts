@@ -123,7 +123,12 @@ export function imageDomain(parts: ImageParts): Domain {
   const fields = label ? [label] : [];
   const shape = [counts.length, size];
   return {
-    space: { shape: images.shape, isImage: true, condition: label ? { classes: counts.length } : {} },
+    space: {
+      shape: images.shape,
+      isImage: true,
+      pixels: gaussians,
+      condition: label ? { classes: counts.length } : {},
+    },
     images,
     columns: parts.columns,
     summary: { rows: sum(counts), classes: counts.length },

@@ -31,6 +31,8 @@ const training = {
   ),
 };
 
+const components = autoWhole(128).describe('For a table: the size of its mixture, which auto searches for.');
+
 const data = {
   ...imageFields,
   label: field.text
@@ -40,6 +42,7 @@ const data = {
 };
 
 export type GenerativeSettings = Settings & {
+  readonly model: { readonly components: number | 'auto' };
   readonly data: { readonly label: string | null };
   readonly training: Readonly<Record<'jitter' | 'priorRows', number | 'auto'>>;
 };
@@ -60,6 +63,7 @@ export function generativeSchema<
 >(own: { model: Model; training?: Training; defaults: PartialSettings }) {
   const schema = kindSchema({
     ...own,
+    model: { ...own.model, components } as unknown as Model,
     training: { ...own.training, ...training } as unknown as Training,
     data,
   });

@@ -5,7 +5,7 @@ import type { FitContext } from '../kind.js';
 import { completer, sliceNoise } from '../mixture/completion.js';
 import { average, fitEnsemble, refine } from '../mixture/ensemble.js';
 import { drawMixture, drawNoise, type Mixture } from '../mixture/mixture.js';
-import { type SearchOptions, validationCount } from '../mixture/search.js';
+import { chosenSize, type SearchOptions, validationCount } from '../mixture/search.js';
 import { shuffled, uniforms } from '../numeric/random.js';
 import { hasGap, pickRows, type Rows, range, rowAt, sliceRows } from '../numeric/rows.js';
 import { pacer } from '../pace.js';
@@ -18,6 +18,8 @@ import { tableDomain } from './table-domain.js';
 import { residualFactor, whiteningOf } from './whitening.js';
 
 const PRIOR_ROWS = 500;
+/** A table whose columns would fill a square of this side or more may be one of pixels. */
+const LEAST_SIDE = 8;
 const WHITENING_DRAWS = 8192;
 const MOST_REMEMBERED_ROWS = 50_000;
 
@@ -66,6 +68,9 @@ export async function tableCourse(
       'fit: data.label is for images, and these rows are not. Set data.shape too, or leave it out.',
     );
   const [orderKey, mixtureKey, drawKey] = split(context.key, 3);
+  const side = Math.floor(Math.sqrt(table.columns.length));
+  if (side >= LEAST_SIDE && table.columns.length - side ** 2 <= 1 && !context.columns)
+    onNotice?.(`If these rows are images, set data.shape=[${side},${side}]. They are taken for a table.`);
   const { layout, rows: data } = selectData(table, context.columns, onNotice);
   if (layout.measures.length === 0) {
     throw new ThalwegError(
@@ -79,7 +84,7 @@ export async function tableCourse(
     share === null ? validationCount(rows) : heldOutCount('data.validationSplit', share, rows.count);
   const search: SearchOptions = {
     key: mixtureKey,
-    size: undefined,
+    size: chosenSize(settings.model.components, data),
     space,
     heldOut,
     pace: pacer(signal),

@@ -40,9 +40,12 @@ function reweightingOf(mixture: Mixture, whitening: Whitening, source: Source): 
       const examples = whitening.encode(rows);
       const isFar = range(rows.count).map((i) => {
         const own = examples.values.subarray(i * width, (i + 1) * width);
-        return !own.every((u) => Math.abs(u) < FARTHEST) && Boolean(own.fill(0));
+        return !own.every((u) => Math.abs(u) < FARTHEST);
       });
-      const logs = source.logDensity(examples);
+      const logs = source.logDensity({
+        ...examples,
+        values: examples.values.map((u) => (Math.abs(u) < FARTHEST ? u : 0)),
+      });
       return mixtureLogDensity(mixture, rows).map((log, i) =>
         isFar[i] || !Number.isFinite(logs[i]) ? 0 : log - logs[i] - whitening.logFactor(rowAt(rows, i)),
       );
@@ -87,7 +90,7 @@ export function tableDomain({ layout, mixture, factor, rowCount }: TableParts, h
   const { fields, measures } = layout;
   const width = measures.length;
   const whitening = whiteningOf(mixture, factor);
-  const density = { layout, mixture, rowCount };
+  const density = { layout, mixture, rowCount, keepsCategories: true };
 
   const answersOf = (source: Source, caveat: string | undefined): Answers => {
     const reweighting = reweightingOf(mixture, whitening, source);

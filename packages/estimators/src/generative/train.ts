@@ -29,7 +29,7 @@ function objectiveOf({ model, terms }: Learner, jitter: number): Objective<null,
 }
 
 function validatorOf(
-  { model, validation = 'loss' }: Learner,
+  { model, terms, validation = 'loss' }: Learner,
   source: Source,
   course: Course,
   key: Key,
@@ -37,7 +37,10 @@ function validatorOf(
   const { space } = course.domain;
   const { chunkRows } = source;
   const [rowKey, noiseKey] = split(key);
-  const count = VALIDATION_CHUNKS[space.isImage ? 'images' : 'table'];
+  // A distance takes time in the square of the rows.
+  const count =
+    VALIDATION_CHUNKS[space.isImage ? 'images' : 'table'] /
+    (validation === 'distance' && !space.isImage ? 2 : 1);
   const chunks = range(count).map((chunk) =>
     course.examplesAt(
       foldIn(rowKey, chunk),
@@ -45,7 +48,9 @@ function validatorOf(
     ),
   );
   const keys = split(noiseKey, count);
-  const lossOf = compile((own: Key, { x, known }: Batch) => model.loss(own, x, known));
+  const lossOf = compile(
+    (own: Key, { x, known }: Batch) => terms?.(own, x, known).loss ?? model.loss(own, x, known),
+  );
   const stacked = (parts: readonly Float32Array[]): tf.Tensor =>
     tf.concat(parts.map((values) => tf.tensor2d(values, [chunkRows, values.length / chunkRows])));
   const measures = {
@@ -53,7 +58,7 @@ function validatorOf(
     density: () => -mean(chunks.map((examples) => mean(source.logDensity(examples)))),
     distance: () =>
       maximumMeanDiscrepancy(
-        stacked(chunks.map(({ values }) => values)),
+        tf.slice(stacked(chunks.map(({ values }) => values)), 0, Math.min(course.heldOut, count * chunkRows)),
         stacked(chunks.map((known, i) => source.draw(keys[i], known, {}))),
       ),
   };

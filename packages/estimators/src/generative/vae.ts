@@ -3,7 +3,8 @@ import type { Key } from '@thalweg/core';
 import { vae as createVae } from '@thalweg/generative';
 import { mlp } from '@thalweg/layers';
 import { key, normal, split } from '@thalweg/tensor';
-import type { SettingsOf } from '../settings.js';
+import { auto, type SettingsOf } from '../settings.js';
+import { aboutClassMeans } from './class-means.js';
 import { conditionWidth, type Learner, type Space } from './family.js';
 import { defaultChannels, imageDecoder, imageEncoder } from './image-networks.js';
 import { generativeKind } from './kind.js';
@@ -12,12 +13,14 @@ import { generativeSchema, orAuto, sizeFields, stepsFor } from './settings.js';
 const schema = generativeSchema({
   model: sizeFields,
   training: {
-    beta: field.nonNegative.default(1).describe('The weight of the divergence from the prior.'),
+    beta: auto('a number that is 0 or more', field.nonNegative).describe(
+      'The weight of the divergence from the prior.',
+    ),
     freeBits: field.nonNegative
       .default(0)
       .describe('The nats that each value of the code may carry at no cost.'),
   },
-  defaults: { training: { gradientClipNorm: 1, optimizer: { learningRate: 0.005 } } },
+  defaults: { training: { gradientClipNorm: 1, optimizer: { learningRate: 0.004 } } },
 });
 
 /** The draws of the code that a bound is made from. */
@@ -37,16 +40,22 @@ function build(source: Key, space: Space, { model: sizes, training }: SettingsOf
     decoder: isImage ? imageDecoder(shape, hidden, outward) : mlp({ ...outward, hidden, activation: 'relu' }),
     latent,
 
-    beta: training.beta,
+    // Neighbouring pixels repeat each other, so the likelihood of a large image counts its evidence many times.
+    beta: orAuto(training.beta, isImage ? Math.max(1, Math.sqrt(shape[0] * shape[1]) / 8) : 1),
     freeBits: training.freeBits,
   });
-  return {
-    model,
-    terms: (own, x, known) => ({ ...model.terms(own, x, known) }),
-    logDensity: (x, known) => model.lowerBound(key(0), x, drawsFor(space), known),
-    // The likelihood's noise belongs in a table's rows, but would only speckle an image.
-    ...(isImage && { draw: (own, count, known) => model.decode(normal(own, [count, latent]), known) }),
-  };
+  return aboutClassMeans(
+    {
+      model,
+      terms: (own, x, known) => ({ ...model.terms(own, x, known) }),
+      logDensity: (x, known) => model.lowerBound(key(0), x, drawsFor(space), known),
+      // The likelihood's noise belongs in a table's rows, but would only speckle an image.
+      draw: (own, count, known) =>
+        isImage ? model.decode(normal(own, [count, latent]), known) : model.generate(own, count, known),
+    },
+    space,
+    false,
+  );
 }
 
 export const vae = generativeKind({
@@ -54,7 +63,7 @@ export const vae = generativeKind({
   schema,
   plan: ({ isImage }, rows) =>
     isImage
-      ? { steps: stepsFor(rows, 600, 3000), batchSize: 64, jitter: 0 }
+      ? { steps: stepsFor(rows, 400, 4000), batchSize: 32, jitter: 0 }
       : { steps: stepsFor(rows, 1500, 8000), batchSize: 256, jitter: 0 },
   build,
   score: (space) =>

@@ -1,6 +1,6 @@
 import type { Table } from '@thalweg/data';
 import type { ScoreOptions } from '../model.js';
-import { hasGap, pickRows, type Rows, range } from '../numeric/rows.js';
+import { hasGap, pickRows, type Rows, range, rowAt } from '../numeric/rows.js';
 import { sum } from '../numeric/statistics.js';
 import { type Pace, pacer } from '../pace.js';
 import { type Binding, bind, encodeRows, UNSEEN } from '../table/coding.js';
@@ -18,6 +18,8 @@ export interface Density {
   readonly reweighting?: Reweighting;
   /** Default 0. */
   readonly logZ?: number;
+  /** Whether p has q's own chances of the categories, so that a row without numbers needs no draws. */
+  readonly keepsCategories?: boolean;
   /** Draws for each row with gaps. */
   readonly gapDraws?: number;
   /** What a user should know of every score. */
@@ -30,7 +32,7 @@ const MOST_GAP_ERROR = 0.25;
 
 /** log p of the values that each row has, in the mixture's units. `onRough` hears of a marginal that few draws carry. */
 async function logDensities(
-  { mixture, reweighting, logZ = 0 }: Density,
+  { layout, mixture, reweighting, logZ = 0, keepsCategories }: Density,
   weigh: Weigher | undefined,
   rows: Rows,
   pace: Pace,
@@ -40,10 +42,12 @@ async function logDensities(
   if (!reweighting || !weigh) return logs;
   const complete = range(rows.count).filter((row) => !hasGap(rows, row));
   for (const [i, f] of reweighting.evaluate(pickRows(rows, complete)).entries()) logs[complete[i]] -= f;
-  for (const [row, { logMean, weights }] of weigh(
-    rows,
-    range(rows.count).filter((row) => hasGap(rows, row)),
-  )) {
+  const hasNumber = (row: number): boolean =>
+    !rowAt(rows, row).subarray(0, layout.measures.length).every(Number.isNaN);
+  const partial = range(rows.count).filter(
+    (row) => hasGap(rows, row) && (!keepsCategories || hasNumber(row)),
+  );
+  for (const [row, { logMean, weights }] of weigh(rows, partial)) {
     logs[row] += logMean;
     if (sum(weights.map((weight) => weight ** 2)) - 1 / weights.length > MOST_GAP_ERROR ** 2) onRough();
     await pace();

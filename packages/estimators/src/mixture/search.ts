@@ -1,4 +1,4 @@
-import type { Key } from '@thalweg/core';
+import { type Key, ThalwegError } from '@thalweg/core';
 import { foldIn, split } from '@thalweg/tensor';
 import { pickRows, type Rows, range, sliceRows } from '../numeric/rows.js';
 import { mean } from '../numeric/statistics.js';
@@ -42,6 +42,15 @@ const TRIAL_ITERATIONS = 6;
 /** About what one component costs for one row, in multiplications. Effort is set by counts, never by the clock. */
 export function rowCost({ floor, frequencies }: Space): number {
   return floor.length ** 2 + 4 * frequencies.length + 40;
+}
+
+/** The setting `model.components` as a `size`, if there are rows enough for it. */
+export function chosenSize(components: number | 'auto', { count }: Rows): number | undefined {
+  if (components === 'auto') return undefined;
+  if (2 * components <= count) return components;
+  throw new ThalwegError(
+    `fit: ${components} components take at least ${2 * components} rows, got ${count}. Lower model.components.`,
+  );
 }
 
 /** How many rows validate, unless the settings say. */

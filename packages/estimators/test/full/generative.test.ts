@@ -1,0 +1,62 @@
+import { tableFromRecords, tableToRecords, toyData } from '@thalweg/data';
+import { init } from '@thalweg/tensor';
+import { expect, test } from 'vitest';
+import { fit } from '../../src/index.js';
+import { flat, mean, noise, tableOf, valuesOf } from '../support.js';
+
+await init({ threads: 1 });
+
+const STEP = 0.05;
+const axis = Array.from({ length: 80 }, (_, i) => STEP * (i - 39.5));
+const plane = tableOf({ x: axis.flatMap(() => axis), y: axis.flatMap((y) => axis.map(() => y)) });
+
+test.each([
+  ['vae', 0.7, [0.85, 1.03]],
+  ['gan', 0.75, undefined],
+  ['coupling-flow', 0.9, [0.99, 1.01]],
+])('%s covers all eight modes of the ring mixture with its defaults', async (kind, leastNear, mass) => {
+  using model = (await fit(toyData('ringMixture', { rows: 1000 }), { kind })).model;
+  const drawn = await model.sample(4000);
+  const [xs, ys] = [valuesOf(drawn, 0), valuesOf(drawn, 1)];
+  const shares = Array.from({ length: 8 }, (_, k) =>
+    mean(
+      xs.map((x, i) =>
+        Number(Math.hypot(x - Math.cos((k * Math.PI) / 4), ys[i] - Math.sin((k * Math.PI) / 4)) < 0.15),
+      ),
+    ),
+  );
+  expect(Math.min(...shares)).toBeGreaterThan(1 / 16);
+  expect(8 * mean(shares)).toBeGreaterThan(leastNear);
+  if (!mass) return;
+  const total = mean((await model.score(plane)).map(Math.exp)) * (axis.length * STEP) ** 2;
+  expect(total).toBeGreaterThan(mass[0]);
+  expect(total).toBeLessThan(mass[1]);
+});
+
+test('whole numbers, dates and gaps come back as they were given', async () => {
+  const [zs, us] = [noise(0, 40), flat(1, 40)];
+  const records = zs.map((z, i) => ({
+    visits: i % 9 === 0 ? null : Math.floor(12 * us[i]),
+    day: new Date(Date.UTC(2024, 5, Math.round(10 * z))).toISOString().slice(0, 10),
+  }));
+  const table = tableFromRecords(records);
+  using model = (await fit(table, { kind: 'coupling-flow', settings: { training: { steps: 100 } } })).model;
+  const drawn = await model.sample(500);
+  expect(drawn.columns.map(({ type }) => type)).toEqual(['number', 'date']);
+  expect(tableToRecords(drawn).every(({ visits }) => Number.isInteger(visits) && visits >= 0)).toBe(true);
+  expect(valuesOf(drawn, 1).every((time) => time % 86_400_000 === 0)).toBe(true);
+  expect(Math.abs((await model.evaluate(table)).gain)).toBeLessThan(0.3);
+});
+
+test("an image's density integrates to 1 in its own units", async () => {
+  const [a, b] = [noise(2, 200), noise(3, 200)];
+  const table = tableOf({ p1: a.map((z) => 0.3 * z), p2: a.map((z, i) => 0.2 * z + 0.2 * b[i]) });
+  const settings = {
+    model: { layers: 2, hiddenDims: [4] },
+    training: { steps: 100 },
+    data: { shape: [1, 2] },
+  };
+  using model = (await fit(table, { kind: 'coupling-flow', settings })).model;
+  const logs = await model.score(tableOf({ p1: valuesOf(plane, 0), p2: valuesOf(plane, 1) }));
+  expect(mean(logs.map(Math.exp)) * (axis.length * STEP) ** 2).toBeCloseTo(1, 1);
+});
