@@ -1,7 +1,7 @@
 """The simple convolutional KAN, with channels last and the same closed form of a cubic B-spline."""
 
 import torch
-from serve import MODE
+from pytorch_convolutions import Network, adam_step, as_images
 from torch.nn import functional as F
 
 STRIDES = [1, 2, 2, 1]
@@ -24,35 +24,19 @@ def instance_norm(x):
 
 
 def conv_kan_step(inputs, settings):
-    images, labels = inputs.pop("images").permute(0, 3, 1, 2), inputs.pop("labels").long()
-    weights = {
-        name: (w.permute(3, 2, 0, 1).contiguous(memory_format=torch.channels_last) if w.dim() == 4 else w)
-        .clone()
-        .requires_grad_()
-        for name, w in inputs.items()
-    }
+    batch = as_images(inputs.pop("images")), inputs.pop("labels").long()
+    is_smooth = settings["isSmooth"]
+    network = Network({name: w for name, w in inputs.items() if not (is_smooth and name.endswith("slope"))})
 
-    def objective(x, y):
+    def layer(path, x, stride):
+        curves = F.conv2d(splines(x), network.weights[f"{path}.basis.weight"], None, stride, 1)
+        base = F.conv2d(F.gelu(x), network.weights[f"{path}.base.weight"], None, stride, 1)
+        y = instance_norm(curves + base)
+        return F.silu(y) if is_smooth else F.prelu(y, network.weights[f"{path}.activation.slope"])
+
+    def objective(x, labels):
         for i, stride in enumerate(STRIDES):
-            curves = F.conv2d(splines(x), weights[f"layers.{i}.basis.weight"], None, stride, 1)
-            base = F.conv2d(F.gelu(x), weights[f"layers.{i}.base.weight"], None, stride, 1)
-            x = F.prelu(instance_norm(curves + base), weights[f"layers.{i}.activation.slope"])
-        return F.cross_entropy(x.mean((2, 3)) @ weights["layers.4.weight"] + weights["layers.4.bias"], y)
+            x = layer(f"layers.{i}", x, stride)
+        return F.cross_entropy(network.linear("layers.4", x.mean((2, 3))), labels)
 
-    loss_of = torch.compile(objective) if MODE == "compiled" else objective
-    optimizer = torch.optim.Adam(weights.values(), settings["learningRate"], fused=True)
-
-    def run():
-        optimizer.zero_grad()
-        loss = loss_of(images, labels)
-        loss.backward()
-        optimizer.step()
-        return {"loss": loss.item()}
-
-    def update():
-        now = {name: w.permute(2, 3, 1, 0) if w.dim() == 4 else w for name, w in weights.items()}
-        return {
-            "update": torch.cat([(now[name].detach() - w).flatten() for name, w in inputs.items()]).numpy()
-        }
-
-    return run, update
+    return adam_step(network, objective, batch, settings)

@@ -5,7 +5,7 @@ from serve import MODE
 from torch.nn import functional
 
 # By rank, the order in which PyTorch has the axes of our weights, and the order that undoes it.
-AXES = {1: ((0,), (0,)), 2: ((1, 0), (1, 0)), 4: ((3, 2, 0, 1), (2, 3, 1, 0))}
+AXES = {0: ((), ()), 1: ((0,), (0,)), 2: ((1, 0), (1, 0)), 4: ((3, 2, 0, 1), (2, 3, 1, 0))}
 
 
 def laid_out(x):

@@ -1,64 +1,49 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { convKan } from '@thalweg/kan/convolution';
-import { assignParameters } from '@thalweg/layers';
+import { type ConvKan, convKan } from '@thalweg/kan/convolution';
 import { key } from '@thalweg/tensor';
-import { adam, createTrainer } from '@thalweg/train';
 import { close } from '../agreement.js';
-import { type Arrays, normalArray } from '../arrays.js';
+import { normalArray } from '../arrays.js';
+import { adamStep, initialWeights } from '../network-step.js';
 import { defineWorkload } from '../workload.js';
 
-const [BATCH, CLASSES, TERMS] = [64, 10, 8];
-const CHANNELS = [8, 16, 32, 64];
+const [BATCH, CLASSES] = [64, 10];
 
-const agree = { loss: close(1e-4), update: close(1e-2) };
-
-function layerWeights(outputs: number, l: number): Arrays {
-  const filter = (seed: number, inputs: number): Arrays[string] =>
-    normalArray(10 * l + seed, [3, 3, inputs, outputs], 1 / Math.sqrt(27 * inputs));
-  return {
-    [`layers.${l}.basis.weight`]: filter(2, TERMS * (CHANNELS[l - 1] ?? 1)),
-    [`layers.${l}.base.weight`]: filter(3, CHANNELS[l - 1] ?? 1),
-    [`layers.${l}.activation.slope`]: { shape: [], values: Float32Array.of(0.25) },
-  };
+function classifier(activation: 'prelu' | 'silu'): ConvKan {
+  return convKan({
+    key: key(0),
+    inputs: 1,
+    outputs: CLASSES,
+    channels: [8, 16, 32, 64],
+    norm: 'instance',
+    activation,
+  });
 }
 
 export default defineWorkload({
-  work: 'a convolutional spline KAN, 8-16-32-64 channels, 28×28, batch 64, cross-entropy, Adam',
+  work: 'a convolutional spline KAN of 8-16-32-64 channels, 28×28, batch 64, cross-entropy, Adam',
   peers: { pytorch: 2 },
   mostMemory: 1,
-  settings: { learningRate: 1e-3 },
+  settings: { learningRate: 1e-3, isSmooth: 0 },
   inputs: () => ({
     images: normalArray(1, [BATCH, 28, 28, 1], 0.5),
     labels: { shape: [BATCH], values: Float32Array.from({ length: BATCH }, (_, row) => row % CLASSES) },
-    ...Object.assign({}, ...CHANNELS.map(layerWeights)),
-    'layers.4.weight': normalArray(4, [64, CLASSES], 0.1),
-    'layers.4.bias': normalArray(5, [CLASSES], 0.1),
+    ...initialWeights(classifier('prelu')),
   }),
-  prepare({ images, labels, ...weights }, settings) {
-    const network = convKan({
-      key: key(0),
-      inputs: 1,
-      outputs: CLASSES,
-      channels: CHANNELS,
-      norm: 'instance',
-    });
-    assignParameters(network, weights);
-    const trainer = createTrainer<tf.Tensor[]>({
-      parameters: network.parameters,
-      objective: (_, [x, y]) =>
-        tf.losses.softmaxCrossEntropy(tf.oneHot(tf.cast(y, 'int32'), CLASSES), network.forward(x)),
-      optimizer: adam(settings),
-      key: key(0),
-    });
-    const changes = (): tf.Tensor[] =>
-      Object.entries(weights).map(([path, start]) =>
-        tf.reshape(tf.sub(network.parameters[path], start), [-1]),
-      );
-    return {
-      run: () => ({ loss: [trainer.step([images, labels]).loss] }),
-      inspect: () => ({ update: tf.concat(changes()).dataSync() }),
-    };
+  prepare({ images, labels, ...weights }, { learningRate, isSmooth }) {
+    const network = classifier(isSmooth ? 'silu' : 'prelu');
+    const own = Object.fromEntries(Object.keys(network.parameters).map((path) => [path, weights[path]]));
+    const loss = (x: tf.Tensor, y: tf.Tensor): tf.Tensor =>
+      tf.losses.softmaxCrossEntropy(tf.oneHot(tf.cast(y, 'int32'), CLASSES), network.forward(x));
+    return adamStep(network, own, [images, labels], loss, learningRate);
   },
-  agree,
-  variants: { 'three steps': { settings: {}, calls: 3, agree } },
+  agree: { loss: close(1e-5) },
+  // One value that rounds to the other side of PReLU's kink moves PyTorch's own update by 2%. So updates are compared
+  // with SiLU in its place.
+  variants: {
+    'three smooth steps': {
+      settings: { isSmooth: 1 },
+      calls: 3,
+      agree: { loss: close(1e-5), update: close(1e-2) },
+    },
+  },
 });
