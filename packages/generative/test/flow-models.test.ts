@@ -25,6 +25,17 @@ describe('flowMatching', () => {
   test.each(CONTRACTS.flowMatching)('%s', (_, check) => check());
 });
 
+test('a plan that is used again reads the weights afresh, and a gradient passes through sampling', () => {
+  const rate = tf.variable(tf.scalar(0));
+  const model = flowMatching({ network: networkOf((x) => tf.mul(rate, x)), shape: [1] });
+  const options = { sampler: odeSampler({ solver: euler, steps: 2 }), initial: tf.ones([1, 1]) };
+  const draw = () => model.generate(key(0), 1, undefined, options);
+  expectClose(draw(), 1);
+  rate.assign(tf.scalar(2));
+  // (1 + rate/2)², and its derivative.
+  expectClose([draw(), grad(draw)(rate)], [4, 2]);
+});
+
 describe('guidance', () => {
   const interpolant = linearInterpolant();
   // Classes 0 and 1 and the blank differ only in their means, so guidance moves the mean along a line.
@@ -180,6 +191,7 @@ describe('bad input', () => {
       () => flow({ network: networkOf((y) => tf.div(y, 0)), sampler: ddim() }).generate(key(0), 2),
       /NaN or infinity/,
     ],
+    [() => flow({ prediction: 'noise' }).predict(0, x), /within the span, 0.001 to 1/],
     [() => odeSampler({ solver: euler, tolerance: 0.1 }), /adaptive steps/],
     [() => sdeSampler({ solver: euler }), /an SDE solver/],
     [() => ddim({ steps: 1e9 }), /at most/],

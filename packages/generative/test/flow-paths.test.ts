@@ -97,6 +97,7 @@ describe('interpolants', () => {
     ['linear', 'noise', [0.001, 1]],
     ['linear', 'data', [0, 0.999]],
     ['cosine', 'v', [0, 1]],
+    ['cosine', 'score', [0.001, 0.999]],
     ['quadratic', 'velocity', [0.001, 1]],
     ['variance-preserving', 'score', [0, 0.999]],
     ['bridge', 'velocity', [0.001, 0.999]],
@@ -122,6 +123,7 @@ describe('on normal data', () => {
     expectClose(model.decode(z), fromStandard(z), 1e-3);
     expectClose(model.encode(fromStandard(z), undefined, { solver: solvers.rk4, steps: 20 }), z, 1e-3);
     expectClose(model.logProb(fromStandard(z)), logDensity(z), 1e-3);
+    expectClose(model.interpolate(tf.tensor2d([[0, 4]]), tf.tensor2d([[2, 0]]), 3), [0, 4, 1, 2, 2, 0], 1e-3);
     expectClose(
       model.predict(1 - 1e-3, fromStandard(z), undefined, { prediction: 'score' }),
       tf.div(
@@ -289,6 +291,19 @@ describe('likelihood', () => {
     expectClose([forwards.x, tf.add(forwards.logDensityChange, -1.41894)], [Math.E, -2.41894]);
     const model = flowMatching({ network: networkOf((x) => tf.clone(x)), shape: [1] });
     expectClose(model.logProb(forwards.x), -2.41894, 1e-4);
+  });
+
+  test('spacing places the steps', () => {
+    // Euler's method on v = t, over [0, ¼] and [¼, 1].
+    const options = {
+      x: tf.zeros([1, 1]),
+      t0: 0,
+      t1: 1,
+      solver: solvers.euler,
+      steps: 2,
+      spacing: tf.square,
+    };
+    expectClose(transportDensity((t, x) => tf.add(t, tf.zerosLike(x)), options).x, 3 / 16);
   });
 
   test('a field that depends on time is undone going backwards', () => {

@@ -29,6 +29,12 @@ function octavesFor(numbers: number): number {
   return numbers <= 16 ? 2 : 0;
 }
 
+/** The U-Net's levels, by the images' shorter side. Small images can afford a wide first level. */
+function channelsFor(side: number): number[] {
+  if (side >= 20) return [16, 32, 64];
+  return side >= 8 ? [32, 64] : [32];
+}
+
 /** It gives 0 at first, so the model starts as normal data. */
 function networkOf(
   source: Key,
@@ -38,8 +44,7 @@ function networkOf(
 ): FlowNetwork {
   const { shape, isImage, condition } = space;
   const [height, width, inputs] = shape;
-  const levels = Math.max(1, Math.min(3, Math.floor(Math.log2(Math.min(height, width) / 3))));
-  const hidden = orAuto(hiddenDims, isImage ? [16, 32, 64].slice(0, levels) : [128, 128, 128]);
+  const hidden = orAuto(hiddenDims, isImage ? channelsFor(Math.min(height, width)) : [128, 128, 128]);
   if (isImage && 2 ** (hidden.length - 1) > Math.min(height, width)) {
     throw new ThalwegError(
       `fit: model.hiddenDims has ${hidden.length} levels, each of which halves the grid, and the images are only ${height}×${width}. Give fewer.`,
@@ -62,6 +67,12 @@ function networkOf(
   }
   return network;
 }
+
+/**
+ * A score's steps are fixed, so that it does not depend on the other rows. They shrink towards the data, where the
+ * field is sharp: equal steps overrate an image by hundreds of nats.
+ */
+const spacing = (share: tf.Tensor): tf.Tensor => tf.sub(1, tf.pow(tf.sub(1, share), 3));
 
 /** How many probes the divergence is estimated from, if it is not exact. */
 function probesFor({ shape, isImage }: Space): number | undefined {
@@ -92,7 +103,7 @@ function build(source: Key, space: Space, settings: FlowSettings): Learner {
   const { make, ...usual } = SAMPLERS[settings.model.sampler];
   const usualSteps = orAuto(settings.model.samplingSteps, usual[isImage ? 'images' : 'table']);
   const probes = probesFor(space);
-  const solving = { solver: rk4, steps: isImage ? 12 : 24, ...(probes && { probes, key: key(0) }) };
+  const solving = { solver: rk4, steps: isImage ? 16 : 24, spacing, ...(probes && { probes, key: key(0) }) };
   return {
     model,
     draw(own, count, known, { steps = usualSteps, guidance = 1 }) {

@@ -4,8 +4,11 @@ import type { Marginal } from './predictions.js';
 
 const FORMS = {
   constant: (t) => tf.onesLike(t),
-  sbdm: (_, { alpha, spread, alphaRate, spreadRate }) =>
-    tf.mul(spread, tf.sub(tf.div(tf.mul(spread, alphaRate), alpha), spreadRate)),
+  sbdm(_, { alpha, spread, alphaRate, spreadRate }) {
+    // Where α starts from 0 its rate may be 0 too, but their ratio has no bound.
+    const growth = tf.where(tf.equal(alpha, 0), Infinity, tf.div(alphaRate, alpha));
+    return tf.mul(spread, tf.sub(tf.mul(spread, growth), spreadRate));
+  },
   sigma: (_, { spread }) => spread,
   linear: (t) => tf.sub(1, t),
   decreasing: (t) => tf.square(tf.sub(1, t)),

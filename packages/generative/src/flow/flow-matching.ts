@@ -9,7 +9,7 @@ import {
 } from '@thalweg/core';
 import { describeValue, normal, requireKey, scoped, split } from '@thalweg/tensor';
 import { requireBatch, requireShape } from '../checks.js';
-import { logStandardNormal } from '../direct/inputs.js';
+import { lineBetween, logStandardNormal } from '../direct/inputs.js';
 import { coupling } from './coupling.js';
 import { type Dynamics, requireSampler } from './dynamics.js';
 import type { FlowModel, FlowOptions } from './flow-model.js';
@@ -131,6 +131,10 @@ export function pathModel(caller: string, options: FlowOptions, ownSpan?: Span):
         requireBatch(caller, x, shape);
         requireNoOtherOptions(caller, unknown);
         requireOneOf(PREDICTIONS)(caller, { prediction: wanted });
+        if (typeof time === 'number' && !(time >= span.start && time <= span.end))
+          throw new ThalwegError(
+            `${caller}: time must be within the span, ${span.start} to ${span.end}, got ${time}.`,
+          );
         const t = timeOf(caller, time, x);
         const { estimate, deviation } = dynamicsOf(x.shape[0], given, { guidance, negative });
         const estimates = estimate(tf.reshape(t, [-1]), x);
@@ -152,6 +156,13 @@ export function pathModel(caller: string, options: FlowOptions, ownSpan?: Span):
       }),
     encode: follow(true),
     decode: follow(false),
+    interpolate: (from, to, steps, given) =>
+      scoped(() =>
+        methods.decode(
+          lineBetween((x) => methods.encode(x, given), from, to, steps),
+          given,
+        ),
+      ),
   };
   return owning(caller, { network, ...(noiseNetwork !== undefined && { noiseNetwork }) }, methods);
 }

@@ -61,4 +61,6 @@ export interface FlowModel extends GenerativeModel {
   encode(x: tf.Tensor, conditioning?: Conditioning, options?: OdeSamplerOptions): tf.Tensor;
   /** The inverse of `encode`. */
   decode(latent: tf.Tensor, conditioning?: Conditioning, options?: OdeSamplerOptions): tf.Tensor;
+  /** Decodes a straight line between the codes of two rows, each `[1, ...shape]`. */
+  interpolate(from: tf.Tensor, to: tf.Tensor, steps: number, conditioning?: Conditioning): tf.Tensor;
 }

@@ -1,5 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, requirePositive, ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions, requirePositive, ThalwegError } from '@thalweg/core';
 import {
   type ButcherTableau,
   dopri5,
@@ -9,13 +9,18 @@ import {
 } from '@thalweg/integrators';
 import { describeValue } from '@thalweg/tensor';
 import { type FlowSampler, finish, repeat, requireSteps, sharesOf } from './dynamics.js';
-import type { Span } from './span.js';
+import { evenSpan, type Span } from './span.js';
 
 export interface OdeSamplerOptions {
   /** Any tableau of `@thalweg/integrators`. Default `dopri5`. */
   solver?: ButcherTableau;
   /** By default the steps adapt, or are 50 if the solver cannot. */
   steps?: number;
+  /**
+   * Where fixed steps fall: the share of the span that a share of them covers, rising from 0 to 1. Sharp data wants
+   * short steps near 1. By default they are equal, except towards a singular end.
+   */
+  spacing?: (share: tf.Tensor) => tf.Tensor;
   /** The relative and absolute error of an adaptive step. Default 0.0001. */
   tolerance?: number;
 }
@@ -32,6 +37,7 @@ export function spanSolver(caller: string, options: OdeSamplerOptions = {}): Spa
     solver = dopri5,
     steps = solver?.errorWeights ? undefined : 50,
     tolerance = 1e-4,
+    spacing,
     ...rest
   } = options;
   requireNoOtherOptions(caller, rest);
@@ -47,6 +53,9 @@ export function spanSolver(caller: string, options: OdeSamplerOptions = {}): Spa
       `${caller}: tolerance controls adaptive steps. Leave it out, or use a solver such as dopri5 without steps.`,
     );
   }
+  if (spacing !== undefined) requireFunction(caller, { spacing });
+  if (spacing && steps === undefined)
+    throw new ThalwegError(`${caller}: spacing places fixed steps. Give steps too.`);
 
   return (field, y0, { span, isBackwards, norm }) => {
     type State = typeof y0;
@@ -57,9 +66,11 @@ export function spanSolver(caller: string, options: OdeSamplerOptions = {}): Spa
     };
     if (steps === undefined)
       return solve(y0, [span.start, span.end], { rtol: tolerance, atol: tolerance, norm });
+    const even = evenSpan(span.start, span.end);
+    const timeAt = spacing ? (share: tf.Tensor) => even.timeAt(spacing(share)) : span.timeAt;
     return repeat(steps, y0, (y, index) => {
       const shares = sharesOf(index, steps, isBackwards);
-      return solve(y, shares.map(span.timeAt), { steps: 1 });
+      return solve(y, shares.map(timeAt), { steps: 1 });
     });
   };
 }

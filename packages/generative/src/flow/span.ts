@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { requirePositive, ThalwegError } from '@thalweg/core';
 import type { Interpolant } from './interpolant.js';
-import { conversion, type Prediction } from './predictions.js';
+import { conversion, mixtureOf, type Prediction } from './predictions.js';
 
 /** The times at which a model is trained and run. */
 export interface Span {
@@ -18,12 +18,13 @@ export function evenSpan(start: number, end: number): Span {
 /** A factor past this counts as infinite, since a coefficient that should be 0 may be rounded. */
 const LARGEST_FACTOR = 1e4;
 
-/** Whether each end of the path has an infinite rate, or a prediction that does not tell the data from the noise. */
+/** Whether each end of the path has an infinite rate, or a prediction that is unbounded or does not tell the data from the noise. */
 function singularEnds(interpolant: Interpolant, prediction: Prediction): boolean[] {
   return tf.tidy(() => {
     const at = interpolant.at(tf.tensor1d([0, 1]));
     const factors = (['velocity', 'data', 'noise'] as const).flatMap((to) => conversion(at, prediction, to));
-    const values = tf.stack([...Object.values(at), ...factors], 1).arraySync() as number[][];
+    const size = tf.div(tf.onesLike(at.alpha), mixtureOf(prediction, at).scale);
+    const values = tf.stack([...Object.values(at), ...factors, size], 1).arraySync() as number[][];
     return values.map((end) => !end.every((value) => Math.abs(value) < LARGEST_FACTOR));
   });
 }

@@ -43,7 +43,8 @@ describe('on normal data', () => {
 
   test.each([
     ...Object.keys(PATHS).map((path) => [path, 'velocity']),
-    ...['noise', 'data'].map((prediction) => ['linear', prediction]),
+    ['linear', 'noise'],
+    ['quadratic', 'data'],
     ...['score', 'v'].map((prediction) => ['variance-preserving', prediction]),
   ])(
     'the %s path, from its %s, has the right marginals by every sampler and backwards',
