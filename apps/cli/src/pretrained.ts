@@ -1,6 +1,7 @@
 import type { FitOptions, ModelSettings, ScoreOptions } from '@thalweg/estimators';
+import { say } from './terminal.js';
 
-const MEGABYTE = 1e6;
+const inMegabytes = (bytes: number): number => Math.floor(bytes / 1e6);
 
 /** The DistilBERT that the settings ask for, if they do. The library opens no file of its own accord. */
 export async function pretrainedFor(
@@ -9,12 +10,14 @@ export async function pretrainedFor(
 ): Promise<FitOptions['pretrained']> {
   if (model.textEncoder !== 'distilbert') return undefined;
   const { readDistilBert } = await import('@thalweg/generative/node');
-  const folder = (model.pretrainedDir as string | null) ?? undefined;
-  const inMegabytes = (bytes: number): number => Math.floor(bytes / MEGABYTE);
+  let hasBegun = false;
   return readDistilBert({
-    folder,
+    folder: (model.pretrainedDir as string | null) ?? undefined,
     signal,
-    onProgress: ({ done, total }) =>
-      onProgress?.({ phase: 'download DistilBERT (MB)', done: inMegabytes(done), total: inMegabytes(total) }),
+    onProgress({ done, total }) {
+      if (!hasBegun) say(`Downloading DistilBERT, ${inMegabytes(total)} MB. It is kept for later fits.`);
+      hasBegun = true;
+      onProgress?.({ phase: 'download', done: inMegabytes(done), total: inMegabytes(total) });
+    },
   });
 }

@@ -1,5 +1,5 @@
 // Files saved in format 1 must keep working. If one of these fails, mend the code and leave the fixture alone.
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseTable, tableToRecords } from '@thalweg/data';
@@ -10,7 +10,6 @@ import { resolveFitConfig } from '../src/config.js';
 import { main } from '../src/index.js';
 
 const fixtures = join(import.meta.dirname, 'fixtures/format-1');
-const data = join(fixtures, 'data.csv');
 const scratch = mkdtempSync(join(tmpdir(), 'thalweg-compatibility-'));
 afterAll(() => rmSync(scratch, { recursive: true }));
 
@@ -34,11 +33,12 @@ test('every kind of model has fixtures, which fixtures/format-1/make.mjs adds', 
 
 describe.each(modelKinds)('saved in format 1, of kind %s', (kind) => {
   const folder = join(fixtures, kind);
+  const data = [folder, fixtures].map((place) => join(place, 'data.csv')).find(existsSync);
 
   test('a model gives the values that it gave', async () => {
-    const { command, column, values } = JSON.parse(read(folder, 'expected.json'));
+    const { command, args = [data], column, values } = JSON.parse(read(folder, 'expected.json'));
     const out = join(scratch, `${kind}.csv`);
-    expect(await main([command, folder, data, '--out', out]), stderr).toBe(0);
+    expect(await main([command, folder, ...args, '--out', out]), stderr).toBe(0);
     const rows = tableToRecords(parseTable(read(out))).slice(0, values.length);
     expect(rows.map((row) => row[column])).toEqual(near(values));
   });

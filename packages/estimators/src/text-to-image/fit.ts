@@ -43,7 +43,7 @@ interface Batch {
   readonly prompts?: Prompts;
 }
 
-const [LEAST_STEPS, MOST_STEPS] = [2000, 14_000];
+const [LEAST_STEPS, MOST_STEPS] = [3000, 14_000];
 const AUTOENCODER_SHARE = 0.25;
 /** The latents are standardised on about this many values of images. */
 const CALIBRATION_VALUES = 2 ** 19;
