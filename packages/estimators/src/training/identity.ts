@@ -12,6 +12,8 @@ export interface DataIdentity {
 export type Choices = Readonly<Record<string, string>>;
 
 const PIECE_ROWS = 65_536;
+/** Each digest waits for another thread, and images have many thousands of columns. */
+const COLUMNS_AT_ONCE = 64;
 const WAY_OUT = 'or start afresh with an empty checkpoint store';
 
 export async function sha256(content: string | ArrayBufferView<ArrayBuffer>): Promise<string> {
@@ -36,7 +38,14 @@ async function digestOf(column: Column): Promise<string> {
 /** It depends on the values alone, and not on the file that they came from. */
 export async function identifyData({ rowCount, columns }: Table): Promise<DataIdentity> {
   const digests = [];
-  for (const column of columns) digests.push({ name: column.name, digest: await digestOf(column) });
+  for (let first = 0; first < columns.length; first += COLUMNS_AT_ONCE) {
+    const group = columns.slice(first, first + COLUMNS_AT_ONCE);
+    digests.push(
+      ...(await Promise.all(
+        group.map(async (column) => ({ name: column.name, digest: await digestOf(column) })),
+      )),
+    );
+  }
   return { rowCount, columns: digests };
 }
 
