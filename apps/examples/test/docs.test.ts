@@ -1,35 +1,17 @@
-import { copyFileSync, mkdtempSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { formatCsv } from '@thalweg/data';
-import { readTable } from '@thalweg/data/node';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { penguinsPath } from '../src/penguins.js';
 import { runCommand } from './support/commands.js';
-import { codeBlocks, markdownFiles, thalwegCommands } from './support/markdown.js';
+import { folderWithData, pages } from './support/docs.js';
 import { run, scratchFolder } from './support/scratch.js';
 
-const root = join(import.meta.dirname, '../../..');
 const scratch = scratchFolder();
-const penguins = formatCsv(await readTable(penguinsPath));
-const files = markdownFiles(root).map((file) => ({ file, blocks: codeBlocks(join(root, file)) }));
-
-/** The files that the docs name, besides the penguins. */
-const FIXTURES = ['samples.avro', 'split.npz'];
-
-function folderWithData() {
-  const folder = mkdtempSync(join(scratch, 'docs-'));
-  writeFileSync(join(folder, 'penguins.csv'), penguins);
-  for (const name of FIXTURES) {
-    copyFileSync(join(root, 'packages/data/test/fixtures/formats', name), join(folder, name));
-  }
-  return folder;
-}
 
 /** Runs each text as a module of its own, all in one process, and gives each one's error or null. */
 async function runModules(texts) {
-  const cwd = folderWithData();
+  const cwd = folderWithData(scratch);
   symlinkSync(join(import.meta.dirname, '../node_modules'), join(cwd, 'node_modules'), 'junction');
   const paths = texts.map((_, i) => join(cwd, `block-${i}.mts`));
   for (const [i, path] of paths.entries()) writeFileSync(path, texts[i]);
@@ -41,7 +23,7 @@ async function runModules(texts) {
 }
 
 describe('the TypeScript block', () => {
-  const modules = files.flatMap(({ file, blocks }) =>
+  const modules = pages.flatMap(({ file, blocks }) =>
     blocks
       .filter(({ language }) => language === 'ts' || language === 'typescript')
       .map(({ code, line }) => ({ place: `${file}:${line}`, code })),
@@ -63,25 +45,8 @@ describe('the TypeScript block', () => {
   });
 });
 
-describe('the thalweg commands', () => {
-  const scripts = files
-    .map(({ file, blocks }) => [
-      file,
-      blocks
-        .filter(({ language }) => language === 'sh' || language === 'bash')
-        .flatMap(({ code }) => thalwegCommands(code)),
-    ])
-    .filter(([, commands]) => commands.length > 0);
-
-  test.each(scripts)('of %s run in order', async (_, commands) => {
-    const cwd = folderWithData();
-    for (const command of commands) await runCommand(command, cwd);
-  });
-
-  test('are found, and a failure is noticed even in a pipeline', async () => {
-    expect(scripts.map(([file]) => file)).toContain(join('docs', 'cli.md'));
-    for (const command of ['thalweg absent', 'thalweg absent | cat']) {
-      await expect(runCommand(command, scratch)).rejects.toThrow('unknown command');
-    }
-  });
+test('a command that fails is noticed, even in a pipeline', async () => {
+  for (const command of ['thalweg absent', 'thalweg absent | cat']) {
+    await expect(runCommand(command, scratch)).rejects.toThrow('unknown command');
+  }
 });
