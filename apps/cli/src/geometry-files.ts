@@ -6,14 +6,22 @@ import type { Table } from '@thalweg/data';
 import { writeFileAtomic } from '@thalweg/data/node';
 import { lookAt, writing } from './files.js';
 import { checkOutput } from './output.js';
+import { proteinFiles } from './protein-files.js';
+import { shapeFiles } from './shape-files.js';
 import { showStatus } from './terminal.js';
+
+interface ReadOptions {
+  onNotice: (message: string) => void;
+  /** The part to take of a folder that has been split. */
+  split: 'train' | 'test';
+}
 
 export interface GeometryFiles {
   /** What the rows are, in the plural. */
   readonly things: string;
   /** The files that `read` takes, as it does any folder. Any other file is read as a table. */
   readonly names: RegExp;
-  read(path: string, options: { onNotice: (message: string) => void }): Promise<Table>;
+  read(path: string, options: ReadOptions): Promise<Table>;
   /** Of the files that samples are written to, with its dot. */
   readonly extension: string;
   /** A file for each row. */
@@ -22,7 +30,10 @@ export interface GeometryFiles {
   encodeAll(rows: Table): Promise<Uint8Array>;
 }
 
-const FILES: Readonly<Record<string, GeometryFiles | undefined>> = {};
+const FILES: Readonly<Record<string, GeometryFiles | undefined>> = {
+  'point-cloud': shapeFiles,
+  protein: proteinFiles,
+};
 
 /** How a model of this kind reads `path`, unless it reads it as a table. */
 export async function geometryAt(path: string, kind: string | undefined): Promise<GeometryFiles | undefined> {

@@ -53,11 +53,16 @@ export function readerOptions({
 }
 
 /** DATA, as a model of this kind reads it. */
-export async function readData(path: string, flags: ReaderFlags, kind?: string): Promise<Table> {
+export async function readData(
+  path: string,
+  flags: ReaderFlags,
+  kind?: string,
+  split: 'train' | 'test' = 'train',
+): Promise<Table> {
   const { onNotice, ...options } = readerOptions(flags);
   const geometry = flags.format === undefined ? await geometryAt(path, kind) : undefined;
   if (!geometry) return readTable(path, { ...options, onNotice });
   const [idle] = Object.entries(options).find(([, value]) => value !== undefined) ?? [];
-  if (idle === undefined) return geometry.read(path, { onNotice: notice });
+  if (idle === undefined) return geometry.read(path, { onNotice: notice, split });
   throw new ThalwegError(`${path}: the ${idle} option is for tables, not ${geometry.things}. Leave it out.`);
 }

@@ -24,6 +24,7 @@ export { tableLimits } from './limits.js';
 export type { ParseTableOptions, TableFormat } from './parse-options.js';
 export { parseTable } from './parse-table.js';
 export { narrowTensors, type Precision, precisions, widenTensors } from './precision.js';
+export { type Random, seededRandom } from './random.js';
 export {
   type DecodeSafetensorsOptions,
   decodeSafetensors,
@@ -55,3 +56,4 @@ export {
   joinFrames,
 } from './trajectories/frames.js';
 export type { TrajectoryOptions } from './trajectories/selection.js';
+export { unpackFile } from './unpack-file.js';

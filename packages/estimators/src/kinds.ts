@@ -9,6 +9,8 @@ import { vae } from './generative/vae.js';
 import { kan, qkan } from './kan/index.js';
 import type { Kind } from './kind.js';
 import { mlp } from './mlp/index.js';
+import { pointCloud } from './point-cloud/index.js';
+import { protein } from './protein/index.js';
 import { rbm } from './rbm/index.js';
 import { textToImage } from './text-to-image/index.js';
 
@@ -26,7 +28,9 @@ export type ModelKind =
   | 'vae'
   | 'gan'
   | 'coupling-flow'
-  | 'text-to-image';
+  | 'text-to-image'
+  | 'point-cloud'
+  | 'protein';
 
 export const kinds: Readonly<Record<ModelKind, Kind>> = {
   ebm,
@@ -43,6 +47,8 @@ export const kinds: Readonly<Record<ModelKind, Kind>> = {
   gan,
   'coupling-flow': couplingFlow,
   'text-to-image': textToImage,
+  'point-cloud': pointCloud,
+  protein,
 };
 
 export function defaultKind(target: string | undefined): ModelKind {

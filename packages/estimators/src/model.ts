@@ -31,9 +31,9 @@ export interface SampleOptions extends ScoreOptions {
   given?: Given;
   /** For `rbm` and `char-rbm`. Below 1 the rows are more typical and less varied. Default 1. */
   temperature?: number;
-  /** For `flow`, `diffusion` and `text-to-image`: how many steps the sampler takes. */
+  /** For `flow`, `diffusion`, `text-to-image` and `point-cloud`: how many steps the sampler takes. */
   steps?: number;
-  /** For the same kinds. Above 1 the draws follow their condition more closely, and are less varied. */
+  /** For the first three of those. Above 1 the draws follow their condition more closely, and are less varied. */
   guidance?: number;
   /** For `text-to-image`: what to draw. Without one, it draws images of any caption. */
   prompt?: string;
@@ -41,6 +41,8 @@ export interface SampleOptions extends ScoreOptions {
   negativePrompt?: string;
   /** For `text-to-image`, in pixels. Default that of the training images. */
   size?: readonly [height: number, width: number];
+  /** For `point-cloud`: how many each shape has. Default that of the largest cloud in the data. */
+  points?: number;
 }
 
 export type Given = Readonly<Record<string, number | string>>;

@@ -9,6 +9,7 @@ const isLength = (value: unknown): boolean => Number.isSafeInteger(value) && (va
 export const sampleSettings = {
   temperature: requirePositive,
   steps: requirePositiveCount,
+  points: requirePositiveCount,
   guidance: requireNonNegative,
   prompt: requireText,
   negativePrompt: requireText,

@@ -1,6 +1,7 @@
 export type { Conditioning, GenerativeModel } from '@thalweg/core';
 export { type CouplingFlow, type CouplingFlowOptions, couplingFlow } from './coupling/coupling-flow.js';
 export type { ConditionOptions } from './direct/inputs.js';
+export { assign as solveAssignment } from './flow/assignment.js';
 export type { Source } from './flow/coupling.js';
 export { type DenoisingOptions, ddim, dpmSolver } from './flow/denoising-samplers.js';
 export { type DdpmOptions, type DiffusionOptions, ddpm, diffusion } from './flow/diffusion.js';

@@ -14,7 +14,7 @@ interface EvaluateFlags extends ReaderFlags, EngineFlags {
 
 async function runEvaluate(run: string, data: string, flags: EvaluateFlags): Promise<void> {
   using model = await loadModel(run, data, flags);
-  const table = await readData(data, readerFor({ kind: model.kind }, data, flags), model.kind);
+  const table = await readData(data, readerFor({ kind: model.kind }, data, flags), model.kind, 'test');
   const metrics = await model.evaluate(table, { onNotice: notice, onProgress: progressBar() });
   showStatus();
   await writeFileAtomic(flags.out, `${JSON.stringify(metrics, null, 2)}\n`);

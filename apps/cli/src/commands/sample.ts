@@ -19,6 +19,7 @@ interface SampleFlags extends EngineFlags {
   prompt?: string;
   negativePrompt?: string;
   size?: [height: number, width: number];
+  points?: number;
 }
 
 /** Values stay text, since only the model knows the type of a column. */
@@ -48,14 +49,15 @@ function imageSize(text: string): SampleFlags['size'] {
 }
 
 async function runSample(run: string, flags: SampleFlags): Promise<void> {
-  const { count, out, seed, given, temperature, steps, guidance, prompt, negativePrompt, size } = flags;
+  const { count, out, seed, given, temperature, steps, guidance, prompt, negativePrompt, size, points } =
+    flags;
   const { name, bytes, files } = await readRun(run);
   await startEngine(flags);
   const { load } = await import('@thalweg/estimators');
   using model = await load(bytes, { name });
   const write = (await geometryWriter(model.kind, out, files)) ?? (await imageWriter(model, out, files));
   if (!write) await checkOutput(out, files);
-  const settings = { seed, given, temperature, steps, guidance, prompt, negativePrompt, size };
+  const settings = { seed, given, temperature, steps, guidance, prompt, negativePrompt, size, points };
   const rows = await model.sample(count, { ...settings, onProgress: progressBar(), onNotice: notice });
   if (write) await write(rows);
   else await (isLines(model.kind, out) ? writeLines : writeTable)(out, rows);
@@ -64,7 +66,7 @@ async function runSample(run: string, flags: SampleFlags): Promise<void> {
 export function addSample(program: Command): void {
   const command = program
     .command('sample')
-    .description("draw new rows, as CSV in the data's own columns and units, as lines of text, or as PNG")
+    .description("draw new rows, as CSV in the data's own columns and units, as lines of text, PNG or PLY")
     .argument('<RUN>', 'a run folder, or its model file')
     .requiredOption('-n, --count <N>', 'how many rows to draw', wholeNumber(1))
     .option('--given <COLUMN=VALUE>', 'draw rows that have this value; may be repeated', addGiven)
@@ -73,10 +75,14 @@ export function addSample(program: Command): void {
       'for rbm, char-rbm and dbn: below 1, samples are more typical (default: 1)',
       positive,
     )
-    .option('--steps <N>', 'for flow, diffusion and text-to-image: the steps of the sampler', wholeNumber(1))
+    .option(
+      '--steps <N>',
+      'for flow, diffusion, text-to-image and point-cloud: the steps of the sampler',
+      wholeNumber(1),
+    )
     .option(
       '--guidance <W>',
-      'for the same: above 1, draws follow their class or prompt more closely',
+      'for flow, diffusion and text-to-image: above 1, draws follow their class or prompt more closely',
       nonNegative,
     )
     .addOption(
@@ -86,8 +92,13 @@ export function addSample(program: Command): void {
     )
     .option('--negative-prompt <TEXT>', 'for text-to-image: what to steer away from')
     .option('--size <WIDTHxHEIGHT>', 'for text-to-image (default: that of the training images)', imageSize)
+    .option(
+      '--points <N>',
+      'for point-cloud: the points of each shape (default: as in the data)',
+      wholeNumber(1),
+    )
     .addOption(seedOption())
-    .addOption(outOption('the CSV file to write; for images a PNG, a CSV or a folder'))
+    .addOption(outOption('the CSV file to write; for images and shapes also a PNG or PLY file, or a folder'))
     .action(runSample);
   addEngineFlags(command);
 }

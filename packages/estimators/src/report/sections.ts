@@ -120,3 +120,20 @@ export function comparisonSection(axes: readonly Axis[], pairs: readonly Pair[])
   const header = ['Column', 'Real mean', 'Generated mean', 'Real deviation', 'Generated deviation'];
   return { heading: 'Real and generated rows', figures, table: { header, rows } };
 }
+
+/** The loss of each phase of a run, under its title. */
+export function phasesSection(history: readonly HistoryRow[], titles: readonly string[]): ReportSection {
+  const figures = titles.flatMap((title, i) => {
+    const rows = history.filter(({ phase }) => phase === i + 1);
+    const series = Object.entries({ training: 'loss', validation: 'validationLoss' })
+      .map(([label, name]) => ({ label, name, shown: rows.filter((row) => name in row) }))
+      .filter(({ shown }) => shown.length > 0)
+      .map(({ label, name, shown }) => ({
+        label,
+        x: shown.map(({ step }) => step),
+        y: shown.map((row) => row[name]),
+      }));
+    return series.length > 0 ? [linePlot({ title, xLabel: 'Step', yLabel: 'Loss', series })] : [];
+  });
+  return { heading: 'Loss', figures };
+}

@@ -1,9 +1,10 @@
 import { ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
-import { linePlot, type ReportSection } from '@thalweg/plot';
+import type { ReportSection } from '@thalweg/plot';
 import { type ImageLayout, imageFigure, pixelsOf } from '../images/index.js';
 import type { Kind } from '../kind.js';
-import type { Fitted, HistoryRow, Model, Summary } from '../model.js';
+import type { Fitted, Model, Summary } from '../model.js';
+import { phasesSection } from '../report/sections.js';
 import { quote } from '../table/columns.js';
 import { takeRows } from '../test-rows.js';
 import { captionsOf } from './captions.js';
@@ -23,22 +24,6 @@ export function describe(summary: Summary): ReturnType<Kind['describe']> {
       ['Trained parameters', summary.parameters],
     ],
   };
-}
-
-function progressSection(history: readonly HistoryRow[]): ReportSection {
-  const figures = ['Autoencoder', 'Transformer'].flatMap((title, i) => {
-    const rows = history.filter(({ phase }) => phase === i + 1);
-    const series = Object.entries({ training: 'loss', validation: 'validationLoss' })
-      .map(([label, name]) => ({ label, name, shown: rows.filter((row) => name in row) }))
-      .filter(({ shown }) => shown.length > 0)
-      .map(({ label, name, shown }) => ({
-        label,
-        x: shown.map(({ step }) => step),
-        y: shown.map((row) => row[name]),
-      }));
-    return series.length > 0 ? [linePlot({ title, xLabel: 'Step', yLabel: 'Loss', series })] : [];
-  });
-  return { heading: 'Loss', figures };
 }
 
 /** Generated images above real ones, for each of the commonest captions. */
@@ -69,5 +54,5 @@ async function captionSection(model: Model, images: ImageLayout, table: Table): 
 
 export async function sections({ model, history }: Fitted, table: Table): Promise<ReportSection[]> {
   const pictures = await captionSection(model, model.images as ImageLayout, table);
-  return history.length > 0 ? [pictures, progressSection(history)] : [pictures];
+  return history.length > 0 ? [pictures, phasesSection(history, ['Autoencoder', 'Transformer'])] : [pictures];
 }

@@ -1,5 +1,6 @@
 // Phases of training as one run, with one count of steps.
-import { ThalwegError } from '@thalweg/core';
+import type * as tf from '@tensorflow/tfjs-core';
+import { type Key, type Module, type Objective, ThalwegError } from '@thalweg/core';
 import { foldIn } from '@thalweg/tensor';
 import type { FitContext } from '../kind.js';
 import type { HistoryRow } from '../model.js';
@@ -27,6 +28,29 @@ interface Task<Batch> extends Omit<TrainingTask<Batch, Validation>, 'parameters'
 }
 
 type HasParameters = Pick<Phase<unknown>, 'parameters'>;
+
+/** An objective with no state. Its terms besides the loss are logged. */
+export function objectiveOf<Batch>(
+  terms: (key: Key, batch: Batch) => Record<'loss', tf.Scalar>,
+): Objective<null, Batch> {
+  return {
+    init: () => null,
+    evaluate(key, batch) {
+      const { loss, ...metrics } = terms(key, batch);
+      return { loss, metrics, state: null };
+    },
+  };
+}
+
+/** The parameters of the named parts of a model. */
+export function parametersUnder(
+  { parameters }: Pick<Module, 'parameters'>,
+  ...parts: string[]
+): Module['parameters'] {
+  return Object.fromEntries(
+    Object.entries(parameters).filter(([path]) => parts.includes(path.split('.')[0])),
+  );
+}
 
 /** Only the last phase has a whole model to validate, or to average. */
 const UNWATCHED = {
