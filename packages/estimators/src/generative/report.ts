@@ -26,7 +26,7 @@ export function describe(title: string, summary: Summary): ReturnType<Kind['desc
   };
 }
 
-function lossSection(history: readonly HistoryRow[]): ReportSection {
+export function lossSection(history: readonly HistoryRow[]): ReportSection {
   const { heading, figures = [] } = trainingSection(history);
   const checks = history.filter((row) => 'validationLoss' in row);
   const series = [

@@ -1,0 +1,25 @@
+import type { GeometryFiles } from './geometry-files.js';
+
+const proteins = () => import('@thalweg/geometry/proteins');
+
+/** PDB and mmCIF files, with a row for each chain of each model. Samples are PDB, and in one file each is a model. */
+export const proteinFiles: GeometryFiles = {
+  things: 'protein chains',
+  names: /\.(?:pdb\d*|ent|cif|mmcif)(?:\.gz)?$/i,
+  async read(path, { onNotice }) {
+    const [{ readBackbones }, { backboneTable }] = await Promise.all([
+      import('@thalweg/geometry/node'),
+      proteins(),
+    ]);
+    return backboneTable(await readBackbones(path, { onNotice }));
+  },
+  extension: '.pdb',
+  async encodeEach(rows) {
+    const { backbonesInTable, encodePdb, structureOf } = await proteins();
+    return backbonesInTable(rows).map((chain) => encodePdb(structureOf([chain])));
+  },
+  async encodeAll(rows) {
+    const { backbonesInTable, encodePdb, structureOf } = await proteins();
+    return encodePdb(structureOf(backbonesInTable(rows)));
+  },
+};
