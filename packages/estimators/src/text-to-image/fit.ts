@@ -1,5 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { type Key, type Objective, ThalwegError } from '@thalweg/core';
+import { type Key, ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import {
   type PretrainedDistilBert,
@@ -19,7 +19,7 @@ import { pacer } from '../pace.js';
 import { indexBatches } from '../rbm/cells.js';
 import { heldOutCount } from '../settings.js';
 import { sha256 } from '../training/identity.js';
-import { type Phase, trainPhases } from '../training/phases.js';
+import { objectiveOf, type Phase, trainPhases } from '../training/phases.js';
 import { captionNotices } from './captions.js';
 import { painterEstimator } from './estimator.js';
 import {
@@ -32,7 +32,7 @@ import {
   measurer,
   promptsAt,
 } from './examples.js';
-import { createPainter, type Language, patchCount } from './painter.js';
+import { createPainter, type Language, learnedParameters, patchCount } from './painter.js';
 import type { TextToImageSettings } from './settings.js';
 
 type Context = FitContext<TextToImageSettings>;
@@ -78,16 +78,6 @@ function languageOf(captions: readonly string[], { settings: { model }, pretrain
   );
 }
 
-function objectiveOf(terms: (key: Key, batch: Batch) => Record<'loss', tf.Scalar>): Objective<null, Batch> {
-  return {
-    init: () => null,
-    evaluate(key, batch) {
-      const { loss, ...metrics } = terms(key, batch);
-      return { loss, metrics, state: null };
-    },
-  };
-}
-
 /** First the autoencoder, and then the flow on its latents, which are computed once between the two. */
 function courseOf(
   key: Key,
@@ -97,14 +87,10 @@ function courseOf(
   context: Context,
 ) {
   const { images } = examples;
-  const under = (...parts: string[]): TextToImage['parameters'] =>
-    Object.fromEntries(
-      Object.entries(model.parameters).filter(([path]) => parts.includes(path.split('.')[0])),
-    );
   let latents: Grids;
   const phases: Phase<Batch>[] = [
     {
-      parameters: under('autoencoder'),
+      parameters: learnedParameters(model, 'autoencoder'),
       objective: objectiveOf((noise, { x }) => model.autoencoder.terms(noise, x)),
       async finish() {
         const count = Math.ceil((CALIBRATION_VALUES * examples.captions.length) / images.values.length);
@@ -113,7 +99,7 @@ function courseOf(
       },
     },
     {
-      parameters: under('encoder', 'network'),
+      parameters: learnedParameters(model, 'encoder', 'network'),
       objective: objectiveOf((noise, { x, prompts }) => ({
         loss: model.latentLoss(noise, x, prompts as Prompts),
       })),

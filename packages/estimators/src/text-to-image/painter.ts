@@ -98,6 +98,17 @@ export function createPainter(
   }
 }
 
+/** The parameters of these parts, or of all. DistilBERT's never change, and stay out of checkpoints. */
+export function learnedParameters(
+  { parameters }: TextToImage,
+  ...parts: string[]
+): TextToImage['parameters'] {
+  const isWanted = (path: string): boolean => parts.length === 0 || parts.includes(path.split('.')[0]);
+  return Object.fromEntries(
+    Object.entries(parameters).filter(([path]) => isWanted(path) && !path.startsWith('encoder.backbone.')),
+  );
+}
+
 export function preprocessingOf({ images, language }: Painter): object {
   const { tensors: _, ...text } = language as PretrainedDistilBert;
   return { images, text };
@@ -107,7 +118,7 @@ export function preprocessingOf({ images, language }: Painter): object {
 export function tensorsOf({ model, language }: Painter): Safetensors['tensors'] {
   const frozen = Object.entries('tensors' in language ? language.tensors : {});
   const named = frozen.map(([name, tensor]) => [PREFIX + name, tensor]);
-  return { ...networkTensors(model), ...Object.fromEntries(named) };
+  return { ...networkTensors({ parameters: learnedParameters(model) }), ...Object.fromEntries(named) };
 }
 
 function readLanguage(file: ModelFile, { model }: TextToImageSettings): Language {
@@ -140,7 +151,7 @@ function readImages(file: ModelFile): ImageLayout {
 export function readPainter(file: ModelFile, settings: TextToImageSettings): Painter {
   const painter = createPainter(key(0), readImages(file), readLanguage(file, settings), settings);
   try {
-    restoreNetwork(painter.model, file);
+    restoreNetwork({ parameters: learnedParameters(painter.model) }, file);
     return painter;
   } catch (error) {
     painter.model.dispose();

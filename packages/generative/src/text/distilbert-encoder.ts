@@ -60,8 +60,8 @@ function statesReader(backbone: DistilBert): (rows: readonly number[][]) => Floa
 }
 
 /**
- * DistilBERT, frozen, and then a layer norm and a projection, which are all its `parameters`. `prepare` runs
- * DistilBERT, and keeps the hidden states of the texts that it has met.
+ * DistilBERT as a `backbone` that is not trainable, and then a layer norm and a projection. `prepare` runs the
+ * backbone, and keeps the hidden states of the texts that it has met.
  */
 export function distilBertEncoder(options: DistilBertEncoderOptions): PromptEncoder {
   const { key, pretrained, features = 64, maxTokens: given, activation = 'bezier', ...rest } = { ...options };
@@ -77,9 +77,10 @@ export function distilBertEncoder(options: DistilBertEncoderOptions): PromptEnco
     backbone.dispose();
     throw new ThalwegError(`${NAME}: maxTokens must be from 3 to ${backbone.maxTokens}, got ${maxTokens}.`);
   }
+  for (const variable of Object.values(backbone.parameters)) variable.trainable = false;
   const norm = layerNorm({ features: backbone.features });
   const project = projection(key, backbone.features, features, activation);
-  const network = defineModule({ norm, projection: project }, (states) =>
+  const network = defineModule({ backbone, norm, projection: project }, (states) =>
     project.forward(norm.forward(states)),
   );
 
@@ -110,7 +111,6 @@ export function distilBertEncoder(options: DistilBertEncoderOptions): PromptEnco
   const { parameters, forward } = network;
   return owner({ parameters, forward, features, read, prepare }, () => {
     network.dispose();
-    backbone.dispose();
     kept.clear();
   });
 }
