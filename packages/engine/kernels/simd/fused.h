@@ -4,7 +4,9 @@
 #include "binary-product.h"
 #include "channelwise.h"
 #include "convolution.h"
+#include "nearest.h"
 #include "spline.h"
+#include "tree-filter.h"
 #include "tree.h"
 #include "winograd.h"
 

@@ -1,7 +1,9 @@
 #include "fused.h"
 
 #include "binary-product.h"
+#include "nearest.h"
 #include "spline.h"
+#include "tree-filter.h"
 #include "tree.h"
 #include "windows.h"
 #include "winograd.h"

@@ -11,11 +11,13 @@ import { INDEXING } from './indexing.js';
 import { LAYOUT } from './layout.js';
 import { isNumeric, type Lowerings } from './lowering.js';
 import { MATMULS } from './matmul.js';
+import { NEAREST } from './nearest.js';
 import { POOLING } from './pooling.js';
 import { REDUCTIONS } from './reduction.js';
 import { SOURCES } from './sources.js';
 import { SPLINES } from './spline.js';
 import { TREE } from './tree.js';
+import { TREE_FILTER } from './tree-filter.js';
 import { UNARY } from './unary.js';
 
 export const LOWERINGS: Lowerings = {
@@ -31,6 +33,8 @@ export const LOWERINGS: Lowerings = {
   ...SOURCES,
   ...SPLINES,
   ...TREE,
+  ...TREE_FILTER,
+  ...NEAREST,
   ...CUBIC_SPLINE,
   ...BINARY_PRODUCT,
 };
