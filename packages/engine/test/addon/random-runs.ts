@@ -294,7 +294,9 @@ class Writer {
     const mixes = isWinograd || kernel.startsWith('convolve');
     const width = () => chooser.oneOf([1, 2, 3, 8, 15, 16, 17, 32, 33, 64, 70]);
     const [batch, channels, parts] = [chooser.between(1, 3), width(), chooser.between(1, 3)];
-    const outputs = mixes ? width() : channels;
+    // One side is narrow in a small run, since each of its mutations holds a copy of the filter.
+    const partner = () => (this.#isLarge || channels <= 3 ? width() : chooser.oneOf([1, 3, 8]));
+    const outputs = mixes ? partner() : channels;
     const axes = [2, 4, this.#isLarge ? 40 : 5].map((most) => ({
       length: chooser.between(1, most),
       count: chooser.between(1, most),
@@ -311,29 +313,27 @@ class Writer {
       product(axes.map((axis) => axis[field])),
     );
     const missing = kernel.endsWith('ByInput') ? 0 : kernel.endsWith('ByFilter') ? 1 : 2;
-    const padded = (columns: number, isPacked: boolean) =>
-      isPacked ? Math.ceil(columns / 16) * 16 : columns;
     const patch = taps * channels;
-    const sizes = [
-      batch * pixels * channels,
-      mixes ? padded(patch, missing === 0) * padded(outputs, missing === 2) : patch,
-      batch * windows * outputs,
-    ];
-    const transformed = 36 * channels * padded(outputs, true);
+    const sizes = [batch * pixels * channels, mixes ? patch * outputs : patch, batch * windows * outputs];
     const settings = [batch, channels, outputs, parts, ...axes.flatMap(Object.values)];
-    if (kernel === 'winogradFilter') {
-      const filter = this.#array(patch * outputs, this.#real);
-      return this.#fused(kernel, settings, [0, 0, ...filter], this.program.output(transformed, 'none'));
-    }
-    if (kernel === 'winograd') sizes[1] = transformed;
     const terms = [taps * outputs, batch * windows, patch][missing];
     const isRead = (i: number) =>
       kernel.startsWith('maxPool') ? i === 0 || (i === 2 && missing === 0) : i !== missing;
-    const addresses = sizes.flatMap((size, i) =>
-      isRead(i) ? this.#array(size, () => this.#real() / terms ** 0.5) : [0, 0],
+    const arrays = sizes.map(
+      (size, i): Address => (isRead(i) ? this.#array(size, () => this.#real() / terms ** 0.5) : [0, 0]),
     );
+    // The layout of a packed filter depends on the instruction set, so the program packs it.
+    if (mixes && missing !== 1) {
+      const [depth, columns, ...strides] =
+        missing === 0 ? [outputs, patch, 1, outputs] : [patch, outputs, outputs, 1];
+      const packed = this.program.output((isWinograd ? 4 : 1) * depth * Math.ceil(columns / 16) * 16, 'none');
+      if (isWinograd) this.#fused('winogradFilter', settings, [0, 0, ...arrays[1]], packed);
+      else this.program.emit(encode('pack', [1, depth, columns, ...arrays[1], 0, ...strides, ...packed]));
+      if (kernel === 'winogradFilter') return;
+      arrays[1] = packed;
+    }
     const result = this.program.output(sizes[missing] * (missing === 1 ? parts : 1), 'close');
-    this.#fused(kernel, settings, addresses, result);
+    this.#fused(kernel, settings, arrays.flat(), result);
   }
 
   host() {
