@@ -22,7 +22,7 @@ const FLAG_WORDS: readonly [RegExp, string][] = [
   [/turn the header option on/g, 'pass --header'],
   [/turn the header option off/g, 'pass --no-header'],
   [/Leave the header option out/g, 'Leave --no-header out'],
-  [/\b[Tt]he (delimiter|decimal|encoding|format|sheet|arrays|labels|columns|target) option/g, '--$1'],
+  [/\b[Tt]he (delimiter|decimal|encoding|format|sheet|arrays|labels|method|columns|target) option/g, '--$1'],
   [/\b[Tt]he dateOrder option/g, '--date-order'],
   [/you can resume from there/g, 'you can go on from there with --resume'],
   [/start afresh with an empty checkpoint store/g, 'start afresh with --force'],

@@ -8,6 +8,7 @@ import { addFit } from './commands/fit.js';
 import { addImpute } from './commands/impute.js';
 import { addInspect } from './commands/inspect.js';
 import { addPredict } from './commands/predict.js';
+import { addRoute } from './commands/route.js';
 import { addSample } from './commands/sample.js';
 import { addSchema } from './commands/schema.js';
 import { addScore } from './commands/score.js';
@@ -28,6 +29,7 @@ const COMMANDS = [
   addExplain,
   addExport,
   addSweep,
+  addRoute,
   addInspect,
   addSchema,
   addDoctor,

@@ -15,6 +15,11 @@ export interface LoadOptions {
 export async function load(bytes: Uint8Array, { name = 'load', ...rest }: LoadOptions = {}): Promise<Model> {
   requireNoOtherOptions('load', rest);
   const file = readModelFile(bytes, name);
+  if (file.kind === 'river-calibration') {
+    throw new ThalwegError(
+      `${name}: this is the calibration of a river. Use it with thalweg route --calibration, or loadCalibration.`,
+    );
+  }
   const kind = modelKinds.find((known) => known === file.kind);
   if (!kind) {
     throw new ThalwegError(

@@ -1,0 +1,27 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { filterTree, scoped } from '@thalweg/tensor';
+import { type RiverNetwork, requireNetwork } from './network.js';
+import { requireInflow, sorted } from './sorted.js';
+
+/** The discharge of reaches that pass all their water on at once. */
+export function accumulate(parents: tf.Tensor, inflow: tf.Tensor): tf.Tensor {
+  const zeros = tf.zeros(parents.shape);
+  return filterTree(
+    parents,
+    { now: tf.onesLike(zeros), before: zeros, feedback: zeros, initial: zeros },
+    inflow,
+  ).sums;
+}
+
+/**
+ * The baseline without routing: at each reach, the sum of its own inflow and all that is upstream, in the same step.
+ * Maps `[reaches, steps]` to the same shape.
+ */
+export function summedInflow(network: RiverNetwork, inflow: tf.Tensor): tf.Tensor {
+  requireNetwork('summedInflow', network);
+  requireInflow('summedInflow', network, inflow);
+  return scoped(() => {
+    const { parents, sort, unsort } = sorted(network);
+    return unsort(accumulate(parents, sort(inflow)));
+  });
+}
