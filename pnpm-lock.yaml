@@ -113,6 +113,9 @@ importers:
       '@thalweg/generative':
         specifier: workspace:^
         version: link:../../packages/generative
+      '@thalweg/geometry':
+        specifier: workspace:^
+        version: link:../../packages/geometry
       '@thalweg/integrators':
         specifier: workspace:^
         version: link:../../packages/integrators
@@ -204,6 +207,9 @@ importers:
       '@thalweg/generative':
         specifier: workspace:^
         version: link:../packages/generative
+      '@thalweg/geometry':
+        specifier: workspace:^
+        version: link:../packages/geometry
       '@thalweg/integrators':
         specifier: workspace:^
         version: link:../packages/integrators

@@ -37,6 +37,7 @@ export const PEERS = {
   pandas: { driver: 'peers/pandas_driver.py', modes: ['c'] },
   pytorch: { driver: 'peers/pytorch_driver.py', modes: ['eager', 'compiled'] },
   pyrkm: { driver: 'peers/pyrkm_driver.py', modes: ['eager'] },
+  scipy: { driver: 'peers/scipy_driver.py', modes: ['triangular', 'factored'] },
   'scikit-learn': { driver: 'peers/sklearn_driver.py', modes: ['fit'] },
   pykan: { driver: 'peers/pykan_driver.py', modes: ['20'] },
   qkan: { driver: 'peers/qkan_driver.py', modes: ['exact', 'tn', 'tn-compiled'] },

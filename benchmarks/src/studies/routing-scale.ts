@@ -1,0 +1,61 @@
+// routing-scale [REACHES]: the processor time and peak memory of routing that many reaches, and ten times as many.
+// Each case has a process of its own, whose memory before the case is taken off.
+import { execFileSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import * as tf from '@tensorflow/tfjs-core';
+import { muskingumCunge, riverNetwork, route, shiftScheme } from '@thalweg/rivers';
+import { grad, init } from '@thalweg/tensor';
+import { COLUMNS, randomBasin, randomLinks, TIMING } from '../rivers.js';
+
+const BREADTHS = { tree: 200, chain: 1 };
+const LEARNED = { muskingum: 2, 'muskingum-cunge': 3 };
+
+function leastMilliseconds(body: () => unknown, repeats: number): number {
+  const times = Array.from({ length: repeats }, () => {
+    const before = process.cpuUsage();
+    tf.tidy(() => void body());
+    const { user, system } = process.cpuUsage(before);
+    return (user + system) / 1000;
+  });
+  return Math.min(...times);
+}
+
+async function measure(method: keyof typeof LEARNED, breadth: number, count: number): Promise<object> {
+  await init({ threads: 1 });
+  const idle = process.memoryUsage.rss();
+  const basin = randomBasin(count, breadth);
+  const links = randomLinks(count, breadth);
+  const scheme =
+    method === 'muskingum'
+      ? basin.scheme
+      : muskingumCunge({ length: basin.scheme.parameters.k, slope: 0.001 });
+  const [inflow, shifts] = [tf.tensor2d(basin.inflow, [count, COLUMNS]), tf.zeros([count, LEARNED[method]])];
+  const slopes = grad(
+    (at: tf.Tensor) => route(basin.network, shiftScheme(scheme, at), inflow, TIMING).discharge,
+  );
+  const repeats = method === 'muskingum' ? 4 : 2;
+  return {
+    forwardMs: leastMilliseconds(() => route(riverNetwork(links), scheme, inflow, TIMING), repeats),
+    gradientMs: leastMilliseconds(() => slopes(shifts), repeats),
+    peakMb: process.resourceUsage().maxRSS / 1024 - idle / 2 ** 20,
+  };
+}
+
+const [first = '40000', method, breadth] = process.argv.slice(2);
+if (method)
+  console.log(JSON.stringify(await measure(method as keyof typeof LEARNED, Number(breadth), Number(first))));
+else {
+  for (const name of Object.keys(LEARNED)) {
+    for (const [shape, width] of Object.entries(BREADTHS)) {
+      const [small, large] = [1, 10].map((factor): Record<string, number> => {
+        const args = [fileURLToPath(import.meta.url), factor * Number(first), name, width].map(String);
+        return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
+      });
+      const parts = Object.keys(small).map(
+        (key) =>
+          `${key} ${small[key].toFixed(0)} → ${large[key].toFixed(0)} (${(large[key] / small[key]).toFixed(1)}×)`,
+      );
+      console.log(`${name}, ${shape}: ${parts.join(', ')}`);
+    }
+  }
+}
