@@ -8,7 +8,7 @@ const library = () => import('@thalweg/geometry/point-clouds');
 
 export const shapeFiles: GeometryFiles = {
   things: 'shapes',
-  names: /\.(?:ply|obj|off|xyz|xyzn|xyzrgb|pts)$/i,
+  names: /\.(?:ply|obj|off|xyz|xyzn|xyzrgb|pts)(?:\.gz)?$/i,
   extension: '.ply',
   async read(path, options) {
     const { readShapes } = await import('@thalweg/geometry/node');

@@ -10,6 +10,7 @@ import { kinds } from '../src/kinds.js';
 import { resolveSettings } from '../src/settings.js';
 import { trainModel } from '../src/training/train-model.js';
 import { strokes } from './conv-kan-support.js';
+import { boxes } from './point-cloud-support.js';
 import { ring, rowsOf, tableOf, valuesOf } from './support.js';
 
 await init();
@@ -138,6 +139,11 @@ const UNSUPERVISED = {
     model: { hiddenDims: [2], features: 8, heads: 1, blocks: 1, activation: 'relu' },
     data: { validationSplit: 0.2 },
     rows: captioned,
+  },
+  'point-cloud': {
+    model: { points: 8, latentDim: 2, features: 4, blocks: 1, inducingPoints: 2, hiddenDims: [4] },
+    data: { validationSplit: 0.2 },
+    rows: boxes(12),
   },
 };
 

@@ -45,6 +45,10 @@ describe('decodeMesh', () => {
   test.each([
     ['a.off', 'OFF2 0 0\n1.5 2 3\n4 5 6'],
     ['a.off', '# made by hand\nCOFF\n2 0\n1.5 2 3 9 9 9 # red\n4 5 6 9 9 9'],
+    [
+      'a.ply',
+      'ply\nformat ascii 1.0\nelement face 1\nproperty list uchar int vertex_indices\nelement vertex 2\nproperty float z\nproperty float y\nproperty float x\nend_header\n3 0 1 1 9 9\n3 2 1.5\n6 5 4',
+    ],
     ['a.xyz', 'x, y, z\n1.5, 2, 3\n4, 5, 6'],
     ['a.xyz', '//ID Z Y X\n2\n1 3 2 1.5\n2 6 5 4'],
     ['a.xyz', '1,5;2;3\n4;5;6\n;;'],

@@ -23,6 +23,9 @@ const SIGNS = new Map([
   ['pseudoLogLikelihood', -1],
   ['maximumMeanDiscrepancy', 1],
   ['slicedWasserstein', 1],
+  ['minimumMatchingDistance', 1],
+  ['reconstructionChamfer', 1],
+  ['coverage', -1],
 ]);
 
 /** A metric of one column, such as `rmse.age`, ranks as its family does. */

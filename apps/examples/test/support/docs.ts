@@ -1,9 +1,10 @@
 // The code blocks of every page, and a folder with the files that they name.
-import { copyFileSync, mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
+import { copyFileSync, cpSync, mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { formatCsv } from '@thalweg/data';
 import { encodePng } from '@thalweg/data/images';
 import { readTable } from '@thalweg/data/node';
+import { encodePly, syntheticShape } from '@thalweg/geometry/point-clouds';
 import { penguinsPath } from '../../src/penguins.js';
 import { codeBlocks, markdownFiles, thalwegCommands } from './markdown.js';
 
@@ -34,6 +35,7 @@ export function folderWithData(parent) {
   put('penguins.csv', penguins);
   for (const name of ['samples.avro', 'split.npz'])
     copyFileSync(join(root, 'packages/data/test/fixtures/formats', name), join(folder, name));
+  cpSync(join(root, 'apps/examples/river'), folder, { recursive: true });
 
   const rows = [];
   for (let i = 0; i < 40; i++) {
@@ -41,6 +43,13 @@ export function folderWithData(parent) {
     put(`${name}.png`, encodePng({ height: 16, width: 16, channels: 3, values: stripes(i, 768) }));
     put(`${name}.txt`, i % 2 ? 'a red dress' : 'a blue coat');
     rows.push([...stripes(i, 64), i % 2]);
+  }
+  for (let seed = 0; seed < 12; seed++) {
+    const family = seed % 2 ? 'chair' : 'table';
+    put(
+      `shapes/${family}/${seed < 8 ? 'train' : 'test'}/${seed}.ply`,
+      encodePly(syntheticShape(family, { seed })),
+    );
   }
   put('digits.csv', `${rows.join('\n')}\n`);
   return folder;

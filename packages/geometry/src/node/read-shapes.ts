@@ -8,7 +8,7 @@ import {
   requirePositiveCount,
   ThalwegError,
 } from '@thalweg/core';
-import type { Table } from '@thalweg/data';
+import { type Table, unpackFile } from '@thalweg/data';
 import { listFiles, readBytes } from '@thalweg/data/node';
 import { type DecodeMeshOptions, decodeMesh, formatNamed } from '../point-clouds/formats/decode-mesh.js';
 import { type Mesh, meshLimits } from '../point-clouds/mesh.js';
@@ -35,9 +35,10 @@ interface Entry extends ReturnType<typeof placeOf> {
   readonly path: string;
 }
 
-/** Reads a PLY, OBJ, OFF or XYZ file. `-` is standard input. */
+/** Reads a PLY, OBJ, OFF or XYZ file, which may be gzipped. `-` is standard input. */
 export async function readMesh(path: string, options: DecodeMeshOptions = {}): Promise<Mesh> {
-  return decodeMesh(await readBytes(path, { maxBytes: meshLimits.bytes }), { name: path, ...options });
+  const bytes = await unpackFile(await readBytes(path, { maxBytes: meshLimits.bytes }), path);
+  return decodeMesh(bytes, { name: path, ...options });
 }
 
 async function shapesUnder(

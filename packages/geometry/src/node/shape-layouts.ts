@@ -29,7 +29,7 @@ const SYNSETS = new Map([
 ]);
 
 /** In ShapeNet each shape has a folder of its own, which says nothing of its class. */
-const OWN_FOLDER = /(?:^|\/)(?:[^/]+\/)??(?:models\/)?model(?:_normalized)?\.\w+$/;
+const OWN_FOLDER = /(?:^|\/)(?:[^/]+\/)??(?:models\/)?model(?:_normalized)?\.[\w.]+$/;
 
 export function categoryName(category: string): string {
   return SYNSETS.get(category) ?? category;

@@ -31,7 +31,7 @@ export interface DecodeMeshOptions {
 
 /** The format that a file is named as. */
 export function formatNamed(name: string): MeshFormat | undefined {
-  return formats.find((format) => FORMATS[format].names.test(name));
+  return formats.find((format) => FORMATS[format].names.test(name.replace(/\.gz$/i, '')));
 }
 
 function formatOf(bytes: Uint8Array, name: string): MeshFormat {

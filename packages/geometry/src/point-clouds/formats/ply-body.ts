@@ -12,7 +12,7 @@ export interface Body {
   begin(element: Element, index: number): void;
   read(type: ValueType): number;
   skip(type: ValueType, count: number): void;
-  /** Refuses an item that has values to spare. */
+  /** Refuses a vertex with values to spare. Faces may have them: some versions of MeshLab write more than they declare. */
   end(): void;
   isOver(): boolean;
   error(problem: string): Error;
@@ -52,7 +52,7 @@ export function textBody(lines: Lines): Body {
     },
     skip,
     end() {
-      if (at < words.length) throw mismatch('many');
+      if (at < words.length && current.name === 'vertex') throw mismatch('many');
     },
     isOver: () => lines.next() === undefined,
     error: (problem) => lines.error(problem),
