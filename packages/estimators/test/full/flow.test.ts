@@ -15,26 +15,28 @@ test('flow is within 0.15 nat of the mixture on held-out penguins, with its defa
   expect(evaluation.metrics.gain).toBeGreaterThan(-0.15);
 });
 
-test.each(['flow', 'diffusion'])(
-  '%s covers all eight modes of the ring, and its density integrates to 1',
-  async (kind) => {
-    const settings = { model: { hiddenDims: [32, 32] }, training: { steps: 1500 } };
-    using model = (await fit(toyData('ringMixture', { rows: 1000 }), { kind, settings })).model;
+describe.each(['flow', 'diffusion'])('%s', (kind) => {
+  const ring = toyData('ringMixture', { rows: 1000 });
+  const settings = (steps) => ({ model: { hiddenDims: [32, 32] }, training: { steps } });
+
+  test('covers all eight modes of the ring', async () => {
+    using model = (await fit(ring, { kind, settings: settings(1500) })).model;
     const drawn = await model.sample(2000);
-    const counts = Array(8).fill(0);
-    for (const [i, x] of valuesOf(drawn, 0).entries()) {
-      const mode = Math.round((4 * Math.atan2(valuesOf(drawn, 1)[i], x)) / Math.PI);
+    const [xs, ys] = [valuesOf(drawn, 0), valuesOf(drawn, 1)];
+    for (let mode = 0; mode < 8; mode++) {
       const angle = (mode * Math.PI) / 4;
-      if (Math.hypot(x - Math.cos(angle), valuesOf(drawn, 1)[i] - Math.sin(angle)) < 0.15) counts[mode & 7]++;
+      const near = xs.filter((x, i) => Math.hypot(x - Math.cos(angle), ys[i] - Math.sin(angle)) < 0.15);
+      expect(near.length).toBeGreaterThan(2000 / 16);
     }
-    expect(Math.min(...counts)).toBeGreaterThan(2000 / 16);
-    const axis = Array.from({ length: 96 }, (_, i) => 0.03 * (i - 47.5));
-    const logs = await model.score(
-      tableOf({ x: axis.flatMap(() => axis), y: axis.flatMap((y) => axis.map(() => y)) }),
-    );
-    expect(Math.abs(mean(logs.map(Math.exp)) * (96 * 0.03) ** 2 - 1)).toBeLessThan(0.02);
-  },
-);
+  });
+
+  // In one dimension a grid can be fine enough for every ridge of the density.
+  test('has a density that integrates to 1', async () => {
+    using model = (await fit(ring, { kind, columns: ['x'], settings: settings(500) })).model;
+    const logs = await model.score(tableOf({ x: Array.from({ length: 1024 }, (_, i) => (i - 511.5) / 200) }));
+    expect((mean(logs.map(Math.exp)) * 1024) / 200).toBeCloseTo(1, 2);
+  });
+});
 
 const table = tableOf({ x: noise(0, 60), y: noise(1, 60) });
 const tiny = (model = {}, training = {}, data = {}) => ({
