@@ -29,7 +29,7 @@ export interface SampleOptions extends ScoreOptions {
   seed?: number;
   /** Values, by column name, that every row is to have. The other columns are drawn given these. */
   given?: Given;
-  /** For `rbm` and `char-rbm`. Below 1 the rows are more typical and less varied. Default 1. */
+  /** For Boltzmann machines and `coupling-flow`. Below 1 the rows are more typical and less varied. Default 1. */
   temperature?: number;
   /** For `flow`, `diffusion`, `text-to-image` and `point-cloud`: how many steps the sampler takes. */
   steps?: number;

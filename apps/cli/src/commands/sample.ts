@@ -72,7 +72,7 @@ export function addSample(program: Command): void {
     .option('--given <COLUMN=VALUE>', 'draw rows that have this value; may be repeated', addGiven)
     .option(
       '--temperature <T>',
-      'for rbm, char-rbm and dbn: below 1, samples are more typical (default: 1)',
+      'for rbm, char-rbm, dbn and coupling-flow: below 1, samples are more typical (default: 1)',
       positive,
     )
     .option(

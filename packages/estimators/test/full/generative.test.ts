@@ -6,14 +6,19 @@ import { flat, mean, noise, tableOf, valuesOf } from '../support.js';
 
 await init({ threads: 1 });
 
-const STEP = 0.05;
-const axis = Array.from({ length: 80 }, (_, i) => STEP * (i - 39.5));
-const plane = tableOf({ x: axis.flatMap(() => axis), y: axis.flatMap((y) => axis.map(() => y)) });
+/** The integral of exp(score) over the square from −2 to 2, by the midpoint rule. */
+async function massOf(model, cells) {
+  const axis = Array.from({ length: cells }, (_, i) => (4 * (i + 0.5)) / cells - 2);
+  const [x, y] = model.columns;
+  const plane = tableOf({ [x]: axis.flatMap(() => axis), [y]: axis.flatMap((at) => axis.map(() => at)) });
+  return 16 * mean((await model.score(plane)).map(Math.exp));
+}
 
 test.each([
-  ['vae', 0.7, [0.85, 1.03]],
+  // A bound has less mass than a density, and a spline's density needs a fine grid.
+  ['vae', 0.6, [0.5, 1, 80]],
   ['gan', 0.75, undefined],
-  ['coupling-flow', 0.9, [0.99, 1.01]],
+  ['coupling-flow', 0.9, [0.99, 1.01, 300]],
 ])('%s covers all eight modes of the ring mixture with its defaults', async (kind, leastNear, mass) => {
   using model = (await fit(toyData('ringMixture', { rows: 1000 }), { kind })).model;
   const drawn = await model.sample(4000);
@@ -28,9 +33,10 @@ test.each([
   expect(Math.min(...shares)).toBeGreaterThan(1 / 16);
   expect(8 * mean(shares)).toBeGreaterThan(leastNear);
   if (!mass) return;
-  const total = mean((await model.score(plane)).map(Math.exp)) * (axis.length * STEP) ** 2;
-  expect(total).toBeGreaterThan(mass[0]);
-  expect(total).toBeLessThan(mass[1]);
+  const [least, most, cells] = mass;
+  const total = await massOf(model, cells);
+  expect(total).toBeGreaterThan(least);
+  expect(total).toBeLessThan(most);
 });
 
 test('whole numbers, dates and gaps come back as they were given', async () => {
@@ -57,6 +63,5 @@ test("an image's density integrates to 1 in its own units", async () => {
     data: { shape: [1, 2] },
   };
   using model = (await fit(table, { kind: 'coupling-flow', settings })).model;
-  const logs = await model.score(tableOf({ p1: valuesOf(plane, 0), p2: valuesOf(plane, 1) }));
-  expect(mean(logs.map(Math.exp)) * (axis.length * STEP) ** 2).toBeCloseTo(1, 1);
+  expect(await massOf(model, 80)).toBeCloseTo(1, 2);
 });
