@@ -37,6 +37,8 @@ const [LEAST_STEPS, MOST_STEPS] = [5000, 20_000];
 const MOST_CLASSES = 256;
 /** Codes are cheap, so a batch of them is this many times one of clouds. */
 const CODES_FOR_A_CLOUD = 32;
+/** Reconstructions are compared with this many times their points, since sparse ones draw thin parts to their axes. */
+const TARGET_DENSITY = 4;
 const VALIDATION_CODES = 2048;
 
 function classesOf(table: Table, { onNotice }: Context): { classes: (string | null)[]; classOf: number[] } {
@@ -83,7 +85,9 @@ function courseOf(
   const phases: Phase<Batch>[] = [
     {
       parameters: parametersUnder(networks, 'autoencoder'),
-      objective: objectiveOf((source, { x }) => autoencoder.terms(source, x)),
+      objective: objectiveOf((source, { x }) =>
+        autoencoder.terms(source, tf.slice(x, [0, 0], [-1, model.points]), { target: x }),
+      ),
       async finish() {
         posteriors = await encodeShapes(sculptor, encodingKey, shapes, context);
       },
@@ -98,7 +102,7 @@ function courseOf(
   const batches = (step: number, phase: number): Batch => {
     if (phase === 0) {
       const picked = Array.from(indicesAt(step), (row) => shapes[row]);
-      return { x: cloudBatch(foldIn(pointKey, step), picked, model.points) };
+      return { x: cloudBatch(foldIn(pointKey, step), picked, TARGET_DENSITY * model.points) };
     }
     const shares = uniforms(foldIn(codeKey, step), CODES_FOR_A_CLOUD * training.batchSize);
     return codesAt(Array.from(shares, (share) => rows[Math.floor(share * rows.length)]));

@@ -29,12 +29,15 @@ export function cloudBatch(key: Key, shapes: readonly Normalized[], count: numbe
   const shares = uniforms(key, shapes.length * count);
   const values = new Float32Array(3 * shares.length);
   for (const [row, { points }] of shapes.entries()) {
-    const order = range(points.length / 3);
+    const order = new Int32Array(points.length / 3);
+    for (let i = 0; i < order.length; i++) order[i] = i;
     for (let i = 0, to = row * count; i < count; i++, to++) {
       const at = i % order.length;
       const other = at + Math.floor(shares[to] * (order.length - at));
-      [order[at], order[other]] = [order[other], order[at]];
-      for (let axis = 0; axis < 3; axis++) values[3 * to + axis] = points[3 * order[at] + axis];
+      const chosen = order[other];
+      order[other] = order[at];
+      order[at] = chosen;
+      for (let axis = 0; axis < 3; axis++) values[3 * to + axis] = points[3 * chosen + axis];
     }
   }
   return tf.tensor(values, [shapes.length, count, 3]);

@@ -32,6 +32,11 @@ export interface PointAutoencoderOptions extends TransformerSize {
 /** Which points of padded clouds count: `[batch, points]`. */
 export type CloudMask = Pick<Conditioning, 'mask'>;
 
+export interface TermsOptions extends CloudMask {
+  /** What to compare the reconstructions with: denser clouds of the same shapes, with no padding. Default the clouds. */
+  target?: tf.Tensor;
+}
+
 export interface DecodeOptions {
   /** It decides where on each surface the points fall. Default `key(0)`. */
   key?: Key;
@@ -48,7 +53,7 @@ export interface PointAutoencoderTerms {
 }
 
 export interface PointAutoencoder extends GenerativeModel {
-  terms(key: Key, clouds: tf.Tensor, masked?: CloudMask): PointAutoencoderTerms;
+  terms(key: Key, clouds: tf.Tensor, options?: TermsOptions): PointAutoencoderTerms;
   posterior(clouds: tf.Tensor, masked?: CloudMask): { mean: tf.Tensor; deviation: tf.Tensor };
   /** The mean of q(z | x), whatever the order of the points. */
   encode(clouds: tf.Tensor, masked?: CloudMask): tf.Tensor;
@@ -108,12 +113,16 @@ export function pointAutoencoder(options: PointAutoencoderOptions): PointAutoenc
     const sphere = tf.mul(noise, tf.rsqrt(tf.add(tf.sum(tf.square(noise), 2, true), TINY)));
     return tf.mul(0.5, tf.add(sphere, decoder.forward(sphere, { ...context, condition: z })));
   };
-  const terms = (key: Key, clouds: tf.Tensor, masked?: CloudMask): PointAutoencoderTerms => {
+  const terms = (
+    key: Key,
+    clouds: tf.Tensor,
+    { target, ...masked }: TermsOptions = {},
+  ): PointAutoencoderTerms => {
     const [encoderKey, codeKey, pointKey, decoderKey] = split(key, 4);
     const { mean, deviation } = posterior(clouds, masked, { training: true, key: encoderKey });
     const z = tf.add(mean, tf.mul(deviation, normal(codeKey, mean.shape)));
     const decoded = decode(z, { key: pointKey }, { training: true, key: decoderKey });
-    const distances = chamferDistance(clouds, decoded, { xMask: masked?.mask });
+    const distances = chamferDistance(target ?? clouds, decoded, { xMask: target ? undefined : masked.mask });
     const each = tf.sub(
       tf.mul(0.5, tf.add(tf.square(mean), tf.square(deviation))),
       tf.add(0.5, tf.log(deviation)),
@@ -142,7 +151,7 @@ export function pointAutoencoder(options: PointAutoencoderOptions): PointAutoenc
 
   const model: Omit<PointAutoencoder, 'dispose' | typeof Symbol.dispose> = {
     parameters,
-    terms: (key, clouds, masked) => scoped(() => terms(key, clouds, masked)),
+    terms: (key, clouds, given) => scoped(() => terms(key, clouds, given)),
     loss: (key, clouds, masked) => scoped(() => terms(key, clouds, masked).loss),
     generate: (key, count, conditioning) => scoped(() => generate(key, count, conditioning)),
     posterior: (clouds, masked) => scoped(() => posterior(clouds, masked)),

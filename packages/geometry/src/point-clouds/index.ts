@@ -5,6 +5,7 @@ export {
   type PointAutoencoderOptions,
   type PointAutoencoderTerms,
   pointAutoencoder,
+  type TermsOptions,
 } from './autoencoder.js';
 export { type ChamferOptions, chamferDistance } from './chamfer.js';
 export { type CloudComparison, type CompareCloudsOptions, compareClouds } from './compare.js';
