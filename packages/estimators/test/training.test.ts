@@ -11,6 +11,7 @@ import { resolveSettings } from '../src/settings.js';
 import { trainModel } from '../src/training/train-model.js';
 import { strokes } from './conv-kan-support.js';
 import { boxes } from './point-cloud-support.js';
+import { helices } from './protein-support.js';
 import { ring, rowsOf, tableOf, valuesOf } from './support.js';
 
 await init();
@@ -144,6 +145,11 @@ const UNSUPERVISED = {
     model: { points: 8, latentDim: 2, features: 4, blocks: 1, inducingPoints: 2, hiddenDims: [4] },
     data: { validationSplit: 0.2 },
     rows: boxes(12),
+  },
+  protein: {
+    model: { residues: 5, features: 4, blocks: 1 },
+    data: { validationSplit: 0.3 },
+    rows: helices('AAAAAAA', 'KKKK', 'SSSSSS'),
   },
 };
 

@@ -5,11 +5,13 @@ import { formatCsv } from '@thalweg/data';
 import { encodePng } from '@thalweg/data/images';
 import { readTable } from '@thalweg/data/node';
 import { encodePly, syntheticShape } from '@thalweg/geometry/point-clouds';
+import { backbonesInTable, encodePdb, structureOf } from '@thalweg/geometry/proteins';
 import { penguinsPath } from '../../src/penguins.js';
 import { codeBlocks, markdownFiles, thalwegCommands } from './markdown.js';
 
 const root = join(import.meta.dirname, '../../../..');
 const penguins = formatCsv(await readTable(penguinsPath));
+const coils = await readTable(join(root, 'apps/cli/test/fixtures/format-1/protein/data.csv'));
 
 export const pages = markdownFiles(root).map((file) => ({ file, blocks: codeBlocks(join(root, file)) }));
 
@@ -51,6 +53,7 @@ export function folderWithData(parent) {
       encodePly(syntheticShape(family, { seed })),
     );
   }
+  put('structures/ensemble.pdb', encodePdb(structureOf(backbonesInTable(coils).slice(0, 2))));
   put('digits.csv', `${rows.join('\n')}\n`);
   return folder;
 }

@@ -40,7 +40,7 @@ const LOSS_CHUNKS = 16;
 const chunkOf = (residues: number): number => Math.ceil(CHUNK_RESIDUES / residues);
 
 export function designerOf(key: Key, residues: number, { model: size, training }: ProteinSettings): Designer {
-  const { architecture, features, blocks, samplingSteps } = size;
+  const { architecture, features, blocks, repulsion, samplingSteps } = size;
   const constraints = {
     bond: training.bondWeight,
     angle: training.angleWeight,
@@ -49,7 +49,7 @@ export function designerOf(key: Key, residues: number, { model: size, training }
     dihedral: training.dihedralWeight,
     rmsd: training.rmsdWeight,
   };
-  const model = backboneDiffusion({ key, residues, architecture, features, blocks, constraints });
+  const model = backboneDiffusion({ key, residues, architecture, features, blocks, constraints, repulsion });
   const denoising = compile(
     (noiseKey: Key, { positions, residueMask: mask }: BackboneBatch) =>
       model.terms(noiseKey, positions, { mask }).denoising,

@@ -42,10 +42,10 @@ function geometrySection(real: Backbone[], drawn: Backbone[]): ReportSection {
   const radii = qualities.map(({ radiusOfGyration }) => `${radiusOfGyration.toFixed(1)} Å`);
   return {
     heading: 'Geometry',
-    text: `Of ${drawn.length} chains as they were drawn, with nothing corrected, and as many real fragments.`,
+    text: `Of ${drawn.length} chains as they were drawn, and as many real fragments. No bond or angle is set afterwards.`,
     table: { header: ['Measure', 'Real', 'Generated'], rows: [...shares, ['Radius of gyration', ...radii]] },
     figures: Object.entries({ real, generated: drawn }).map(([label, backbones]) =>
-      ramachandranPlot({ title: `Ramachandran plot, ${label}`, series: [{ label, backbones }] }),
+      ramachandranPlot({ title: `Ramachandran plot, ${label}`, series: [{ label: '', backbones }] }),
     ),
   };
 }

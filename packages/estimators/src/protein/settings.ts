@@ -19,14 +19,20 @@ export const schema = kindSchema({
       .whole(FEWEST_RESIDUES, MOST_RESIDUES)
       .default(32)
       .describe('The length of the fragments that it learns from, and of its samples.'),
-    features: field.whole(4, 512).default(64).describe('The width of the network, a multiple of 4.'),
+    features: field
+      .must('a multiple of 4 from 4 to 512', field.whole(4, 512).multipleOf(4))
+      .default(64)
+      .describe('The width of the network.'),
     blocks: field.whole(1, 32).default(3),
     samplingSteps: field.whole(1, 10_000).default(100),
+    repulsion: field.nonNegative
+      .default(1)
+      .describe('How hard sampling pushes apart residues that come too close.'),
   },
   training: {
     bondWeight: weight(1, 'errors in bond lengths'),
     angleWeight: weight(0.5, 'errors in bond angles'),
-    clashWeight: weight(0.1, 'overlaps between residues'),
+    clashWeight: weight(0, 'overlaps between residues'),
     planarityWeight: weight(0, 'twists in peptide bonds'),
     dihedralWeight: weight(0, 'errors in φ, ψ and ω'),
     rmsdWeight: weight(0, 'the RMSD from the real fragment'),

@@ -4,6 +4,7 @@ import {
   type GenerativeModel,
   type Key,
   owner,
+  requireNonNegative,
   requireNoOtherOptions,
   requireOneOf,
   requirePositiveCount,
@@ -15,6 +16,7 @@ import { atomsOf, rowMeans } from './atoms.js';
 import { bondMask, toBonds, toPositions } from './bonds.js';
 import { type BackboneArchitecture, backboneArchitectures, denoiser, HEADS } from './denoisers.js';
 import { type LossWeights, namedLoss } from './losses.js';
+import { withRepulsion } from './repulsion.js';
 
 export interface BackboneDiffusionOptions {
   key: Key;
@@ -26,8 +28,10 @@ export interface BackboneDiffusionOptions {
   features?: number;
   /** Default 3. */
   blocks?: number;
-  /** The terms of `backboneLoss` on the denoised chain. Default `{ bond: 1, angle: 0.5, clash: 0.1 }`. */
+  /** The terms of `backboneLoss` on the denoised chain. Default `{ bond: 1, angle: 0.5 }`. */
   constraints?: LossWeights;
+  /** How hard `generate` pushes apart residues that come too close. With 0 it follows the network alone. Default 1. */
+  repulsion?: number;
   /** Default `ddim({ steps: 100, eta: 1 })`. */
   sampler?: FlowSampler;
 }
@@ -52,7 +56,7 @@ export interface BackboneDiffusion extends GenerativeModel {
 const NAME = 'backboneDiffusion';
 
 /** Memory grows with the square of the length. */
-export const MOST_RESIDUES = 1024;
+const MOST_RESIDUES = 1024;
 
 function requireLength(residues: number): void {
   if (residues <= MOST_RESIDUES) return;
@@ -82,12 +86,13 @@ function maskOf(given: Conditioning | undefined, rows: number, residues: number)
  * chain but is not its own mirror image, so the model learns the handedness of the data.
  *
  * The constraints act on the estimate of the clean chain, with the weight α⁴ / (σ² + 0.01): they fade where that
- * estimate is an average of many chains. They are losses alone, and nothing corrects what is drawn.
+ * estimate is an average of many chains. They are losses alone: nothing sets the lengths or angles of what is drawn.
  */
 export function backboneDiffusion(options: BackboneDiffusionOptions): BackboneDiffusion {
   const { key, residues, architecture = 'graph', features = 64, blocks = 3, ...others } = options ?? {};
   const {
-    constraints = { bond: 1, angle: 0.5, clash: 0.1 },
+    constraints = { bond: 1, angle: 0.5 },
+    repulsion = 1,
     sampler = ddim({ steps: 100, eta: 1 }),
     ...rest
   } = others;
@@ -95,6 +100,7 @@ export function backboneDiffusion(options: BackboneDiffusionOptions): BackboneDi
   requireKey(NAME, key);
   requirePositiveCount(NAME, { residues, features, blocks });
   requireLength(residues);
+  requireNonNegative(NAME, { repulsion });
   requireOneOf(backboneArchitectures)(NAME, { architecture });
   if (features % HEADS !== 0)
     throw new ThalwegError(`${NAME}: features must be a multiple of ${HEADS}, got ${features}.`);
@@ -105,7 +111,8 @@ export function backboneDiffusion(options: BackboneDiffusionOptions): BackboneDi
   const penalty = namedLoss(`${NAME}, constraints`, constraints);
   const interpolant = cosineInterpolant();
   const network = denoiser(key, architecture, { features, blocks }, interpolant);
-  const path = diffusion({ network, shape: [residues, 4, 3], interpolant, prediction: 'v', sampler });
+  const guided = withRepulsion(network, interpolant, repulsion);
+  const path = diffusion({ network: guided, shape: [residues, 4, 3], interpolant, prediction: 'v', sampler });
 
   const terms: BackboneDiffusion['terms'] = (source, batch, given) =>
     scoped(() => {

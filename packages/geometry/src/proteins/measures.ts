@@ -55,7 +55,7 @@ export const idealBackbone = Object.freeze({
 });
 
 /** Two CAs that are not neighbours clash below this many ångströms. */
-export const CLASH_DISTANCE = 3.5;
+const CLASH_DISTANCE = 3.5;
 
 /** Applies `formula` to the steps from each atom of a path to the next, for all paths and residues at once. */
 function measure(atoms: Atoms, paths: readonly Path[], formula: (steps: Vectors[]) => tf.Tensor): Measured {
@@ -83,12 +83,12 @@ export const dihedralsOf = (atoms: Atoms): Measured =>
     angleOf(tf.mul(norm(b), dot(a, cross(b, c))), dot(cross(a, b), cross(b, c))),
   );
 
-/** How far each two CAs are inside `CLASH_DISTANCE`, as `[n, residues, residues]`, with the mask of the CAs. */
-export function overlapsOf({ positions, mask }: Atoms): Measured {
+/** How far each two CAs are inside `distance`, as `[n, residues, residues]`, with the mask of the CAs. */
+export function overlapsOf({ positions, mask }: Atoms, distance: number = CLASH_DISTANCE): Measured {
   const distances = pairDistances(tf.unstack(positions, 3).map((part) => column(part, CA)));
   const isApart = tf.cast(tf.greater(tf.abs(separations(mask.shape[1] as number)), 1), 'float32');
   const counted = tf.mul(pairMask(column(mask, CA)), isApart);
-  return { values: tf.mul(tf.relu(tf.sub(CLASH_DISTANCE, distances)), counted), mask: column(mask, CA) };
+  return { values: tf.mul(tf.relu(tf.sub(distance, distances)), counted), mask: column(mask, CA) };
 }
 
 /** N–CA, CA–C, C–O and C–N⁺ in ångströms, where ⁺ is the next residue. The mask is of residues or of atoms. */

@@ -1,7 +1,7 @@
 import { shown } from '../point-clouds/formats/lines.js';
 import { type Atom, decimal, linesOf, type Refuse, type Structure } from './structure.js';
 
-const COORDINATES = /(?:\d\.\d{3}[ \t-]+\d+){2}\.\d{3}/;
+const COORDINATES = /\d(?:\.\d{3}[ \t-]+\d+){2}\.\d{3}/;
 /** The other records that may hold three such numbers where an atom has its coordinates. */
 const OTHER_NUMBERS = /^(?:REMARK|SIGATM|CRYST1|USER|TITLE|COMPND)/;
 const LAST_COORDINATE_COLUMN = 54;

@@ -55,7 +55,7 @@ export function backbonesInTable(table: Table): Backbone[] {
     if (column?.type === 'number') return column.values;
     if (column?.type === 'category' && column.values.every((value) => value === null)) return [];
     throw new ThalwegError(
-      `Protein backbones need the column ${name}, of numbers. Give PDB or mmCIF files, or a table from backboneTable.`,
+      `Protein backbones need the column ${name}, of numbers. Give files named .pdb or .cif, or a table from backboneTable.`,
     );
   });
   const sequences = byName.get('sequence')?.values;
