@@ -1,14 +1,17 @@
 // The code blocks of every page, and a folder with the files that they name.
-import { copyFileSync, mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
+import { copyFileSync, cpSync, mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { formatCsv } from '@thalweg/data';
 import { encodePng } from '@thalweg/data/images';
 import { readTable } from '@thalweg/data/node';
+import { encodePly, syntheticShape } from '@thalweg/geometry/point-clouds';
+import { backbonesInTable, encodePdb, structureOf } from '@thalweg/geometry/proteins';
 import { penguinsPath } from '../../src/penguins.js';
 import { codeBlocks, markdownFiles, thalwegCommands } from './markdown.js';
 
 const root = join(import.meta.dirname, '../../../..');
 const penguins = formatCsv(await readTable(penguinsPath));
+const coils = await readTable(join(root, 'apps/cli/test/fixtures/format-1/protein/data.csv'));
 
 export const pages = markdownFiles(root).map((file) => ({ file, blocks: codeBlocks(join(root, file)) }));
 
@@ -34,6 +37,7 @@ export function folderWithData(parent) {
   put('penguins.csv', penguins);
   for (const name of ['samples.avro', 'split.npz'])
     copyFileSync(join(root, 'packages/data/test/fixtures/formats', name), join(folder, name));
+  cpSync(join(root, 'apps/examples/river'), folder, { recursive: true });
 
   const rows = [];
   for (let i = 0; i < 40; i++) {
@@ -42,6 +46,14 @@ export function folderWithData(parent) {
     put(`${name}.txt`, i % 2 ? 'a red dress' : 'a blue coat');
     rows.push([...stripes(i, 64), i % 2]);
   }
+  for (let seed = 0; seed < 12; seed++) {
+    const family = seed % 2 ? 'chair' : 'table';
+    put(
+      `shapes/${family}/${seed < 8 ? 'train' : 'test'}/${seed}.ply`,
+      encodePly(syntheticShape(family, { seed })),
+    );
+  }
+  put('structures/ensemble.pdb', encodePdb(structureOf(backbonesInTable(coils).slice(0, 2))));
   put('digits.csv', `${rows.join('\n')}\n`);
   return folder;
 }
