@@ -3,7 +3,7 @@ import { mkdir } from 'node:fs/promises';
 import { extname, join, sep } from 'node:path';
 import { ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
-import { writeFileAtomic } from '@thalweg/data/node';
+import { listFiles, writeFileAtomic } from '@thalweg/data/node';
 import { lookAt, writing } from './files.js';
 import { checkOutput } from './output.js';
 import { proteinFiles } from './protein-files.js';
@@ -30,19 +30,24 @@ export interface GeometryFiles {
   encodeAll(rows: Table): Promise<Uint8Array>;
 }
 
-const FILES: Readonly<Record<string, GeometryFiles | undefined>> = {
+const FILES: Readonly<Record<string, GeometryFiles>> = {
   'point-cloud': shapeFiles,
   protein: proteinFiles,
 };
 
-/** How a model of this kind reads `path`, unless it reads it as a table. */
+/** How a model of this kind reads `path`, unless it reads it as a table. Another kind's files are refused. */
 export async function geometryAt(path: string, kind: string | undefined): Promise<GeometryFiles | undefined> {
   const files = kind === undefined ? undefined : FILES[kind];
-  if (files) return files.names.test(path) || (await lookAt(path))?.isDirectory() ? files : undefined;
-  const [owner, { things } = { things: '' }] =
-    Object.entries(FILES).find(([, one]) => one?.names.test(path)) ?? [];
-  if (owner === undefined) return undefined;
-  throw new ThalwegError(`${path} is named as a file of ${things}, which only --model ${owner} reads.`);
+  const isFolder = (await lookAt(path))?.isDirectory();
+  if (files && (isFolder || files.names.test(path))) return files;
+  const names = isFolder ? await listFiles(path) : [path];
+  if (names.some((name) => /\.(?:png|jpe?g)$/i.test(name))) return undefined;
+  for (const [owner, { things, names: pattern }] of Object.entries(FILES)) {
+    if (!names.some((name) => pattern.test(name))) continue;
+    const remedy = isFolder ? '' : ' If it is a table, pass --format.';
+    throw new ThalwegError(`${path} seems to hold ${things}, which only --model ${owner} reads.${remedy}`);
+  }
+  return undefined;
 }
 
 /** Checks `out` before any work is done. Nothing if the samples are to be written as a table. */

@@ -51,6 +51,8 @@ describe('decodeMesh', () => {
     ],
     ['a.xyz', 'x, y, z\n1.5, 2, 3\n4, 5, 6'],
     ['a.xyz', '//ID Z Y X\n2\n1 3 2 1.5\n2 6 5 4'],
+    ['a.xyz', '# the x y z of a scan\n1.5 2 3 9\n4 5 6 9'],
+    ['a.xyz', '# columns: x y z\n1.5 2 3 9\n4 5 6 9'],
     ['a.xyz', '1,5;2;3\n4;5;6\n;;'],
     ['a.xyz', '1,5\t2\t3\n4\t5\t6'],
   ])('reads %s written as %j', (name, text) => expect(pointsOf(text, name)).toEqual([1.5, 2, 3, 4, 5, 6]));

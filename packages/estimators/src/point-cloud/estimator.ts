@@ -15,6 +15,7 @@ import { sum } from '../numeric/statistics.js';
 import { quote } from '../table/columns.js';
 import { layoutOf } from '../table/fields.js';
 import { readGiven } from '../table/given.js';
+import { takeRows } from '../test-rows.js';
 import { drawShapes, reconstructShapes } from './draw.js';
 import { place } from './placement.js';
 import { type Sculptor, tensorsOf } from './sculptor.js';
@@ -22,6 +23,11 @@ import { cloudBatch, LABEL, labelsOf, shapesOf } from './shapes.js';
 
 /** The work of an evaluation grows with the square of each. */
 const [COMPARED_SHAPES, COMPARED_POINTS] = [256, 512];
+
+/** One row, in the columns that samples have. */
+function blankTable({ classes }: Sculptor, points: number): Table {
+  return tableFromClouds([new Float32Array(3 * points)], { labels: [classes.find(Boolean) ?? null] });
+}
 
 function classesByFrequency({ counts }: Sculptor, source: Key, count: number): number[] {
   return Array.from(uniforms(source, count), (share) => pickByWeight(counts, sum(counts), share));
@@ -56,6 +62,7 @@ async function sample(
   const [classKey, shapeKey] = split(source);
   const fixed = givenClass(sculptor, given);
   const classes = classesByFrequency(sculptor, classKey, count).map((drawn) => fixed ?? drawn);
+  if (count === 0) return takeRows(blankTable(sculptor, points), []);
   const shapes = await drawShapes(sculptor, shapeKey, classes, { points, steps, onProgress, signal });
   return tableFromClouds(
     shapes.map(([cloud, ranks]) => place(cloud, ranks, sculptor.quantiles)),
@@ -111,9 +118,8 @@ async function evaluate(sculptor: Sculptor, table: Table, options: ScoreOptions)
 /** It takes over the sculptor's networks, and disposes them. */
 export function sculptorEstimator(sculptor: Sculptor, summary: Summary): Estimator {
   const { points, classes, networks } = sculptor;
-  const header = tableFromClouds([new Float32Array(3 * points)], { labels: [classes.find(Boolean) ?? null] });
   const estimator: Omit<Estimator, 'dispose' | typeof Symbol.dispose> = {
-    columns: header.columns.map(({ name }) => name),
+    columns: blankTable(sculptor, points).columns.map(({ name }) => name),
     summary,
     preprocessing: { classes },
     takes: ['points', 'steps'],

@@ -14,7 +14,7 @@ export const meshLimits = {
   vertices: 20_000_000,
   triangles: 40_000_000,
   /** Of one face. */
-  corners: 4096,
+  corners: 1024,
 } as const;
 
 /** Refuses anything but the finite x, y and z of one point or more. */

@@ -10,7 +10,7 @@ import {
   syntheticShape,
 } from '@thalweg/geometry/point-clouds';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
-import { main } from '../src/index.js';
+import { main } from '../../src/index.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'thalweg-shapes-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -87,7 +87,7 @@ test.each([
   ['fit @absent --model point-cloud --out @other', 'there is no such file'],
   ['fit @data/far/test/21.ply.gz --model point-cloud --out @other', 'needs 2 shapes or more'],
   ['fit @data --model point-cloud --no-header --out @other', 'is for tables, not shapes'],
-  ['fit @cut/a.off --out @other', 'only --model point-cloud reads'],
+  ['fit @cut --out @other', 'only --model point-cloud reads'],
   ['sample @run -n 1 --out @a.obj', 'Cannot write shapes as .obj'],
   ['sample @run -n 1 --given label=cup --out @a.ply', 'Give one of "far", "near"'],
   ['sample @run -n 1 --points 99999999 --out @a.ply', 'Draw fewer'],
