@@ -113,9 +113,6 @@ importers:
       '@thalweg/generative':
         specifier: workspace:^
         version: link:../../packages/generative
-      '@thalweg/geometry':
-        specifier: workspace:^
-        version: link:../../packages/geometry
       '@thalweg/integrators':
         specifier: workspace:^
         version: link:../../packages/integrators
@@ -165,6 +162,9 @@ importers:
       '@thalweg/estimators':
         specifier: workspace:^
         version: link:../../packages/estimators
+      '@thalweg/geometry':
+        specifier: workspace:^
+        version: link:../../packages/geometry
 
   apps/installation:
     devDependencies:
