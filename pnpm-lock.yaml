@@ -125,9 +125,6 @@ importers:
       '@thalweg/plot':
         specifier: workspace:^
         version: link:../../packages/plot
-      '@thalweg/rivers':
-        specifier: workspace:^
-        version: link:../../packages/rivers
       '@thalweg/samplers':
         specifier: workspace:^
         version: link:../../packages/samplers
@@ -165,6 +162,9 @@ importers:
       '@thalweg/geometry':
         specifier: workspace:^
         version: link:../../packages/geometry
+      '@thalweg/rivers':
+        specifier: workspace:^
+        version: link:../../packages/rivers
 
   apps/installation:
     devDependencies:

@@ -1,10 +1,10 @@
-// routing-scale [REACHES]: the processor time and peak memory of routing that many reaches, and ten times as many.
+// routing-scale [METHOD]: the processor time and peak memory of routing 40,000 reaches, and 400,000.
 // Each case has a process of its own, whose memory before the case is taken off.
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import * as tf from '@tensorflow/tfjs-core';
 import { muskingumCunge, riverNetwork, route, shiftScheme } from '@thalweg/rivers';
-import { grad, init } from '@thalweg/tensor';
+import { compile, grad, init } from '@thalweg/tensor';
 import { COLUMNS, randomBasin, randomLinks, TIMING } from '../rivers.js';
 
 const BREADTHS = { tree: 200, chain: 1 };
@@ -30,25 +30,26 @@ async function measure(method: keyof typeof LEARNED, breadth: number, count: num
       ? basin.scheme
       : muskingumCunge({ length: basin.scheme.parameters.k, slope: 0.001 });
   const [inflow, shifts] = [tf.tensor2d(basin.inflow, [count, COLUMNS]), tf.zeros([count, LEARNED[method]])];
-  const slopes = grad(
-    (at: tf.Tensor) => route(basin.network, shiftScheme(scheme, at), inflow, TIMING).discharge,
+  const slopes = compile((from: tf.Tensor, lateral: tf.Tensor) =>
+    grad((at: tf.Tensor) => route(basin.network, shiftScheme(scheme, at), lateral, TIMING).discharge)(from),
   );
   const repeats = method === 'muskingum' ? 4 : 2;
   return {
-    forwardMs: leastMilliseconds(() => route(riverNetwork(links), scheme, inflow, TIMING), repeats),
-    gradientMs: leastMilliseconds(() => slopes(shifts), repeats),
+    linkMs: leastMilliseconds(() => riverNetwork(links), 3),
+    forwardMs: leastMilliseconds(() => route(basin.network, scheme, inflow, TIMING), repeats),
+    gradientMs: leastMilliseconds(() => slopes(shifts, inflow), repeats),
     peakMb: process.resourceUsage().maxRSS / 1024 - idle / 2 ** 20,
   };
 }
 
-const [first = '40000', method, breadth] = process.argv.slice(2);
-if (method)
-  console.log(JSON.stringify(await measure(method as keyof typeof LEARNED, Number(breadth), Number(first))));
+const [method, breadth, count] = process.argv.slice(2);
+if (count)
+  console.log(JSON.stringify(await measure(method as keyof typeof LEARNED, Number(breadth), Number(count))));
 else {
-  for (const name of Object.keys(LEARNED)) {
+  for (const name of method ? [method] : Object.keys(LEARNED)) {
     for (const [shape, width] of Object.entries(BREADTHS)) {
-      const [small, large] = [1, 10].map((factor): Record<string, number> => {
-        const args = [fileURLToPath(import.meta.url), factor * Number(first), name, width].map(String);
+      const [small, large] = [40_000, 400_000].map((reaches): Record<string, number> => {
+        const args = [fileURLToPath(import.meta.url), name, width, reaches].map(String);
         return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
       });
       const parts = Object.keys(small).map(

@@ -40,11 +40,12 @@ export function idIndex(capacity: number): IdIndex {
     return isWhole(id) ? slots[slotOf(id)] : (others.get(id) ?? -1);
   };
   const add = (given: ReachId, position: number): number => {
-    const [id, earlier] = [canonicalId(given), indexOf(given)];
-    if (earlier >= 0) return earlier;
-    if (isWhole(id)) [slots[slotOf(id)], numbers[position]] = [position, id];
-    else others.set(id, position);
-    return position;
+    const id = canonicalId(given);
+    if (!isWhole(id)) return others.get(id) ?? (others.set(id, position).get(id) as number);
+    const slot = slotOf(id);
+    if (slots[slot] < 0) slots[slot] = position;
+    numbers[position] = id;
+    return slots[slot];
   };
   return { add, indexOf };
 }

@@ -46,7 +46,7 @@ export function riverFromRapid(
     const file = open(name);
     if (file.columns.length !== 1 || file.rowCount !== ids.length) {
       file.source.refuse(
-        `expected one column with a row for each of the ${ids.length} reaches, got ${file.rowCount} × ${file.columns.length} values.`,
+        `expected one column with a row for each of the ${ids.length} reaches in ${source.name}, got ${file.rowCount} × ${file.columns.length} values.`,
       );
     }
     const values = numbersIn(file.columns[0], file.source);

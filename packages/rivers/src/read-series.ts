@@ -1,5 +1,5 @@
 import { requirePositive } from '@thalweg/core';
-import type { Table } from '@thalweg/data';
+import type { Column, Table } from '@thalweg/data';
 import {
   idColumn,
   idsIn,
@@ -38,11 +38,34 @@ export interface Inflow extends Omit<ReachRows, 'reaches'> {
   readonly values: Float32Array;
 }
 
+/** A step with a bad value is not one: it has other values that are numbers, or a number in its name. */
+function isRemark(column: Column): boolean {
+  const isNumber = (value: string | null): boolean => value !== null && !Number.isNaN(Number(value));
+  return column.type === 'category' && !/\d/.test(column.name) && !column.values.some(isNumber);
+}
+
+/** Steps go from left to right whatever their names, so a name that says otherwise is pointed out. */
+function noteOddSteps(names: readonly string[], source: Source): void {
+  const unnumbered = names.filter((name) => !/\d/.test(name));
+  if (unnumbered.length > 0 && 2 * unnumbered.length < names.length)
+    source.notice(`these columns count as steps too: ${listed(unnumbered)}. Remove any that is not one.`);
+  const isOrdered = names.every((name) => /^(\D*\d+\D*$|\d{4}-\d\d)/.test(name));
+  const { compare } = new Intl.Collator('en', { numeric: true });
+  const early = isOrdered ? names.findIndex((name, i) => i > 0 && compare(names[i - 1], name) > 0) : -1;
+  if (early > 0)
+    source.notice(
+      `the steps are taken from left to right, although ${showId(names[early])} follows ${showId(names[early - 1])}.`,
+    );
+}
+
 function readRows(network: RiverNetwork, given: Table, source: Source): ReachRows {
   requireNetwork(source.name, network);
   const table = withHeader(given, source);
   const first = idColumn(table, source);
-  const others = table.columns.filter((column) => column !== first);
+  const remarks = table.columns.filter((column) => column !== first && isRemark(column));
+  if (remarks.length > 0)
+    source.notice(`left out the columns of text: ${listed(remarks.map(({ name }) => name))}.`);
+  const others = table.columns.filter((column) => column !== first && !remarks.includes(column));
   if (others.length === 0)
     source.refuse(`expected columns of numbers beside ${showId(first.name)}, got none.`);
   const rowOf = new Int32Array(network.ids.length).fill(-1);
@@ -90,6 +113,7 @@ export function inflowFromTable(
   const source = sourceOf('inflowFromTable', options);
   requirePositive('inflowFromTable', { volumeInterval });
   const { reaches, values: given, ...names } = readRows(network, table, source);
+  noteOddSteps(names.columns, source);
   const { ids } = network;
   const steps = names.columns.length;
   const values = new Float32Array(ids.length * steps);

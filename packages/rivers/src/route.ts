@@ -1,10 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { requireNoOtherOptions, requirePositive, ThalwegError } from '@thalweg/core';
-import { describeValue, mapTree, scoped } from '@thalweg/tensor';
-import { methodOf, parametersOf } from './methods.js';
+import { compile, describeValue, scoped } from '@thalweg/tensor';
+import { METHODS, parametersOf } from './methods.js';
 import { type RiverNetwork, requireNetwork } from './network.js';
-import type { RiverState, Routed, Scheme } from './scheme.js';
-import { requireInflow, sorted } from './sorted.js';
+import type { Clock, MethodName, Problem, RiverState, Routed, Scheme } from './scheme.js';
+import { requireInflow, type Sorting, sort, sortingOf, unsort } from './sorted.js';
 import { accumulate } from './summed-inflow.js';
 
 export interface RouteOptions {
@@ -39,6 +39,21 @@ function requireStart(start: RouteOptions['start'], count: number): void {
   );
 }
 
+interface Given extends Pick<Problem, 'parameters' | 'inflow'> {
+  readonly start: NonNullable<RouteOptions['start']>;
+}
+
+const run = /* @__PURE__ */ compile(
+  (method: MethodName, sorting: Sorting, given: Given, clock: Clock): Routed => {
+    const { parents } = sorting;
+    const { parameters, inflow, start } = sort(sorting, given);
+    const steady = (): tf.Tensor => tf.squeeze(accumulate(parents, tf.slice(inflow, [0, 0], [-1, 1])), [1]);
+    const first =
+      typeof start === 'string' ? { discharge: start === 'dry' ? tf.zeros(parents.shape) : steady() } : start;
+    return unsort(sorting, METHODS[method].run({ parents, parameters, inflow, start: first }, clock));
+  },
+);
+
 /**
  * Carries lateral inflow, `[reaches, steps]` in m³/s, down a network. It is differentiable by the scheme's parameters,
  * the inflow and the first state, and its time and memory are linear in the reaches.
@@ -52,7 +67,6 @@ export function route(
   const { dt, interval, start = 'dry', ...rest } = { ...options };
   requireNoOtherOptions('route', rest);
   requireNetwork('route', network);
-  const method = methodOf('route', scheme);
   requirePositive('route', { dt });
   const steps = interval === undefined ? undefined : stepsIn(interval, dt);
   const { ids } = network;
@@ -60,15 +74,8 @@ export function route(
   requireInflow('route', network, inflow);
 
   return scoped(() => {
-    const { parents, sort, unsort } = sorted(network);
-    const parameters = mapTree(sort, parametersOf('route', scheme, { count: ids.length, ids }));
-    const lateral = sort(inflow);
-    const first =
-      start === 'dry'
-        ? { discharge: tf.zeros([ids.length]) }
-        : start === 'steady'
-          ? { discharge: tf.squeeze(accumulate(parents, tf.slice(lateral, [0, 0], [-1, 1])), [1]) }
-          : { discharge: sort(start.discharge), storage: sort(start.storage) };
-    return mapTree(unsort, method.run({ parents, parameters, inflow: lateral, start: first }, { dt, steps }));
+    const parameters = parametersOf('route', scheme, { count: ids.length, ids });
+    const first = typeof start === 'string' ? start : { discharge: start.discharge, storage: start.storage };
+    return run(scheme.method, sortingOf(network), { parameters, inflow, start: first }, { dt, steps });
   });
 }

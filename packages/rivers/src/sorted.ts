@@ -1,17 +1,19 @@
 // Callers keep their own order of reaches, and a solve needs the network's.
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { describeValue, isTracing, solveTree } from '@thalweg/tensor';
+import { describeValue, isTracing, mapTree, solveTree } from '@thalweg/tensor';
 import type { RiverNetwork } from './network.js';
 import { showId } from './reach-id.js';
 
-export interface Sorted {
+export interface Sorting<Indices = tf.Tensor> {
   /** For `solveTree`. */
-  readonly parents: tf.Tensor;
-  /** Puts the first axis in the network's order. */
-  sort(values: tf.Tensor): tf.Tensor;
-  unsort(values: tf.Tensor): tf.Tensor;
+  readonly parents: Indices;
+  readonly order: Indices;
+  /** The inverse of `order`. */
+  readonly places: Indices;
 }
+
+const sortings = new WeakMap<RiverNetwork, Sorting<Int32Array>>();
 
 /** The gradient of a permutation is its inverse, which spares a scatter. */
 function permute(values: tf.Tensor, indices: tf.Tensor, inverse: tf.Tensor): tf.Tensor {
@@ -21,12 +23,29 @@ function permute(values: tf.Tensor, indices: tf.Tensor, inverse: tf.Tensor): tf.
   })(values);
 }
 
-export function sorted({ order, downstream }: RiverNetwork): Sorted {
+function sortingArrays({ order, downstream }: RiverNetwork): Sorting<Int32Array> {
   const places = new Int32Array(order.length);
   for (let place = 0; place < order.length; place++) places[order[place]] = place;
-  const links = order.map((reach) => (downstream[reach] < 0 ? -1 : places[downstream[reach]]));
-  const [parents, there, back] = [links, order.slice(), places].map((values) => tf.tensor1d(values, 'int32'));
-  return { parents, sort: (x) => permute(x, there, back), unsort: (x) => permute(x, back, there) };
+  const parents = order.map((reach) => (downstream[reach] < 0 ? -1 : places[downstream[reach]]));
+  return { parents, order, places };
+}
+
+export function sortingOf(network: RiverNetwork): Sorting {
+  const arrays = sortings.get(network) ?? sortingArrays(network);
+  sortings.set(network, arrays);
+  const [parents, order, places] = [arrays.parents, arrays.order, arrays.places].map((values) =>
+    tf.tensor1d(values.slice(), 'int32'),
+  );
+  return { parents, order, places };
+}
+
+/** Puts the first axis of each tensor in the network's order. */
+export function sort<Tree>({ order, places }: Sorting, tree: Tree): Tree {
+  return mapTree((x) => permute(x, order, places), tree);
+}
+
+export function unsort<Tree>({ order, places }: Sorting, tree: Tree): Tree {
+  return mapTree((x) => permute(x, places, order), tree);
 }
 
 /** The sum, for each reach, of the discharge of those that flow into it. */

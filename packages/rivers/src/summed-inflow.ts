@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { filterTree, scoped } from '@thalweg/tensor';
 import { type RiverNetwork, requireNetwork } from './network.js';
-import { requireInflow, sorted } from './sorted.js';
+import { requireInflow, sort, sortingOf, unsort } from './sorted.js';
 
 /** The discharge of reaches that pass all their water on at once. */
 export function accumulate(parents: tf.Tensor, inflow: tf.Tensor): tf.Tensor {
@@ -21,7 +21,7 @@ export function summedInflow(network: RiverNetwork, inflow: tf.Tensor): tf.Tenso
   requireNetwork('summedInflow', network);
   requireInflow('summedInflow', network, inflow);
   return scoped(() => {
-    const { parents, sort, unsort } = sorted(network);
-    return unsort(accumulate(parents, sort(inflow)));
+    const sorting = sortingOf(network);
+    return unsort(sorting, accumulate(sorting.parents, sort(sorting, inflow)));
   });
 }

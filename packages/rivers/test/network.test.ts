@@ -86,7 +86,7 @@ test("in RAPID's files, a reach that leaves the basin is an outlet", () => {
   const { network, scheme } = readRapid(RAPID, { onNotice: (message) => notices.push(message) });
   expect([...network.downstream, ...scheme.parameters.k]).toEqual([2, 2, -1, 600, 700, 900]);
   expect(notices).toEqual([expect.stringContaining('outlets: 3.')]);
-  expect(() => readRapid({ ...RAPID, k: '600 700' })).toThrow(/k: expected .* 3 reaches, got 2 × 1/);
+  expect(() => readRapid({ ...RAPID, k: '600 700' })).toThrow(/k: expected .* 3 reaches in .*, got 2 × 1/);
 });
 
 test('inflow is matched to the network by id', () => {
@@ -106,6 +106,17 @@ test('inflow is matched to the network by id', () => {
     columns: ['0', '1'],
     values: Float32Array.of(3, 4, 1, 1),
   });
+});
+
+test.each([
+  ['id,t1,t10,t2 1,1,2,3', /left to right, although "t2" follows "t10"/],
+  ['id,area,t1,t2 1,1,2,3', /count as steps too: "area"/],
+  ['id,name,t1,t2,t3 1,Wye,1,2,3', /left out the columns of text: "name"/],
+])('the inflow %s has three steps, and a notice', (rows, message) => {
+  const notices = [];
+  const { network } = riverFromTable(table('id,downstream,k,x 1,0,9,0.1'));
+  const { values } = inflowFromTable(network, table(rows), { onNotice: (said) => notices.push(said) });
+  expect([...values, ...notices]).toEqual([1, 2, 3, expect.stringMatching(message)]);
 });
 
 const PIECES = [

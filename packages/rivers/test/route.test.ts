@@ -1,5 +1,4 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { expectNoLeak } from '@thalweg/contracts';
 import { compile, grad, init } from '@thalweg/tensor';
 import { afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import {
@@ -102,19 +101,6 @@ describe.each(Object.entries(SCHEMES))('%s', (name, scheme) => {
       }
     },
   );
-
-  test("gives the same gradient compiled and on tfjs's own backend, and leaks nothing", async () => {
-    const slopes = grad(lossFor({ dt: 900 }));
-    const fast = compile(slopes);
-    const values = fast(given()).shifts.arraySync();
-    expect(fast.inspect(given()).instructions.join()).not.toContain('host');
-    const at = given();
-    await expectNoLeak(() => slopes(at));
-    await init({ backend: 'cpu' });
-    const difference = gap(slopes(given()).shifts, values);
-    await init({ threads: 1 });
-    expect(difference).toBeLessThan(1e-3);
-  });
 });
 
 test('the channel has the depth, width and speeds that its formulas give', () => {

@@ -51,6 +51,8 @@ export function attributeValues(
   if (!idColumn) refuse('expected a column "id" beside the attributes.');
   const rows: ReachRows = reachRowsFromTable(network, tableFromColumns([idColumn, ...chosen]), options);
   const width = columns.length;
+  const text = chosen.find(({ name }) => !rows.columns.includes(name));
+  if (text) refuse(`the attribute ${JSON.stringify(text.name)} must hold numbers, but it holds text.`);
   if (rows.reaches.length < network.ids.length) {
     const listed = new Set(rows.reaches);
     refuse(
