@@ -12,6 +12,8 @@ interface ScoreFlags extends ReaderFlags, EngineFlags {
 
 async function runScore(run: string, data: string, flags: ScoreFlags): Promise<void> {
   using model = await loadModel(run, data, flags);
+  // A model that cannot score says so before DATA, which may be no table, is read.
+  if (!model.capabilities.includes('score')) await model.score({ rowCount: 0, columns: [] });
   const reader = readerFor({ kind: model.kind }, data, flags);
   await mapRows(data, reader, async (table, { onNotice, countRows }) => {
     const values = await model.score(table, { onNotice });

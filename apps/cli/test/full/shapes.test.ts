@@ -88,6 +88,7 @@ test.each([
   ['fit @data/far/test/21.ply.gz --model point-cloud --out @other', 'needs 2 shapes or more'],
   ['fit @data --model point-cloud --no-header --out @other', 'is for tables, not shapes'],
   ['fit @cut --out @other', 'only --model point-cloud reads'],
+  ['score @run @data', 'cannot score'],
   ['sample @run -n 1 --out @a.obj', 'Cannot write shapes as .obj'],
   ['sample @run -n 1 --given label=cup --out @a.ply', 'Give one of "far", "near"'],
   ['sample @run -n 1 --points 99999999 --out @a.ply', 'Draw fewer'],
