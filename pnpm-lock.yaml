@@ -464,9 +464,6 @@ importers:
       '@thalweg/tensor':
         specifier: workspace:^
         version: link:../tensor
-      '@thalweg/train':
-        specifier: workspace:^
-        version: link:../train
       ml-matrix:
         specifier: ^6.15.1
         version: 6.15.1
@@ -477,6 +474,9 @@ importers:
       '@thalweg/contracts':
         specifier: workspace:^
         version: link:../contracts
+      '@thalweg/train':
+        specifier: workspace:^
+        version: link:../train
 
   packages/geometry:
     dependencies:
