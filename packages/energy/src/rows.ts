@@ -22,20 +22,6 @@ export function requireBatch(caller: string, batch: tf.Tensor): void {
   );
 }
 
-/** Gives back `value`, the result of the user's function `name`, if it is float32 of that shape. */
-export function checkedResult(
-  caller: string,
-  name: string,
-  value: tf.Tensor,
-  shape: readonly number[],
-): tf.Tensor {
-  const isFloat = value instanceof tf.Tensor && value.dtype === 'float32';
-  if (isFloat && tf.util.arraysEqual(value.shape, [...shape])) return value;
-  throw new ThalwegError(
-    `${caller}: ${name} must give float32 of shape [${shape.join(', ')}], got ${describeValue(value)}.`,
-  );
-}
-
 /** `[n, ...event]` as `[n, d]`. */
 export function flatRows(x: tf.Tensor): tf.Tensor {
   return tf.reshape(x, [x.shape[0], tf.util.sizeFromShape(x.shape.slice(1))]);

@@ -27,20 +27,6 @@ export function requireNetworks(caller: string, networks: Readonly<Record<string
     requireFunction(caller, { [`${name}.forward`]: (network as { forward?: unknown } | null)?.forward });
 }
 
-/** Gives back `value`, which the user's `name` returned, if it is float32 of that shape. */
-export function checkedResult(
-  caller: string,
-  name: string,
-  value: tf.Tensor,
-  shape: readonly number[],
-): tf.Tensor {
-  const isFloat = value instanceof tf.Tensor && value.dtype === 'float32';
-  if (isFloat && tf.util.arraysEqual(value.shape, [...shape])) return value;
-  throw new ThalwegError(
-    `${caller}: ${name} must give float32 of shape [${shape.join(', ')}], got ${describeValue(value)}.`,
-  );
-}
-
 const inspectors = new Map<string, HostFunction>();
 
 /** The first function that was given under this name, since a plan is used again only with the same function. */

@@ -10,6 +10,7 @@ export {
 } from '@thalweg/engine';
 export { callCompiled } from './call-compiled.js';
 export { checkedEnergy } from './checked-energy.js';
+export { checkedResult } from './checked-result.js';
 export { checkpointed } from './checkpointed.js';
 export { checkpointedScan, checkpointedWhileLoop } from './checkpointed-loops.js';
 export { type Compiled, compile } from './compile.js';

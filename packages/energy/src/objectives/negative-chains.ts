@@ -13,8 +13,8 @@ import {
   type Sampler,
   ThalwegError,
 } from '@thalweg/core';
-import { bernoulli, compile, foldIn, mapTree, normal, scan, split } from '@thalweg/tensor';
-import { checkedResult, type Draw, perRow } from '../rows.js';
+import { bernoulli, checkedResult, compile, foldIn, mapTree, normal, scan, split } from '@thalweg/tensor';
+import { type Draw, perRow } from '../rows.js';
 import { recall, remember } from './replay-buffer.js';
 
 export interface NegativeChainOptions {

@@ -7,9 +7,9 @@ import {
   requirePositive,
   ThalwegError,
 } from '@thalweg/core';
-import { checkedEnergy, describeValue, scoped, withoutGradient } from '@thalweg/tensor';
+import { checkedEnergy, checkedResult, describeValue, scoped, withoutGradient } from '@thalweg/tensor';
 import type { Distribution } from '../distribution.js';
-import { checkedResult, requireBatch } from '../rows.js';
+import { requireBatch } from '../rows.js';
 import { type LossLimitOptions, lossLimiter } from './loss-limit.js';
 
 export interface NoiseContrastiveEstimationOptions extends LossLimitOptions {

@@ -10,8 +10,8 @@ import {
   ThalwegError,
   type Tunable,
 } from '@thalweg/core';
-import { scoped, tunable } from '@thalweg/tensor';
-import { checkedResult, requireBatch, squaredNorms } from '../rows.js';
+import { checkedResult, scoped, tunable } from '@thalweg/tensor';
+import { requireBatch, squaredNorms } from '../rows.js';
 import { type LossLimitOptions, lossLimiter } from './loss-limit.js';
 
 export interface ScoreMatchingOptions extends LossLimitOptions {

@@ -6,9 +6,9 @@ import {
   requireOneOf,
   requirePositiveCount,
 } from '@thalweg/core';
-import { bernoulli, checkedEnergy, normal } from '@thalweg/tensor';
+import { bernoulli, checkedEnergy, checkedResult, normal } from '@thalweg/tensor';
 import { requireSmooth } from '../kinks.js';
-import { checkedResult, type Draw, squaredNorms } from '../rows.js';
+import { type Draw, squaredNorms } from '../rows.js';
 import { derivativesAlong, directionShape, requireCurvature, slopesAlong } from './curvature.js';
 import { type ScoreMatchingOptions, type ScoreMatchingState, scoreObjective } from './score-objective.js';
 

@@ -13,8 +13,8 @@ import {
   ThalwegError,
 } from '@thalweg/core';
 import { defineModule, mlp } from '@thalweg/layers';
-import { foldIn, normal, requireKey, scoped, split } from '@thalweg/tensor';
-import { checkedResult, requireBatch } from '../checks.js';
+import { checkedResult, foldIn, normal, requireKey, scoped, split } from '@thalweg/tensor';
+import { requireBatch } from '../checks.js';
 import {
   type ConditionOptions,
   joinerOf,

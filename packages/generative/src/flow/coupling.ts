@@ -1,7 +1,6 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import { type Conditioning, type Key, requireFunction } from '@thalweg/core';
-import { normal, split } from '@thalweg/tensor';
-import { checkedResult } from '../checks.js';
+import { checkedResult, normal, split } from '@thalweg/tensor';
 import { conditioningFor } from '../conditioning.js';
 import { type Pairing, pairingLabels } from './pairing.js';
 

@@ -10,8 +10,17 @@ import {
   requirePositiveCount,
   ThalwegError,
 } from '@thalweg/core';
-import { foldIn, grad, normal, requireKey, scoped, split, withoutGradient } from '@thalweg/tensor';
-import { checkedDraws, checkedResult, requireBatch, requireShape } from '../checks.js';
+import {
+  checkedResult,
+  foldIn,
+  grad,
+  normal,
+  requireKey,
+  scoped,
+  split,
+  withoutGradient,
+} from '@thalweg/tensor';
+import { checkedDraws, requireBatch, requireShape } from '../checks.js';
 import { perRow } from '../rows.js';
 import { type CouplingOptions, coupling } from './coupling.js';
 import { repeat, requireSteps } from './dynamics.js';

@@ -11,8 +11,8 @@ import {
   ThalwegError,
 } from '@thalweg/core';
 import { type SdeSolver, solveSde, stochasticHeun } from '@thalweg/integrators';
-import { describeValue, normal, requireKey, scoped, split } from '@thalweg/tensor';
-import { checkedResult, requireBatch, requireShape } from '../checks.js';
+import { checkedResult, describeValue, normal, requireKey, scoped, split } from '@thalweg/tensor';
+import { requireBatch, requireShape } from '../checks.js';
 import { conditioningFor } from '../conditioning.js';
 import { perRow } from '../rows.js';
 import { requireSteps } from './dynamics.js';

@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { requireFunction, requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
-import { describeValue, scoped, valueAndGrad, withoutGradient } from '@thalweg/tensor';
-import { checkedResult, requireBatch } from '../checks.js';
+import { checkedResult, describeValue, scoped, valueAndGrad, withoutGradient } from '@thalweg/tensor';
+import { requireBatch } from '../checks.js';
 import { perRow } from '../rows.js';
 import { type DiffusionForm, diffusionOf, requireForm } from './diffusion-forms.js';
 import { conversion, type Marginal, PREDICTIONS, type Prediction } from './predictions.js';

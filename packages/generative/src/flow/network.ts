@@ -8,7 +8,8 @@ import {
   owner,
 } from '@thalweg/core';
 import { defineModule } from '@thalweg/layers';
-import { checkedResult, requireNetworks } from '../checks.js';
+import { checkedResult } from '@thalweg/tensor';
+import { requireNetworks } from '../checks.js';
 
 /** What the network of a flow is told besides x. Only what the model was given is there. */
 export interface FlowContext extends ForwardContext, Conditioning {

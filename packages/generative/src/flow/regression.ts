@@ -1,7 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, requireFunction, requireOneOf } from '@thalweg/core';
-import { normal, uniform } from '@thalweg/tensor';
-import { checkedResult } from '../checks.js';
+import { checkedResult, normal, uniform } from '@thalweg/tensor';
 import { perRow } from '../rows.js';
 import type { Coefficient } from './interpolant.js';
 import type { Span } from './span.js';

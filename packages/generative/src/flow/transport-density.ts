@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, requireFinite, requireFunction, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { foldIn, grad, requireKey, scan, scoped, uniform } from '@thalweg/tensor';
-import { checkedResult, requireBatch } from '../checks.js';
+import { checkedResult, foldIn, grad, requireKey, scan, scoped, uniform } from '@thalweg/tensor';
+import { requireBatch } from '../checks.js';
 import { flatRows, rowSums } from '../rows.js';
 import { type OdeSamplerOptions, spanSolver } from './ode-sampler.js';
 import { evenSpan, type Span } from './span.js';

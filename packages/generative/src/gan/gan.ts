@@ -11,8 +11,17 @@ import {
   requirePositiveCount,
 } from '@thalweg/core';
 import { defineModule } from '@thalweg/layers';
-import { grad, normal, scoped, split, stopGradient, valueAndGrad, withoutGradient } from '@thalweg/tensor';
-import { checkedResult, requireBatch, requireNetworks } from '../checks.js';
+import {
+  checkedResult,
+  grad,
+  normal,
+  scoped,
+  split,
+  stopGradient,
+  valueAndGrad,
+  withoutGradient,
+} from '@thalweg/tensor';
+import { requireBatch, requireNetworks } from '../checks.js';
 import { type ConditionOptions, joinerOf, shapeOf } from '../direct/inputs.js';
 import { rowSums } from '../rows.js';
 

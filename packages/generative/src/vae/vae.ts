@@ -14,8 +14,8 @@ import {
   ThalwegError,
 } from '@thalweg/core';
 import { defineModule, parameter } from '@thalweg/layers';
-import { foldIn, normal, scan, scoped, split } from '@thalweg/tensor';
-import { checkedResult, requireBatch, requireNetworks } from '../checks.js';
+import { checkedResult, foldIn, normal, scan, scoped, split } from '@thalweg/tensor';
+import { requireBatch, requireNetworks } from '../checks.js';
 import {
   type ConditionOptions,
   joinerOf,
