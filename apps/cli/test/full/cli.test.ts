@@ -30,7 +30,7 @@ const contentsOf = (folder) =>
 const start = (line, nodeFlags = []) =>
   spawn(
     process.execPath,
-    [...nodeFlags, join(import.meta.dirname, '../bin/thalweg.js'), ...line.split(' ')],
+    [...nodeFlags, join(import.meta.dirname, '../../bin/thalweg.js'), ...line.split(' ')],
     { cwd },
   );
 
