@@ -56,6 +56,21 @@ export const sizeFields = {
   latentDim: autoWhole(1024).describe('The length of the code that a row is made from.'),
 };
 
+/** The lengths of a run that trains an autoencoder, by default for this `share` of its steps, and then a model of its codes. */
+export function autoencoderPhaseFields(share: string) {
+  return {
+    steps: autoWhole(10_000_000)
+      .nullable()
+      .default('auto')
+      .describe('The length of the run, both phases together. With auto, it follows from the data.'),
+    pretrainSteps: field
+      .whole(1)
+      .nullable()
+      .default(null)
+      .describe(`The first steps, which train the autoencoder. Default: ${share}.`),
+  };
+}
+
 /** The settings of a generative kind: its own, and those that `Plan` fills in. */
 export function generativeSchema<
   Model extends z.ZodRawShape,

@@ -1,5 +1,6 @@
 import { field } from '@thalweg/config';
-import { autoWhole, kindSchema, networkFields, type SettingsOf } from '../settings.js';
+import { autoencoderPhaseFields } from '../generative/settings.js';
+import { kindSchema, networkFields, type SettingsOf } from '../settings.js';
 
 export const schema = kindSchema({
   model: {
@@ -20,15 +21,7 @@ export const schema = kindSchema({
       .describe('The layers of the flow on the codes.'),
   },
   training: {
-    steps: autoWhole(10_000_000)
-      .nullable()
-      .default('auto')
-      .describe('The length of the run, both phases together. With auto, it follows from the data.'),
-    pretrainSteps: field
-      .whole(1)
-      .nullable()
-      .default(null)
-      .describe('The first steps, which train the autoencoder. Default: half of all.'),
+    ...autoencoderPhaseFields('half of all'),
     beta: field.nonNegative
       .default(0.002)
       .describe("The weight of the autoencoder's divergence from its prior."),

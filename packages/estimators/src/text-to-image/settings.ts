@@ -1,8 +1,9 @@
 import { field } from '@thalweg/config';
 import { activationNames } from '@thalweg/layers';
 import * as z from 'zod';
+import { autoencoderPhaseFields } from '../generative/settings.js';
 import { imageFields } from '../images/index.js';
-import { auto, autoWhole, kindSchema, type SettingsOf } from '../settings.js';
+import { auto, kindSchema, type SettingsOf } from '../settings.js';
 
 export const schema = kindSchema({
   model: {
@@ -34,15 +35,7 @@ export const schema = kindSchema({
     patchSize: field.whole(1, 8).default(2).describe('The side of the square of latents that makes a token.'),
   },
   training: {
-    steps: autoWhole(10_000_000)
-      .nullable()
-      .default('auto')
-      .describe('The length of the run, both phases together. With auto, it follows from the data.'),
-    pretrainSteps: field
-      .whole(1)
-      .nullable()
-      .default(null)
-      .describe('The first steps, which train the autoencoder. Default: a quarter of all.'),
+    ...autoencoderPhaseFields('a quarter of all'),
     beta: field.nonNegative
       .default(0.1)
       .describe("The weight of the autoencoder's divergence from its prior."),
