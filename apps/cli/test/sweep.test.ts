@@ -164,3 +164,14 @@ test('each metric ranks in its own direction', () => {
   expect(chooseMetric(undefined, outcomes[0].metrics)).toBe('logLoss');
   expect(['accuracy', 'rmse.a'].map((metric) => ranked(outcomes, metric)[0].metrics.rows)).toEqual([2, 1]);
 });
+
+test.each([
+  ['text-to-image', undefined, ['loss', 'reconstructionRmse'], 1],
+  ['protein', undefined, ['loss', 'ramachandranOverlap'], 1],
+  ['conv-kan', 'auc', ['logLoss', 'auc'], 2],
+  ['flow', 'gain', ['logDensity', 'gain'], 2],
+])('trials of %s can be ranked', (_, wanted, names, best) => {
+  const outcomes = [1, 2].map((x) => ({ metrics: Object.fromEntries(names.map((name) => [name, x])) }));
+  const metric = chooseMetric(wanted, outcomes[0].metrics);
+  expect(ranked(outcomes, metric)[0].metrics[metric]).toBe(best);
+});

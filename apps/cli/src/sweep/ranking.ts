@@ -19,6 +19,8 @@ const SIGNS = new Map([
   ['r2', -1],
   ['accuracy', -1],
   ['macroF1', -1],
+  ['top5Accuracy', -1],
+  ['auc', -1],
   ['bitsPerCharacter', 1],
   ['pseudoLogLikelihood', -1],
   ['maximumMeanDiscrepancy', 1],
@@ -26,6 +28,13 @@ const SIGNS = new Map([
   ['minimumMatchingDistance', 1],
   ['reconstructionChamfer', 1],
   ['coverage', -1],
+  ['loss', 1],
+  ['reconstructionRmse', 1],
+  ['ramachandranOverlap', -1],
+  ['bondViolations', 1],
+  ['angleViolations', 1],
+  ['clashes', 1],
+  ['gain', -1],
 ]);
 
 /** A metric of one column, such as `rmse.age`, ranks as its family does. */
