@@ -1,10 +1,10 @@
 // The kinds whose rows are things in space. Each has files of its own, which read as a table with a row for each thing.
-import { mkdir } from 'node:fs/promises';
-import { extname, join, sep } from 'node:path';
+import { extname } from 'node:path';
 import { ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import { listFiles, writeFileAtomic } from '@thalweg/data/node';
-import { lookAt, writing } from './files.js';
+import { lookAt } from './files.js';
+import { checkFolder, namesFolder, writeSamples } from './folder-output.js';
 import { checkOutput } from './output.js';
 import { proteinFiles } from './protein-files.js';
 import { shapeFiles } from './shape-files.js';
@@ -59,15 +59,9 @@ export async function geometryWriter(
   const files = FILES[kind];
   const extension = extname(out).toLowerCase();
   if (!files || extension === '.csv') return undefined;
-  if (out.endsWith('/') || out.endsWith(sep) || (await lookAt(out))?.isDirectory()) {
-    await writing(out, () => mkdir(out, { recursive: true }));
-    return async (rows) => {
-      showStatus();
-      for (const [index, bytes] of (await files.encodeEach(rows)).entries()) {
-        const number = String(index + 1).padStart(String(rows.rowCount).length, '0');
-        await writeFileAtomic(join(out, `sample-${number}${files.extension}`), bytes);
-      }
-    };
+  if (await namesFolder(out)) {
+    await checkFolder(out);
+    return async (rows) => writeSamples(out, files.extension, await files.encodeEach(rows));
   }
   if (extension !== '' && extension !== files.extension) {
     throw new ThalwegError(

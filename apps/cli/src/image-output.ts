@@ -1,11 +1,10 @@
 // Where the samples of a model of images go: a grid in one PNG, a PNG each in a folder, or a table.
-import { mkdir } from 'node:fs/promises';
-import { extname, join, sep } from 'node:path';
+import { extname } from 'node:path';
 import { ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import { writeFileAtomic } from '@thalweg/data/node';
 import type { Model } from '@thalweg/estimators';
-import { lookAt, writing } from './files.js';
+import { checkFolder, namesFolder, writeSamples } from './folder-output.js';
 import { checkOutput } from './output.js';
 import { showStatus } from './terminal.js';
 
@@ -26,15 +25,14 @@ export async function imageWriter(
 
   const { encodePng, tileImages } = await import('@thalweg/data/images');
   const { imagesOf } = await import('@thalweg/estimators');
-  if (out.endsWith('/') || out.endsWith(sep) || (await lookAt(out))?.isDirectory()) {
-    await writing(out, () => mkdir(out, { recursive: true }));
-    return async (rows) => {
-      showStatus();
-      for (const [index, image] of imagesOf(model, rows).entries()) {
-        const number = String(index + 1).padStart(String(rows.rowCount).length, '0');
-        await writeFileAtomic(join(out, `sample-${number}.png`), encodePng(image));
-      }
-    };
+  if (await namesFolder(out)) {
+    await checkFolder(out);
+    return (rows) =>
+      writeSamples(
+        out,
+        '.png',
+        imagesOf(model, rows).map((image) => encodePng(image)),
+      );
   }
   const choices = 'Pass --out grid.png, --out FOLDER/ for a file each, or --out pixels.csv.';
   if (extension !== '' && extension !== '.png')

@@ -21,6 +21,11 @@ async function tidyingOnSignal(controller: AbortController, write: () => Promise
   }
 }
 
+/** An image in a folder is known by its `file`, and thousands of pixels would only bury what is said of it. */
+function withoutPixels({ columns }: Table): Table {
+  return tableFromColumns(columns.filter(({ name }) => !/^pixel_\d+_\d+(?:_[rgb])?$/.test(name)));
+}
+
 /**
  * Reads `data` in chunks, and writes what `transform` makes of each to `--out` as one CSV. A chunk is read only when
  * the last has been written, so memory is constant however slowly the output is taken.
@@ -34,17 +39,20 @@ export async function mapRows(
   const controller = new AbortController();
   // Rows that go to the terminal would be mixed up with a bar.
   const bar = flags.out === '-' && process.stdout.isTTY ? undefined : progressBar();
+  const isFolder = (await lookAt(data))?.isDirectory();
   const chunks = streamTable(data, {
     ...readerOptions(flags),
-    fileNames: (await lookAt(data))?.isDirectory(),
+    fileNames: isFolder,
     signal: controller.signal,
     onProgress: (progress) => bar?.({ phase: 'rows', ...progress }),
   });
   // Whatever is wrong with the input shows by the first chunk, before the output is touched.
   let next = await chunks.next();
   async function* results(): AsyncGenerator<Table> {
-    for (; !next.done; next = await chunks.next())
-      yield await transform(next.value, notices.next(next.value.rowCount));
+    for (; !next.done; next = await chunks.next()) {
+      const result = await transform(next.value, notices.next(next.value.rowCount));
+      yield isFolder ? withoutPixels(result) : result;
+    }
   }
   const write = (): Promise<void> => writeTable(flags.out, results());
   try {
