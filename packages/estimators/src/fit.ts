@@ -40,8 +40,14 @@ const requireNames = must(
 function requireTargetFor(kind: ModelKind, target: string | undefined): void {
   if (target !== undefined && typeof target !== 'string')
     throw new ThalwegError(`fit: target must be the name of a column, got ${String(target)}.`);
-  const { isSupervised } = kinds[kind];
+  const { isSupervised, defaultTarget } = kinds[kind];
   if (isSupervised === 'either' || isSupervised === (target !== undefined)) return;
+  if (defaultTarget) {
+    throw new ThalwegError(
+      `fit: ${kind} predicts the column "${defaultTarget}", and the data has none. Put the images in a folder for each class, ` +
+        'add a file of labels with the labels option, or name another column with the target option.',
+    );
+  }
   const supervised = modelKinds.filter((name) => kinds[name].isSupervised).join(' or ');
   throw new ThalwegError(
     target === undefined

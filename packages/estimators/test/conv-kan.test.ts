@@ -82,6 +82,7 @@ test('a quantity can be the target, of a shrunken sequence too', async () => {
 test.each([
   [{ model: { channels: [2, 2, 2, 2] } }, /needs images of at least 8×8, got 6×6/],
   [{ model: { groups: 3 } }, /groups must divide a layer's 8 input and 8 output channels, got 3/],
+  [{ model: { groups: 2, blocks: 1 } }, /groups applies to the layers after the first/],
   [{ model: { intervals: 3 } }, /gram basis: there is no option "intervals"/],
   [{ data: { augmentation: { hue: 0.1 } } }, /need 3 channels, and the images are 6×6×1/],
   [{ data: { shape: null } }, /set data.shape=\[6,6,1\]/],
@@ -89,6 +90,13 @@ test.each([
   const before = tf.memory().numTensors;
   await expect(fitStrokes(options)).rejects.toThrow(message);
   expect(tf.memory().numTensors).toBe(before);
+});
+
+test('says how to label images that have no label', async () => {
+  const bare = { ...seen, columns: seen.columns.filter(({ name }) => name !== 'label') };
+  await expect(fitStrokes({}, bare)).rejects.toThrow(
+    /"label", and the data has none.*a folder for each class/,
+  );
 });
 
 test('top-5 accuracy and the AUC of each pair of classes count ties fairly', () => {

@@ -68,7 +68,7 @@ export function flowSchema(own: {
     },
     training: {
       pairing: oneOf(PAIRINGS).default('independent').describe('Which noise goes with which row of a batch.'),
-      conditionDropout: auto('a number from 0 to 1', field.fraction).describe(
+      conditionDropout: auto('a number from 0 to below 1', field.belowOne).describe(
         'The share of labelled images that are learned without their label, which guidance needs.',
       ),
     },

@@ -121,6 +121,11 @@ export function findImages(table: Table, context: Context): ImageLayout | undefi
 export function requireImages(kind: string, table: Table, context: Context): ImageLayout {
   const layout = findImages(table, context);
   if (layout) return layout;
+  if (context.columns && (fileGrid(table.columns) ?? arrayGrid(table.columns))) {
+    throw new ThalwegError(
+      `fit: ${kind} learns from whole images, and the columns option leaves out pixels. Leave it out.`,
+    );
+  }
   const { length } = largestFamily(candidatesOf(table, context).filter((column) => column.type === 'number'));
   const side = Math.floor(Math.sqrt(length));
   const example = side > 2 && length - side ** 2 <= 1 ? `[${side},${side},1]` : '[height,width,channels]';

@@ -124,8 +124,9 @@ export function fitTarget(
   const name = quote(column.name);
   const rows = labelledRows(column, onNotice);
   if (rows.every((row) => column.values[row] === column.values[rows[0]])) {
+    const only = labelAt(column, rows[0]);
     throw new ThalwegError(
-      `fit: the target ${name} is always ${labelAt(column, rows[0])}, so there is nothing to learn. Choose another.`,
+      `fit: the target ${name} is always ${column.type === 'category' ? quote(String(only)) : only}, so there is nothing to learn. Add rows with other values, or choose another.`,
     );
   }
   if (task === 'classification') return { target: classTarget(column, rows), rows };

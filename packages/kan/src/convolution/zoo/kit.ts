@@ -30,6 +30,8 @@ export interface Window {
 export interface Kit {
   /** All that the kit has made, in order. */
   readonly layers: readonly Module[];
+  /** Whether any layer so far is in groups. */
+  hasGroups: boolean;
   /** A KAN convolution. */
   kan(inputs: number, outputs: number, window?: Window): Step;
   /** An affine map of the channels. */
@@ -64,8 +66,10 @@ export function createKit(caller: string, key: Key, description: ConvKanDescript
   let coefficients = 0;
   const kit: Kit = {
     layers,
+    hasGroups: false,
     kan(inputs, width, own) {
       const window = { dimensions, inputs, outputs: width, kernelSize, groups, ...own };
+      kit.hasGroups ||= window.groups > 1;
       coefficients += (termCount(edges) * window.kernelSize ** dimensions * inputs * width) / window.groups;
       if (coefficients > MOST_COEFFICIENTS) {
         throw new ThalwegError(

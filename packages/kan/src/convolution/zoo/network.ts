@@ -40,6 +40,11 @@ export function createConvKan(caller: string, key: Key, choice: ConvKanChoice): 
   return build((hold) => {
     const kit = createKit(caller, key, description, hold);
     const body = ARCHITECTURES[architecture](kit, description);
+    if (description.groups > 1 && !kit.hasGroups) {
+      throw new ThalwegError(
+        `${caller}: groups applies to the layers after the first, and this ${architecture} has none. Add channels or blocks, or leave it out.`,
+      );
+    }
 
     function run(x: tf.Tensor, context: ForwardContext = {}): ConvKanResult {
       requireImages('convKan', x, dimensions, inputs);
