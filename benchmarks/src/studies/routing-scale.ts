@@ -7,6 +7,11 @@ import { muskingumCunge, riverNetwork, route, shiftScheme } from '@thalweg/river
 import { compile, grad, init } from '@thalweg/tensor';
 import { COLUMNS, randomBasin, randomLinks, TIMING } from '../rivers.js';
 
+type Figures = Record<string, number>;
+
+const SIZES = [40_000, 400_000];
+/** The sizes take turns, since the speed of a shared machine drifts. */
+const ROUNDS = 3;
 const BREADTHS = { tree: 200, chain: 1 };
 const LEARNED = { muskingum: 2, 'muskingum-cunge': 3 };
 
@@ -20,7 +25,7 @@ function leastMilliseconds(body: () => unknown, repeats: number): number {
   return Math.min(...times);
 }
 
-async function measure(method: keyof typeof LEARNED, breadth: number, count: number): Promise<object> {
+async function measure(method: keyof typeof LEARNED, breadth: number, count: number): Promise<Figures> {
   await init({ threads: 1 });
   const idle = process.memoryUsage.rss();
   const basin = randomBasin(count, breadth);
@@ -42,16 +47,27 @@ async function measure(method: keyof typeof LEARNED, breadth: number, count: num
   };
 }
 
+function inProcess(method: string, breadth: number, count: number): Figures {
+  const args = [fileURLToPath(import.meta.url), method, breadth, count].map(String);
+  return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
+}
+
+function leastOf(runs: readonly Figures[]): Figures {
+  return Object.fromEntries(
+    Object.keys(runs[0]).map((key) => [key, Math.min(...runs.map((run) => run[key]))]),
+  );
+}
+
 const [method, breadth, count] = process.argv.slice(2);
 if (count)
   console.log(JSON.stringify(await measure(method as keyof typeof LEARNED, Number(breadth), Number(count))));
 else {
   for (const name of method ? [method] : Object.keys(LEARNED)) {
     for (const [shape, width] of Object.entries(BREADTHS)) {
-      const [small, large] = [40_000, 400_000].map((reaches): Record<string, number> => {
-        const args = [fileURLToPath(import.meta.url), name, width, reaches].map(String);
-        return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
-      });
+      const rounds = Array.from({ length: ROUNDS }, () =>
+        SIZES.map((reaches) => inProcess(name, width, reaches)),
+      );
+      const [small, large] = SIZES.map((_, size) => leastOf(rounds.map((round) => round[size])));
       const parts = Object.keys(small).map(
         (key) =>
           `${key} ${small[key].toFixed(0)} → ${large[key].toFixed(0)} (${(large[key] / small[key]).toFixed(1)}×)`,
