@@ -7,8 +7,11 @@ import {
   CUBIC_SPLINE_KERNEL,
   DRAW_KERNEL,
   FOLD_IN_KERNEL,
+  NEAREST_KERNEL,
   SPLINE_KERNELS,
   startEngine,
+  TREE_FILTER_KERNELS,
+  TREE_KERNEL,
   trace,
 } from '../src/index.js';
 import { CONVOLUTIONS } from '../src/lower/convolution.js';
@@ -53,7 +56,10 @@ it('reaches the fast form of every kernel that has one', async () => {
     CUBIC_SPLINE_KERNEL,
     DRAW_KERNEL,
     FOLD_IN_KERNEL,
+    NEAREST_KERNEL,
+    TREE_KERNEL,
     ...Object.values(SPLINE_KERNELS),
+    ...Object.values(TREE_FILTER_KERNELS),
     ...Object.keys({ ...CONVOLUTIONS, ...POOLING }),
     tf.Identity,
   ];

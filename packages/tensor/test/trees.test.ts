@@ -92,6 +92,12 @@ onEach([...ENGINES, 'cpu'], (backend) => {
     expect(gap(ours, theirs)).toBeLessThan(1e-4 * tf.max(tf.abs(theirs)).dataSync()[0]);
   });
 
+  it.skipIf(backend === 'cpu')('compiles to one filter each way', () => {
+    const [ours] = bothWays({ hold: 2, at: 'end' });
+    const { instructions } = compile(grad((x) => tf.sin(ours(x)))).inspect(filterOn(parents, 3));
+    expect(instructions.join().match(/filterTree\w*|host/g)).toEqual(['filterTree', 'filterTreeGradient']);
+  });
+
   it.skipIf(backend !== ENGINES[0])('filters to the second derivative', () => {
     const [ours, theirs] = bothWays({ hold: 2, at: 'end' }).map((f) =>
       joined(grad((x) => tf.square(joined(grad((y) => tf.sin(f(y)))(x))))(filterOn(parents, 1))),
