@@ -11,6 +11,7 @@ export interface Contender {
 
 export const OURS = {
   thalweg: { driver: 'dist/workers/thalweg.js', modes: ['native'] },
+  'thalweg-avx2': { driver: 'dist/workers/thalweg.js', modes: ['avx2'] },
   'thalweg-wasm': { driver: 'dist/workers/thalweg.js', modes: ['wasm'] },
   'thalweg-wasm-1': { driver: 'dist/workers/thalweg.js', modes: ['wasm'], threads: 1 },
 } satisfies Record<string, Contender>;

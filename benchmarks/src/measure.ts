@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Answer, requireAgreement } from './agreement.js';
 import { readArrays, writeArrays } from './arrays.js';
-import { CONTENDERS } from './contenders.js';
+import { CONTENDERS, type PeerName } from './contenders.js';
 import { type Driver, startDriver } from './driver.js';
 import type { Ready, Round } from './protocol.js';
 import type { Settings, Variant, Workload } from './workload.js';
@@ -84,7 +84,7 @@ export async function measure(name: string, workload: Workload, options: Measure
   const { contenders, python, onProgress } = options;
   const entries = contenders.flatMap((contender): Entry[] => {
     const { modes, threads = options.threads } = CONTENDERS[contender];
-    return modes.map((mode) => ({ contender, mode, threads }));
+    return (workload.modes?.[contender as PeerName] ?? modes).map((mode) => ({ contender, mode, threads }));
   });
   const inputs = workload.inputs();
   const scratch = mkdtempSync(join(tmpdir(), 'thalweg-bench-'));

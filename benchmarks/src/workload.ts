@@ -32,6 +32,8 @@ export interface Workload<S extends Settings = Settings> {
   readonly work: string;
   /** The peers that run it, each with the speed-up that we must reach, or null if there is no target. */
   readonly peers: Readonly<Partial<Record<PeerName, number | null>>>;
+  /** A peer's modes for this workload, where they are not its usual ones. */
+  readonly modes?: Readonly<Partial<Record<PeerName, readonly string[]>>>;
   /** The most that our peak memory may be, as a multiple of a peer's. */
   readonly mostMemory?: number;
   readonly settings: S;

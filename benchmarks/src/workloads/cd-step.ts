@@ -10,7 +10,7 @@ import { defineWorkload } from '../workload.js';
 
 export default defineWorkload({
   work: '2-128-128-128-1 SiLU, batch 256, 10 Langevin steps, Adam',
-  peers: { torchebm: 1.5 },
+  peers: { torchebm: 1.5, jax: null },
   settings: { steps: 10, stepSize: 1e-2, noiseScale: 1, regularization: 1e-3, learningRate: 1e-4 },
   inputs: () => ({ batch: normalArray(1, [256, 2]), ...mlpWeights([2, 128, 128, 128, 1]) }),
   prepare({ batch, ...weights }, { steps, regularization, learningRate, ...options }) {

@@ -11,7 +11,8 @@ const HIDDEN = [128, 128, 128];
 
 export default defineWorkload({
   work: 'flow matching on the linear path, 3-128-128-128-2 SELU, batch 256, Adam',
-  peers: { torchcfm: 1.5 },
+  peers: { torchcfm: 1.5, jax: null },
+  modes: { jax: ['threefry2x32', 'rbg'] },
   settings: { fixedDraws: 0, learningRate: 1e-4 },
   inputs: () => ({
     batch: normalArray(1, [256, 2]),

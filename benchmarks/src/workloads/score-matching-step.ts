@@ -11,7 +11,8 @@ const PROJECTIONS = 5;
 
 export default defineWorkload({
   work: 'sliced, 5 Rademacher projections, 32-128-128-1 SiLU, batch 256, Adam',
-  peers: { torchebm: 1.5 },
+  peers: { torchebm: 1.5, jax: null },
+  modes: { jax: ['threefry2x32', 'rbg', 'threefry2x32-forward', 'rbg-forward'] },
   settings: { projections: PROJECTIONS, fixedDirections: 0, learningRate: 1e-4 },
   inputs: () => ({
     batch: normalArray(1, [256, 32]),
