@@ -1,4 +1,5 @@
 export { type EngineInfo, startEngine } from './backend/register.js';
+export { observeSpans, type SpanListener, type Work } from './backend/spans.js';
 export type { TensorSpec } from './backend/words.js';
 export type { LoopBody, LoopResults, LoopSpec } from './graph/loop.js';
 export { BINARY_PRODUCT_KERNEL } from './lower/binary-product.js';

@@ -7,6 +7,7 @@ import { traceKernel } from '../trace/kernels.js';
 import { BACKEND_NAME, EngineBackend } from './backend.js';
 import { runEagerly } from './eager.js';
 import { inheritedKernels } from './inherited.js';
+import { kernelSpan } from './spans.js';
 
 export interface EngineInfo {
   readonly backend: 'native' | 'wasm';
@@ -37,12 +38,12 @@ function kernelFunction(name: string, inherited: tf.KernelFunc | undefined): tf.
     ][];
     const call: KernelCall = { name, inputs, attrs: params.attrs };
     if (tracer) return traceKernel(tracer, call, Array.isArray(params.inputs));
-    const results = hasFastForm ? runEagerly(backend, call) : undefined;
+    const results = hasFastForm ? kernelSpan('kernel', name, () => runEagerly(backend, call)) : undefined;
     if (results) return results;
     if (!inherited) throw new ThalwegError(`${name}: these inputs are of the wrong shape or type.`);
     // An inherited kernel may pass an input's array on to its result.
     for (const [, { dataId }] of inputs) backend.entry(dataId).isPrivate = false;
-    return inherited(params);
+    return kernelSpan('inherited', name, () => inherited(params));
   };
 }
 

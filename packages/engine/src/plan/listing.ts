@@ -32,3 +32,15 @@ export function listUnit(unit: Unit, flow: Dataflow, loop: PlannedLoop | undefin
     .map((node) => compounds.get(node)?.operation ?? nameOf(node));
   return [`[${shape.join(', ')}] ${names.join(' ')}`];
 }
+
+/** How many words each line of `listUnit` writes. A value that only its own unit reads stays in registers. */
+export function writtenBy(unit: Unit, flow: Dataflow, loop: PlannedLoop | undefined): number[] {
+  if (loop) return [0, ...loop.program.written];
+  const { head } = unit;
+  if (head?.kind === 'concat') return [];
+  const members = new Set(membersOf(unit));
+  const isStored = (node: Node): boolean =>
+    flow.outputs.has(node) || flow.readers(node).some(({ reader }) => !members.has(reader));
+  const stored = head?.kind === 'host' ? head.results : [...members].filter(isStored);
+  return [stored.reduce((sum, { size }) => sum + size, 0)];
+}

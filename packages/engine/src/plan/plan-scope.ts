@@ -5,7 +5,7 @@ import { Dataflow } from './dataflow.js';
 import { Emitter } from './emitter.js';
 import { FIRST_INPUT } from './encode.js';
 import { fuse, type Unit } from './fuse.js';
-import { listUnit } from './listing.js';
+import { listUnit, writtenBy } from './listing.js';
 import { withPieces } from './pieces.js';
 import type { PlannedLoop, Program, Shared } from './program.js';
 import { withRecomputation } from './recompute.js';
@@ -67,5 +67,6 @@ export function planScope(
   const header = [frame.size, inputs.length + captured.length, outputs.length, instructions.length];
   const code = [header, buffers.map(({ size }) => size), ...instructions].flat();
   const listing = units.flatMap((unit) => listUnit(unit, flow, loopOf(unit)));
-  return { code, frameSize: frame.size, bufferCount, captured, listing };
+  const written = units.flatMap((unit) => writtenBy(unit, flow, loopOf(unit)));
+  return { code, frameSize: frame.size, bufferCount, captured, listing, written };
 }

@@ -15,6 +15,8 @@ export interface Plan {
   readonly hosts: readonly HostSite[];
   /** A line for each instruction. */
   readonly listing: readonly string[];
+  /** For each line, how many words it writes. */
+  readonly written: readonly number[];
 }
 
 /** Plans how to compute `outputs`, which `Graph.outputs` gave, from `parameters`. */
@@ -38,7 +40,7 @@ export function plan(
 
   const usedInputs = [...parameters.keys()].filter((i) => parameters[i].size > 0 && live.has(parameters[i]));
   const inputs = usedInputs.map((i) => parameters[i]);
-  const { code, frameSize, listing } = planScope(
+  const { code, frameSize, listing, written } = planScope(
     { names, live, hosts, literalOffset },
     scope,
     inputs,
@@ -46,5 +48,5 @@ export function plan(
   );
   const literals = new Int32Array(literalCount);
   for (const [{ words }, offset] of offsets) literals.set(words, offset);
-  return { code: Int32Array.from(code), literals, arenaSize: frameSize, usedInputs, hosts, listing };
+  return { code: Int32Array.from(code), literals, arenaSize: frameSize, usedInputs, hosts, listing, written };
 }

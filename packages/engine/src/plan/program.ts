@@ -30,6 +30,8 @@ export interface Program {
   readonly captured: readonly Node[];
   /** A line for each instruction. */
   readonly listing: readonly string[];
+  /** For each line, how many words it writes. */
+  readonly written: readonly number[];
 }
 
 /** The live part of a loop, with its body planned. */

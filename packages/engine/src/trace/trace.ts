@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
 import { activeBackend, type EngineBackend } from '../backend/backend.js';
+import { planSpan } from '../backend/spans.js';
 import { specOf, type TensorSpec } from '../backend/words.js';
 import { sameWords } from '../graph/graph.js';
 import { sameShape, sizeOf } from '../graph/layout.js';
@@ -142,9 +143,9 @@ function executable(
           'compile: an argument, or a variable that the function uses, has been disposed.',
         );
       }
-      const results = backend
-        .execute(program, given, specs)
-        .map((info) => tf.engine().makeTensorFromTensorInfo(info));
+      const results = planSpan(program, (chosen) => backend.execute(chosen, given, specs)).map((info) =>
+        tf.engine().makeTensorFromTensorInfo(info),
+      );
       const updates = results.splice(specs.length - assigned.length);
       for (const [i, update] of updates.entries()) {
         assigned[i].assign(update);
