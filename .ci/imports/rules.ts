@@ -3,7 +3,7 @@
 /** Folders of packages. A package may use only those of earlier rows. */
 const ROWS: readonly (readonly string[])[] = [
   ...[
-    ['core'],
+    ['core', 'chromium'],
     ['schedulers', 'config', 'data', 'plot'],
     ['engine'],
     ['tensor'],
@@ -14,7 +14,7 @@ const ROWS: readonly (readonly string[])[] = [
     ['estimators'],
   ].map((row) => row.map((name) => `packages/${name}`)),
   ['apps/cli', 'apps/playground'],
-  ['apps/examples', 'apps/installation', 'benchmarks'],
+  ['apps/examples', 'apps/installation', 'apps/browser-tests', 'benchmarks'],
 ];
 
 /** The tests of any package may use it, and nothing else may. */
@@ -26,7 +26,7 @@ const WITHOUT_TENSORS: readonly string[] = ROWS[1];
 const NODE_ONLY: readonly RegExp[] = [
   /^packages\/[^/]+\/src\/node\//,
   /^packages\/engine\/src\/machine\/node\.ts$/,
-  /^(packages\/(distributed|contracts)|apps|benchmarks)\//,
+  /^(packages\/(distributed|contracts|chromium)|apps|benchmarks)\//,
 ];
 
 /** The row of a package's folder, or -1. */
