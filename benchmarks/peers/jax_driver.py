@@ -107,10 +107,12 @@ def score_matching_step(inputs, settings):
         return jnp.sum(gradient * v, -1), jnp.sum(curvature * v, -1)
 
     def objective(weights, key, data):
-        directions = jnp.sign(fixed).swapaxes(0, 1)
+        # A copy of each row for each direction, since XLA is several times slower under vmap.
+        copies = jnp.repeat(data, settings["projections"], 0)
+        directions = jnp.sign(fixed).reshape(copies.shape)
         if not settings["fixedDirections"]:
             directions = jax.random.rademacher(key, directions.shape, data.dtype)
-        slope, curvature = jax.vmap(functools.partial(along, weights, data))(directions)
+        slope, curvature = along(weights, copies, directions)
         return jnp.mean(0.5 * slope**2 - curvature)
 
     return adam_step(objective, inputs, batch, settings)

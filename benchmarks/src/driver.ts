@@ -15,6 +15,8 @@ export interface Driver extends Ready {
 
 export interface DriverOptions {
   readonly python?: string;
+  /** Default: the contender's own. */
+  readonly driver?: string;
   /** An empty folder for compilers' caches, so that a first call gains nothing from an earlier run. */
   readonly cache: string;
 }
@@ -51,10 +53,10 @@ function linuxPeakMb(pid: number | undefined): number | undefined {
 export async function startDriver(
   contender: string,
   job: Job,
-  { python = 'python3', cache }: DriverOptions,
+  { python = 'python3', driver = CONTENDERS[contender].driver, cache }: DriverOptions,
 ): Promise<Driver> {
   const program = needsPython(contender) ? python : process.execPath;
-  const child = spawn(program, [packagePath(CONTENDERS[contender].driver), JSON.stringify(job)], {
+  const child = spawn(program, [packagePath(driver), JSON.stringify(job)], {
     env: environment(job.threads, cache),
     stdio: ['pipe', 'pipe', 'pipe', 'pipe'],
   });

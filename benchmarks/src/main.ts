@@ -4,6 +4,7 @@ import { ThalwegError } from '@thalweg/core';
 import { init } from '@thalweg/tensor';
 import { needsPython, OURS } from './contenders.js';
 import { packagePath } from './driver.js';
+import { formatLimits, type Limit, limitOf } from './limits/limit.js';
 import { measure, type Row } from './measure.js';
 import { type MemoryResult, measureMemory } from './memory.js';
 import { type Options, parseOptions } from './options.js';
@@ -20,8 +21,12 @@ import {
 } from './report.js';
 import { loadWorkload, type Settings } from './workload.js';
 
-async function runnable(contenders: readonly string[]): Promise<readonly string[]> {
-  const { backend, fallbackReason } = await init({ threads: 1 });
+async function runnable(asked: readonly string[]): Promise<readonly string[]> {
+  const { backend, instructionSet, fallbackReason } = await init({ threads: 1 });
+  const hasAvx2 = instructionSet?.startsWith('avx');
+  if (!hasAvx2 && asked.includes('thalweg-avx2'))
+    console.log('There is no AVX2 here, so thalweg-avx2 is left out.');
+  const contenders = asked.filter((name) => hasAvx2 || name !== 'thalweg-avx2');
   if (backend === 'native' || !contenders.includes('thalweg')) return contenders;
   console.log(`There is no native addon, so Thalweg runs on wasm only. ${fallbackReason}`);
   return [...new Set(contenders.map((name) => (name === 'thalweg' ? 'thalweg-wasm' : name)))];
@@ -45,6 +50,7 @@ async function main(options: Options): Promise<void> {
   const rows: Row[] = [];
   const ratios: Ratio[] = [];
   const bounds: Bound[] = [];
+  const limits: Limit[] = [];
   const memory: MemoryResult[] = [];
   const path = packagePath('results/latest.json');
   // Saved after each workload, so that a late failure loses nothing.
@@ -58,6 +64,7 @@ async function main(options: Options): Promise<void> {
       rows,
       ratios,
       bounds,
+      limits,
       memory,
     };
     writeFileSync(path, `${JSON.stringify(results, null, 2)}\n`);
@@ -84,6 +91,8 @@ async function main(options: Options): Promise<void> {
     }
     rows.push(...measured, ...smaller);
     bounds.push(...boundsOf(workload, measured, smaller));
+    const native = measured.find(({ contender }) => contender === 'thalweg');
+    if (native) limits.push(await limitOf(native, workload.settings));
     ratios.push(...ratiosOf(workload, measured));
     save();
   }
@@ -100,6 +109,7 @@ async function main(options: Options): Promise<void> {
   }
   if (ratios.length > 0) console.log(`The peer's time divided by ours\n${formatRatios(ratios)}\n`);
   if (bounds.length > 0) console.log(`Memory and scaling\n${formatBounds(bounds)}\n`);
+  if (limits.length > 0) console.log(`What this machine allows\n${formatLimits(limits)}\n`);
   console.log(`Wrote ${path}`);
 }
 

@@ -16,6 +16,12 @@ export interface MeasureOptions {
   readonly python?: string;
   /** Default 1000. */
   readonly warmUpMs?: number;
+  /** Default 200. */
+  readonly roundMs?: number;
+  /** Before each turn. Default 250, for the peers' threads. */
+  readonly pauseMs?: number;
+  /** A `.js` file that stands in for each contender's own driver. */
+  readonly driver?: string;
   readonly onProgress?: (message: string) => void;
 }
 
@@ -65,15 +71,15 @@ function summarize(workload: string, entry: Entry, { firstCallMs, versions }: Re
 /** Times one driver at a time, each round starting from the next one. */
 async function interleave(
   drivers: readonly Driver[],
-  { rounds, warmUpMs = 1000 }: MeasureOptions,
+  { rounds, warmUpMs = 1000, roundMs = ROUND_MS, pauseMs = PAUSE_MS }: MeasureOptions,
 ): Promise<Round[][]> {
   for (const driver of drivers) await driver.time(warmUpMs);
   const results: Round[][] = drivers.map(() => []);
   for (let round = 0; round < rounds; round++) {
     for (const turn of drivers.keys()) {
       const i = (round + turn) % drivers.length;
-      await sleep(PAUSE_MS);
-      results[i].push(await drivers[i].time(ROUND_MS));
+      await sleep(pauseMs);
+      results[i].push(await drivers[i].time(roundMs));
     }
   }
   return results;
@@ -81,7 +87,7 @@ async function interleave(
 
 /** Checks that the contenders agree, and then times them. Gives a row for each contender, in its fastest mode. */
 export async function measure(name: string, workload: Workload, options: MeasureOptions): Promise<Row[]> {
-  const { contenders, python, onProgress } = options;
+  const { contenders, python, driver, pauseMs = PAUSE_MS, onProgress } = options;
   const entries = contenders.flatMap((contender): Entry[] => {
     const { modes, threads = options.threads } = CONTENDERS[contender];
     return (workload.modes?.[contender as PeerName] ?? modes).map((mode) => ({ contender, mode, threads }));
@@ -108,10 +114,9 @@ export async function measure(name: string, workload: Workload, options: Measure
         settings: { ...workload.settings, ...settings } as Settings,
       };
       onProgress?.(`${name}: checking the ${title} run of ${contender} (${mode})`);
-      await sleep(PAUSE_MS);
-      started.push(
-        await startDriver(contender, { ...job, ...folders }, { python, cache: join(scratch, `cache-${i}`) }),
-      );
+      await sleep(pauseMs);
+      const how = { python, driver, cache: join(scratch, `cache-${i}`) };
+      started.push(await startDriver(contender, { ...job, ...folders }, how));
       answers.push({ label: `${contender} (${mode})`, outputs: readArrays(folders.outputs) });
     }
     requireAgreement(`${name}, ${title} run`, agree, answers, inputs);

@@ -74,7 +74,7 @@ export function boundsOf(
 }
 
 /** The first `textColumns` columns are aligned left, and the rest right. */
-function table(lines: readonly string[][], textColumns: number): string {
+export function table(lines: readonly string[][], textColumns: number): string {
   const widths = lines[0].map((_, i) => Math.max(...lines.map((line) => line[i].length)));
   const pad = (cell: string, i: number): string =>
     i < textColumns ? cell.padEnd(widths[i]) : cell.padStart(widths[i]);

@@ -21,15 +21,19 @@ function tidied<Result>(f: () => Result): Result {
   return outputs;
 }
 
+let lastMs = Number.POSITIVE_INFINITY;
+
 async function timeRound(run: Trial['run'], durationMs: number): Promise<Round> {
-  await run(); // Wakes the threads and refills the caches after the pause.
+  // Wakes the threads and refills the caches after the pause, which a long call does not feel.
+  if (lastMs < 200) await run();
   const timesMs: number[] = [];
   const [cpu, end] = [process.cpuUsage(), performance.now() + durationMs];
   do {
     const start = performance.now();
     const outputs = run();
     if (outputs instanceof Promise) await outputs;
-    timesMs.push(performance.now() - start);
+    lastMs = performance.now() - start;
+    timesMs.push(lastMs);
   } while (performance.now() < end);
   const { user, system } = process.cpuUsage(cpu);
   return { timesMs, cpuMs: (user + system) / 1000, peakMb: process.resourceUsage().maxRSS / 1024 };
