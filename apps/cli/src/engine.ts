@@ -1,4 +1,4 @@
-import type { BackendInfo, InitOptions } from '@thalweg/tensor';
+import type { BackendInfo, BackendName, InitOptions } from '@thalweg/tensor';
 import { type Command, Option } from 'commander';
 import { wholeNumber } from './flags.js';
 
@@ -9,7 +9,15 @@ export interface Engine extends Omit<BackendInfo, 'fallbackReason'> {
   readonly reason: string;
 }
 
-const NAMES = { native: 'the native engine', wasm: 'the WebAssembly engine', cpu: "tfjs's cpu backend" };
+/** The other backends exist only in a browser. */
+const NAMES: Partial<Record<BackendName, string>> = {
+  native: 'the native engine',
+  wasm: 'the WebAssembly engine',
+  cpu: "tfjs's cpu backend",
+  tensorflow: 'TensorFlow',
+};
+
+export const DEVICES = { gpu: 'on a GPU', cpu: 'on the CPU, as it found no GPU' };
 
 export function addEngineFlags(command: Command): void {
   command
@@ -26,7 +34,11 @@ export async function startEngine({ backend, threads }: EngineFlags): Promise<En
 }
 
 /** As in "the native engine (avx2, 4 threads)". For any other it also says why. */
-export function describeEngine({ backend, instructionSet, threads, reason }: Engine): string {
-  const details = [instructionSet, threads === 1 ? '1 thread' : `${threads} threads`].filter(Boolean);
+export function describeEngine({ backend, instructionSet, device, threads, reason }: Engine): string {
+  const details = [
+    instructionSet,
+    device && DEVICES[device],
+    threads === 1 ? '1 thread' : `${threads} threads`,
+  ].filter(Boolean);
   return `${NAMES[backend]} (${details.join(', ')})${backend === 'native' ? '' : `, because ${reason}`}`;
 }

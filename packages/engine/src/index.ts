@@ -1,6 +1,7 @@
 export { type EngineInfo, startEngine } from './backend/register.js';
 export { observeSpans, type SpanListener, type Work } from './backend/spans.js';
 export type { TensorSpec } from './backend/words.js';
+export { type ForeignInfo, startForeign } from './foreign/start.js';
 export type { LoopBody, LoopResults, LoopSpec } from './graph/loop.js';
 export { BINARY_PRODUCT_KERNEL } from './lower/binary-product.js';
 export { CUBIC_SPLINE_KERNEL, type CubicSplineAttrs } from './lower/cubic-spline.js';
@@ -15,4 +16,4 @@ export { type HostFunction, hostCall } from './trace/host-call.js';
 export { traceLoop } from './trace/loop.js';
 export { type KernelCall, type KernelObserver, observeKernels } from './trace/observe.js';
 export { isSameComputation, type Survey, survey, traceSurveyed } from './trace/survey.js';
-export { canTrace, type Executable, type FlatFunction, type PlanSummary, trace } from './trace/trace.js';
+export { canFuse, type Executable, type FlatFunction, type PlanSummary, trace } from './trace/trace.js';

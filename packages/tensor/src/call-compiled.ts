@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import {
-  canTrace,
+  canFuse,
   type Executable,
   isSameComputation,
   isTracing,
@@ -67,7 +67,7 @@ export function callCompiled<Args, Result>(
   args: Args,
 ): Result {
   return scoped(() => {
-    if (!canTrace() || isTracing() || isRecording()) return mapTree(tf.clone, f(args));
+    if (!canFuse() || isTracing() || isRecording()) return mapTree(tf.clone, f(args));
     const { tensors, rebuild } = bundle(args);
     const found = survey((inputs) => flatten(probe(rebuild(inputs))).leaves, tensors);
     return callSurveyed(name, found, f, args);

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { requireFunction, requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { canTrace, isSameComputation, type Survey, survey } from '@thalweg/engine';
+import { canFuse, isSameComputation, type Survey, survey } from '@thalweg/engine';
 import { bundle } from './bundle.js';
 import { callSurveyed } from './call-compiled.js';
 import { type Iteration, reverseIteration, reverseLoop } from './gradients/reverse-loop.js';
@@ -34,7 +34,7 @@ interface LoopSurvey extends Survey {
 
 /** Only the engine can survey a loop, and the reverse of a loop has no gradient itself. */
 function canCheckpoint(): boolean {
-  return canTrace() && isRecording() && tapeState().gradientDepth === 1;
+  return canFuse() && isRecording() && tapeState().gradientDepth === 1;
 }
 
 /** Surveys one iteration and its gradient. */

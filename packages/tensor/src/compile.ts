@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { requireFunction, ThalwegError } from '@thalweg/core';
-import { canTrace, type Executable, isTracing, type PlanSummary, trace } from '@thalweg/engine';
+import { canFuse, type Executable, isTracing, type PlanSummary, trace } from '@thalweg/engine';
 import { type Bundle, bundle } from './bundle.js';
 import { isRecording, scoped } from './gradients/tape.js';
 import { mapTree, withoutIdentities } from './tree.js';
@@ -62,7 +62,7 @@ export function compile<Args extends unknown[], Result>(
     if (plans.size > PLAN_LIMIT) plans.delete(plans.keys().next().value as string);
     return plan;
   };
-  const canCompile = (): boolean => canTrace() && !isTracing() && !isRecording();
+  const canCompile = (): boolean => canFuse() && !isTracing() && !isRecording();
 
   const call = (...args: Args): Result =>
     scoped(() => {

@@ -1,15 +1,17 @@
-import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
-import { type EngineOptions, startEngine } from '@thalweg/engine';
+import { requireOneOf, ThalwegError } from '@thalweg/core';
+import { type EngineOptions, startEngine, startForeign } from '@thalweg/engine';
 import { installGradients } from './gradients/install.js';
 
-const BACKENDS = ['native', 'wasm', 'cpu'] as const;
+const BACKENDS = ['native', 'wasm', 'cpu', 'tensorflow', 'webgpu', 'webgl'] as const;
 
-/** `native` and `wasm` are the two builds of the engine. `cpu` is tfjs's own, which compiles nothing. */
+/**
+ * `native` and `wasm` are the two builds of the engine, and the rest are tfjs's own. `tensorflow` needs
+ * `@tensorflow/tfjs-node-gpu` installed. For `webgpu` or `webgl`, import that backend's package first.
+ */
 export type BackendName = (typeof BACKENDS)[number];
 
 export interface InitOptions extends Omit<EngineOptions, 'backend'> {
-  /** Default `native` if the addon loads, else `wasm`. */
+  /** Default `native` if the addon loads, else `wasm`. One that is named and cannot start is an error. */
   backend?: BackendName;
 }
 
@@ -18,6 +20,8 @@ export interface BackendInfo {
   readonly threads: number;
   /** `avx512`, `avx2`, `sse2` or `neon`; on wasm, `simd128`. */
   readonly instructionSet?: string;
+  /** On `tensorflow`: whether it found a GPU. */
+  readonly device?: 'cpu' | 'gpu';
   /** Why the native backend is not in use, if no backend was named. */
   readonly fallbackReason?: string;
 }
@@ -30,20 +34,15 @@ async function start(given: InitOptions): Promise<BackendInfo> {
   }
   const { backend, ...options } = given;
   if (backend !== undefined) requireOneOf(BACKENDS)('init', { backend });
-  installGradients();
-  if (backend !== 'cpu') return startEngine({ backend, ...options });
-
-  const { threads = 1, instructionSet, ...rest } = options;
-  requireNoOtherOptions('init', rest);
-  if (threads !== 1 || instructionSet !== undefined) {
-    throw new ThalwegError(
-      'init: the cpu backend has one thread and no instruction sets. Use native or wasm.',
-    );
+  try {
+    if (backend === undefined || backend === 'native' || backend === 'wasm') {
+      return await startEngine({ backend, ...options });
+    }
+    return { backend, ...(await startForeign(backend, options)) };
+  } finally {
+    // TensorFlow's package imports all of tfjs, which registers its own rules, even if the binding then fails to load.
+    installGradients();
   }
-  await tf.setBackend('cpu');
-  // This silences its advice to install tfjs-node.
-  Object.assign(tf.backend(), { firstUse: false });
-  return { backend, threads };
 }
 
 let latest: BackendInfo | undefined;

@@ -17,7 +17,7 @@ it('picks the fastest build, and says what it picked', async () => {
 });
 
 it.each([
-  [{ backend: 'gpu' }, /backend must be one of native, wasm, cpu, got "gpu"/],
+  [{ backend: 'gpu' }, /backend must be one of native, wasm, cpu, tensorflow, webgpu, webgl, got "gpu"/],
   ['wasm', /expected options such as \{ backend: 'wasm' \}/],
   [null, /expected options such as/],
   [{ threads: 0 }, /threads must be a whole number that is 1 or more, got 0/],
@@ -26,6 +26,10 @@ it.each([
   [{ thread: 2 }, /no option "thread"/],
   [{ backend: 'cpu', thread: 2 }, /no option "thread"/],
   [{ backend: 'cpu', threads: 2 }, /cpu backend has one thread/],
+  [{ backend: 'tensorflow', threads: 0 }, /threads must be a whole number/],
+  [{ backend: 'tensorflow', instructionSet: 'avx2' }, /Leave it out with tensorflow/],
+  [{ backend: 'webgpu' }, /Import '@tensorflow\/tfjs-backend-webgpu' first/],
+  [{ backend: 'webgl' }, /Import '@tensorflow\/tfjs-backend-webgl' first/],
   [{ backend: 'wasm', instructionSet: 'avx2' }, /instructionSet is for the native backend/],
   [
     { instructionSet: 'mmx' },

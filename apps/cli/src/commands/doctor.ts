@@ -1,12 +1,24 @@
 import { ThalwegError } from '@thalweg/core';
 import { writeFileAtomic } from '@thalweg/data/node';
 import type { Command } from 'commander';
-import { addEngineFlags, type EngineFlags, startEngine } from '../engine.js';
+import { addEngineFlags, DEVICES, type EngineFlags, startEngine } from '../engine.js';
 import { printable } from '../terminal.js';
 import { version } from '../version.js';
 
 interface DoctorFlags extends EngineFlags {
   json?: boolean;
+}
+
+/** Whether `--backend tensorflow` would work, and if not, why and what to do. It changes the active backend. */
+async function tryTensorFlow(): Promise<{ available: boolean; detail: string }> {
+  try {
+    const { device = 'cpu' } = await startEngine({ backend: 'tensorflow' });
+    const advice = device === 'cpu' ? '. For a GPU it needs the NVIDIA driver, CUDA 11.2 and cuDNN 8.1' : '';
+    return { available: true, detail: `it runs ${DEVICES[device]}${advice}` };
+  } catch (error) {
+    if (!(error instanceof ThalwegError)) throw error;
+    return { available: false, detail: error.message.replace(/^init: .*? unavailable: /, '') };
+  }
 }
 
 async function runDoctor(flags: DoctorFlags): Promise<void> {
@@ -16,6 +28,7 @@ async function runDoctor(flags: DoctorFlags): Promise<void> {
   const versions = { thalweg: version, node: process.versions.node, tfjs };
   const platform = `${process.platform}-${process.arch}`;
   const checks = selfCheck();
+  const tensorflow = await tryTensorFlow();
 
   const rows = [
     ['Backend', backend],
@@ -29,13 +42,21 @@ async function runDoctor(flags: DoctorFlags): Promise<void> {
         .map((entry) => entry.join(' '))
         .join(', '),
     ],
+    [
+      'TensorFlow',
+      `${tensorflow.available ? 'available' : 'optional, and unavailable'}: ${tensorflow.detail}`,
+    ],
     ...checks.map(({ name, passed, value, expected }) => [
       'Self-check',
       `${name}: ${passed ? 'passed' : `FAILED, got ${value} for ${expected}`}`,
     ]),
   ];
   const text = flags.json
-    ? JSON.stringify({ backend, reason, instructionSet, threads, platform, versions, checks }, null, 2)
+    ? JSON.stringify(
+        { backend, reason, instructionSet, threads, platform, versions, tensorflow, checks },
+        null,
+        2,
+      )
     : rows.map(([label, value]) => printable(`${String(label).padEnd(17)}${value}`)).join('\n');
   await writeFileAtomic('-', `${text}\n`);
   if (checks.every(({ passed }) => passed)) return;

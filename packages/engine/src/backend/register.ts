@@ -1,7 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { type KernelCall, LOWERINGS } from '../lower/index.js';
+import { callOf, LOWERINGS } from '../lower/index.js';
 import { chooseMachine, type EngineOptions } from '../machine/choose.js';
+import type { Machine } from '../machine/machine.js';
 import { activeTracer } from '../trace/active.js';
 import { traceKernel } from '../trace/kernels.js';
 import { BACKEND_NAME, EngineBackend } from './backend.js';
@@ -32,17 +33,13 @@ function kernelFunction(name: string, inherited: tf.KernelFunc | undefined): tf.
     if (!tracer && isSharing && inherited) return inherited(params);
 
     const backend = params.backend as EngineBackend;
-    const inputs = Object.entries(params.inputs ?? {}).filter(([, tensor]) => tensor) as [
-      string,
-      tf.TensorInfo,
-    ][];
-    const call: KernelCall = { name, inputs, attrs: params.attrs };
+    const call = callOf(name, params);
     if (tracer) return traceKernel(tracer, call, Array.isArray(params.inputs));
     const results = hasFastForm ? kernelSpan('kernel', name, () => runEagerly(backend, call)) : undefined;
     if (results) return results;
     if (!inherited) throw new ThalwegError(`${name}: these inputs are of the wrong shape or type.`);
     // An inherited kernel may pass an input's array on to its result.
-    for (const [, { dataId }] of inputs) backend.entry(dataId).isPrivate = false;
+    for (const [, { dataId }] of call.inputs) backend.entry(dataId).isPrivate = false;
     return kernelSpan('inherited', name, () => inherited(params));
   };
 }
@@ -56,13 +53,21 @@ function registerKernels(): void {
   }
 }
 
+function register(machine: Machine): void {
+  registerKernels();
+  if (tf.findBackendFactory(BACKEND_NAME)) return;
+  tf.registerBackend(BACKEND_NAME, () => new EngineBackend(machine), PRIORITY);
+}
+
+/** Has the engine ready to lend kernels to another backend, which stays the active one. */
+export async function registerEngine(): Promise<void> {
+  if (!tf.findBackendFactory(BACKEND_NAME)) register((await chooseMachine({ threads: 1 })).machine);
+}
+
 /** Makes the engine the active tfjs backend. Called again, it changes the machine, and tensors and plans stay good. */
 export async function startEngine(options: EngineOptions = {}): Promise<EngineInfo> {
   const { machine, fallbackReason } = await chooseMachine(options);
-  registerKernels();
-  if (!tf.findBackendFactory(BACKEND_NAME)) {
-    tf.registerBackend(BACKEND_NAME, () => new EngineBackend(machine), PRIORITY);
-  }
+  register(machine);
   await tf.setBackend(BACKEND_NAME);
   const backend = tf.backend() as EngineBackend;
   if (backend.machine !== machine) backend.machine.stop();

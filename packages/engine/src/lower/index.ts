@@ -1,4 +1,4 @@
-import type { TensorInfo } from '@tensorflow/tfjs-core';
+import type { KernelFunc, TensorInfo } from '@tensorflow/tfjs-core';
 import type { Graph } from '../graph/graph.js';
 import { sizeOf } from '../graph/layout.js';
 import type { Value } from '../graph/node.js';
@@ -47,6 +47,11 @@ export interface KernelCall {
   readonly name: string;
   readonly inputs: readonly (readonly [name: string, tensor: TensorInfo])[];
   readonly attrs: object | undefined;
+}
+
+export function callOf(name: string, { inputs, attrs }: Parameters<KernelFunc>[0]): KernelCall {
+  const given = Object.entries(inputs ?? {}).filter(([, tensor]) => tensor) as [string, TensorInfo][];
+  return { name, inputs: given, attrs };
 }
 
 /** The results of a kernel as values of `graph`, or undefined if it has no fast form for these inputs. */

@@ -24,6 +24,8 @@ export interface Platform {
   loadAddon(): unknown;
   /** Starts a thread that serves the pool, with its stack below `stackTop`. Absent where there can be none. */
   readonly startWorker?: (worker: WasmWorker) => void;
+  /** Registers TensorFlow's backend, on so many threads if it is not yet loaded. It throws if it cannot. */
+  loadTensorFlow?(threads: number | undefined): { threads: number };
 }
 
 export interface WasmWorker {

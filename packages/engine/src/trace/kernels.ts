@@ -21,7 +21,7 @@ interface Outputs {
 }
 
 /** A call of an inherited kernel as a function from arrays to arrays. It keeps none of the call's tensors. */
-function onArrays(
+export function onArrays(
   { name, inputs, attrs }: KernelCall,
   takesList: boolean,
 ): (arrays: tf.TypedArray[]) => Outputs {

@@ -176,7 +176,7 @@ export function trace(f: FlatFunction, inputs: readonly TensorSpec[]): Executabl
   return executable(backend, program, inputs.map(specOf), read, { specs, assigned });
 }
 
-/** Whether {@link trace} can be called: the engine is the active backend, and no one observes its kernels. */
-export function canTrace(): boolean {
+/** Whether the engine's own kernels can be called: it is the active backend, and no one observes its kernels. */
+export function canFuse(): boolean {
   return activeBackend() !== undefined && !isObserved();
 }

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { BINARY_PRODUCT_KERNEL, canTrace } from '@thalweg/engine';
+import { BINARY_PRODUCT_KERNEL, canFuse } from '@thalweg/engine';
 import { describe } from '../gradients/describe.js';
 import { runKernel } from '../gradients/rules/rule.js';
 import { isTensor } from '../tree.js';
@@ -19,7 +19,7 @@ export function binaryMatMul(a: tf.Tensor, b: tf.Tensor, transposeA = false, tra
       `binaryMatMul: expected float32 matrices whose inner sizes agree, got ${describe(a)} and ${describe(b)}.`,
     );
   }
-  if (!canTrace() || Math.min(...a.shape, ...b.shape) < LEAST_EXTENT)
+  if (!canFuse() || Math.min(...a.shape, ...b.shape) < LEAST_EXTENT)
     return tf.matMul(a, b, transposeA, transposeB);
   return runKernel(BINARY_PRODUCT_KERNEL, { a, b }, { transposeA, transposeB });
 }

@@ -1,7 +1,7 @@
 // B-splines on even knots are shifts of one function, so they need no recursion.
 import * as tf from '@tensorflow/tfjs-core';
 import { requireCount, requireFinite, ThalwegError } from '@thalweg/core';
-import { CUBIC_SPLINE_KERNEL, type CubicSplineAttrs, canTrace } from '@thalweg/engine';
+import { CUBIC_SPLINE_KERNEL, type CubicSplineAttrs, canFuse } from '@thalweg/engine';
 import { describe } from '../gradients/describe.js';
 import { runKernel } from '../gradients/rules/rule.js';
 import { isRecording } from '../gradients/tape.js';
@@ -34,7 +34,7 @@ function derivative(x: tf.Tensor, peak: number, degree: number, order: number): 
   if (order > degree) return tf.zerosLike(x);
   const attrs: CubicSplineAttrs = { peak, isSlope: order === 1 };
   const evaluate = (): tf.Tensor =>
-    canTrace() && degree === 3 && order <= 1 && x.size > 0 && x.rank <= 6
+    canFuse() && degree === 3 && order <= 1 && x.size > 0 && x.rank <= 6
       ? runKernel(CUBIC_SPLINE_KERNEL, { x }, attrs)
       : definition(x, peak, degree, order);
   if (!isRecording()) return evaluate();

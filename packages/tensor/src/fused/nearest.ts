@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { canTrace, MAX_NEAREST_DIMENSIONS, NEAREST_KERNEL } from '@thalweg/engine';
+import { canFuse, MAX_NEAREST_DIMENSIONS, NEAREST_KERNEL } from '@thalweg/engine';
 import { describe } from '../gradients/describe.js';
 import { runKernel } from '../gradients/rules/rule.js';
 import { withoutGradient } from '../gradients/tape.js';
@@ -41,7 +41,7 @@ export function nearestIndices(queries: tf.Tensor, points: tf.Tensor): tf.Tensor
     );
   }
   return withoutGradient(() =>
-    canTrace() && (queries.shape[2] as number) <= MAX_NEAREST_DIMENSIONS
+    canFuse() && (queries.shape[2] as number) <= MAX_NEAREST_DIMENSIONS
       ? runKernel(NEAREST_KERNEL, { queries, points }, {})
       : tf.tidy(() => definition(queries, points)),
   );

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { requireNoOtherOptions } from '@thalweg/core';
-import { canTrace, MAX_SPLINE_DEGREE, SPLINE_KERNELS, type SplineAttrs } from '@thalweg/engine';
+import { canFuse, MAX_SPLINE_DEGREE, SPLINE_KERNELS, type SplineAttrs } from '@thalweg/engine';
 import { runKernel } from '../gradients/rules/rule.js';
 import { checkedBasisSize, requireShape, splineBasis } from './spline-basis.js';
 
@@ -39,7 +39,7 @@ function evaluate(x: tf.Tensor, splines: EdgeSplines, separate: boolean): tf.Ten
   const [inputs, , outputs] = coefficients.shape;
   const parts = separate ? inputs : 1;
   if (x.size === 0 || outputs === 0) return tf.zeros([parts, x.shape[0], outputs]);
-  if (!canTrace() || degree > MAX_SPLINE_DEGREE) return definition(x, splines, parts);
+  if (!canFuse() || degree > MAX_SPLINE_DEGREE) return definition(x, splines, parts);
   const attrs: SplineAttrs = { degree, order: 0, separate };
   const arrays = { x, knots, coefficients, ...(scale && { scale }) };
   return runKernel(SPLINE_KERNELS.forward, arrays, attrs);

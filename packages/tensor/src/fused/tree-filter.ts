@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { requireNoOtherOptions, requireOneOf, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { canTrace, TREE_FILTER_KERNELS, type TreeFilterAttrs } from '@thalweg/engine';
+import { canFuse, TREE_FILTER_KERNELS, type TreeFilterAttrs } from '@thalweg/engine';
 import { describe } from '../gradients/describe.js';
 import { runKernel } from '../gradients/rules/rule.js';
 import { scoped, tapeState } from '../gradients/tape.js';
@@ -110,6 +110,6 @@ export function filterTree(
       `filterTree: ${parents.size} nodes for ${hold} steps a column are more than the limit of ${MOST_HELD} values. Take fewer steps.`,
     );
   }
-  const run = canTrace() && tapeState().gradientDepth < 2 ? inPieces : definition;
+  const run = canFuse() && tapeState().gradientDepth < 2 ? inPieces : definition;
   return scoped(() => run(parents, filter, sources, { hold, lead: Number(at === 'end') }));
 }

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { requireBoolean, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { canTrace, TREE_KERNEL } from '@thalweg/engine';
+import { canFuse, TREE_KERNEL } from '@thalweg/engine';
 import { describe } from '../gradients/describe.js';
 import { runKernel } from '../gradients/rules/rule.js';
 import { isTensor } from '../tree.js';
@@ -57,6 +57,6 @@ export function solveTree(
         `node. Got ${describe(parents)}, ${describe(gains)} and ${describe(sources)}.`,
     );
   }
-  if (canTrace()) return runKernel(TREE_KERNEL, { parents, gains, sources }, { transpose });
+  if (canFuse()) return runKernel(TREE_KERNEL, { parents, gains, sources }, { transpose });
   return tf.tidy(() => definition(parents, gains, sources, transpose));
 }

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, requireCount, requireFraction, ThalwegError } from '@thalweg/core';
-import { canTrace, DRAW_KERNEL, type DrawAttrs, hostCall } from '@thalweg/engine';
+import { canFuse, DRAW_KERNEL, type DrawAttrs, hostCall } from '@thalweg/engine';
 import { describe } from '../gradients/describe.js';
 import { isTensor } from '../tree.js';
 import { keyToTensor, requireKey } from './key.js';
@@ -18,7 +18,7 @@ function draw(
       `${caller}: the shape must be a list of whole numbers, got ${JSON.stringify(shape)}.`,
     );
   }
-  if (canTrace() || isTensor(key.words)) {
+  if (canFuse() || isTensor(key.words)) {
     const attrs = { distribution, shape };
     return tf.tidy(() => tf.engine().runKernel<tf.Tensor>(DRAW_KERNEL, { key: keyToTensor(key) }, attrs));
   }

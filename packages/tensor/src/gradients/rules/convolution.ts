@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { canTrace } from '@thalweg/engine';
+import { canFuse } from '@thalweg/engine';
 import type { Cotangent } from '../tape.js';
 import { spread } from './arrays.js';
 import { type Rules, rule, runKernel } from './rule.js';
@@ -57,8 +57,8 @@ function partials(kernels: Convolution, attrs: ConvolutionAttrs): Partials {
   const { dataFormat = spatialRank === 2 ? 'NHWC' : 'NDHWC' } = attrs;
   const ones = Array<number>(spatialRank).fill(1);
   const gaps = typeof dilations === 'number' ? ones.map(() => dilations) : dilations;
-  const steps = [...(canTrace() ? ones : gaps), 1, 1];
-  const backward = { strides, pad, dataFormat, dimRoundingMode, dilations: canTrace() ? gaps : ones };
+  const steps = [...(canFuse() ? ones : gaps), 1, 1];
+  const backward = { strides, pad, dataFormat, dimRoundingMode, dilations: canFuse() ? gaps : ones };
   return {
     byOutput: (x, filter) => () => runKernel(kernels.output, { x, filter }, { ...backward, dilations }),
     byInput: (dy, filter) => (inputShape) =>

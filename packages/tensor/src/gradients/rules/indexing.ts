@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { canTrace } from '@thalweg/engine';
+import { canFuse } from '@thalweg/engine';
 import { dropWhere, keepWhere, reshapeTo, sizeOf, wrapAxis } from './arrays.js';
 import { linear, type Rules, rule } from './rule.js';
 
@@ -27,7 +27,7 @@ export function gatherAdjoint(
   const rows = batch === 1 ? indices : tf.add(reshapeTo(indices, [batch, count]), starts());
   const slices = reshapeTo(swapMiddle(dy, [batch, outer, count, inner]), [indices.size, outer * inner]);
   // Only the engine has a fast segment sum, and some backends have none.
-  const sums = canTrace()
+  const sums = canFuse()
     ? tf.unsortedSegmentSum(slices, reshapeTo(rows, [indices.size]) as tf.Tensor1D, batch * length)
     : tf.scatterND(reshapeTo(rows, [indices.size, 1]), slices, [batch * length, outer * inner]);
   return reshapeTo(swapMiddle(sums, [batch, length, outer, inner]), shape);

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { canTrace } from '@thalweg/engine';
+import { canFuse } from '@thalweg/engine';
 import { stopGradient } from '../tape.js';
 import { keepWhere } from './arrays.js';
 import { separableAdjoint } from './resampling.js';
@@ -35,7 +35,7 @@ function averagingMatrix({ length, windows }: WindowAxis): tf.Tensor {
 
 function averagePoolAdjoint(dy: tf.Tensor, shape: number[], attrs: PoolAttrs): tf.Tensor {
   const axes = poolAxes(shape, attrs);
-  if (!canTrace() || axes.length !== 2) return separableAdjoint(dy, axes.map(averagingMatrix));
+  if (!canFuse() || axes.length !== 2) return separableAdjoint(dy, axes.map(averagingMatrix));
   // On the engine it is a depthwise convolution, whose cost does not grow with the image's side.
   const [down, across] = axes.map(({ length, windows }) =>
     windows.map((window) => inside(window, length).length),
