@@ -11,8 +11,11 @@ catalog:
 
 ignoredBuiltDependencies:
   - esbuild
+  - koffi
 
 overrides:
+  # pnpm installs even the optional peers of a workspace's own packages.
+  "@thalweg/engine>@tensorflow/tfjs-node-gpu": "-"
   vite: ^7.3.8
 
 verifyDepsBeforeRun: install
