@@ -3,7 +3,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { addon, buildNative, findCompiler, nativeRecipe } from './native.js';
 import { packageRoot, refresh } from './sources.js';
-import { buildWasm, wasmRecipe } from './wasm.js';
+import { buildWasm, type WasmModules, wasmBuilds, wasmRecipe } from './wasm.js';
 
 const addonPath = join(packageRoot, 'build', `${process.platform}-${process.arch}.node`);
 
@@ -24,9 +24,14 @@ async function refreshAddon(): Promise<void> {
   }
 }
 
-await Promise.all([
-  refreshAddon(),
-  refresh(join(packageRoot, 'build', 'wasm.js'), wasmRecipe, async (path) =>
-    writeFileSync(path, await buildWasm()),
-  ),
-]);
+async function refreshWasm(): Promise<void> {
+  let modules: WasmModules | undefined;
+  for (const name of Object.keys(wasmBuilds)) {
+    await refresh(join(packageRoot, 'build', `wasm-${name}.js`), wasmRecipe, async (path) => {
+      modules ??= await buildWasm();
+      writeFileSync(path, modules[name]);
+    });
+  }
+}
+
+await Promise.all([refreshAddon(), refreshWasm()]);

@@ -1,3 +1,4 @@
+import { gzipSync } from 'node:zlib';
 import type { Command, Tree } from '@yowasp/clang';
 import { commonFlags, machineSources, readSources, variantSource, warningsAsErrors } from './sources.js';
 
@@ -25,8 +26,13 @@ const threadFlags = ['-Wl,--shared-memory,--no-check-features'];
 
 export const wasmRecipe: string = JSON.stringify([compileFlags, linkFlags, threadFlags]);
 
-/** A JavaScript module that holds the kernels twice: over private memory, and over memory that threads share. */
-export async function buildWasm(): Promise<string> {
+/** Over private memory, and over memory that threads share. A page fetches only the one that it runs. */
+export const wasmBuilds = { single: [], threaded: threadFlags };
+
+export type WasmModules = Record<string, string>;
+
+/** A JavaScript module for each of `wasmBuilds`. Base 64 compresses poorly, so the kernels are gzipped first. */
+export async function buildWasm(): Promise<WasmModules> {
   // The package's declarations leave out this export.
   const { runClang } = (await import('@yowasp/clang')) as unknown as { runClang: Command };
   // The first call loads the compiler, and only a call without arguments can be told to do so quietly.
@@ -54,12 +60,13 @@ export async function buildWasm(): Promise<string> {
     'all.cc': unit,
   });
 
-  let module = '';
-  for (const [name, flags] of Object.entries({ single: [], threaded: threadFlags })) {
+  const modules: WasmModules = {};
+  for (const [name, flags] of Object.entries(wasmBuilds)) {
     const linked = await clang(['all.o', ...linkFlags, ...flags, '-o', 'all.wasm'], {
       'all.o': compiled['all.o'],
     });
-    module += `export const ${name} = '${Buffer.from(linked['all.wasm'] as Uint8Array).toString('base64')}';\n`;
+    const packed = gzipSync(linked['all.wasm'] as Uint8Array, { level: 9 });
+    modules[name] = `export const packed = '${packed.toString('base64')}';\n`;
   }
-  return module;
+  return modules;
 }

@@ -7,7 +7,7 @@ import { wasmMachine } from './wasm.js';
 export interface EngineOptions {
   /** Default `native` if the addon loads, else `wasm`. */
   backend?: 'native' | 'wasm';
-  /** Default one for each core, up to 8. In a browser, 1. */
+  /** Default one for each core, up to 8. In a browser, 1, and more need a cross-origin isolated page. */
   threads?: number;
   /** One of `nativeInstructionSets()`, which implies the native backend. Default the fastest. */
   instructionSet?: string;
@@ -40,9 +40,15 @@ export async function chooseMachine(options: EngineOptions): Promise<Choice> {
   } = options;
   requireNoOtherOptions('init', rest);
   requirePositiveCount('init', { threads });
-  const threadLimit = platform.startWorker ? MAX_THREADS : 1;
-  if (threads > threadLimit) {
-    throw new ThalwegError(`init: threads can be at most ${threadLimit} here, got ${threads}.`);
+  if (threads > MAX_THREADS) {
+    throw new ThalwegError(`init: threads can be at most ${MAX_THREADS} here, got ${threads}.`);
+  }
+  if (threads > 1 && !platform.startWorker) {
+    throw new ThalwegError(
+      `init: ${threads} threads need a cross-origin isolated page. Serve it with the headers ` +
+        'Cross-Origin-Opener-Policy: same-origin and Cross-Origin-Embedder-Policy: require-corp, or use one thread.',
+      { code: 'unavailable' },
+    );
   }
   if (backend === 'wasm') {
     if (instructionSet === undefined) return { machine: await wasmMachine(platform, threads) };

@@ -18,10 +18,11 @@ export interface Machine {
 
 /** What differs between Node and a browser. */
 export interface Platform {
-  /** How many threads the machine could keep busy. */
+  /** How many threads to keep busy unless told otherwise. */
   readonly cores: number;
   /** Throws an error that says why, if there is no addon to load. */
   loadAddon(): unknown;
+  gunzip(packed: Uint8Array<ArrayBuffer>): BufferSource | Promise<BufferSource>;
   /** Starts a thread that serves the pool, with its stack below `stackTop`. Absent where there can be none. */
   readonly startWorker?: (worker: WasmWorker) => void;
   /** Registers TensorFlow's backend, on so many threads if it is not yet loaded. It throws if it cannot. */

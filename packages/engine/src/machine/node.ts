@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
+import { gunzipSync } from 'node:zlib';
 import { loadTensorFlow } from '../node/load-tensorflow.js';
 import type { Platform } from './machine.js';
 
@@ -24,6 +25,7 @@ export const platform: Platform = {
     return createRequire(import.meta.url)(path);
   },
   loadTensorFlow,
+  gunzip: gunzipSync,
   startWorker(workerData) {
     const worker = new Worker(`{${WORKER_SOURCE}}`, { eval: true, workerData, execArgv: [] });
     // The other threads take on the tasks of one that never starts.

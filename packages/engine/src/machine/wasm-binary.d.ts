@@ -1,4 +1,2 @@
-/** The kernels in base 64, over private memory. scripts/wasm.ts builds them. */
-export const single: string;
-/** The same, over memory that threads share. */
-export const threaded: string;
+/** One build of the kernels, gzipped and in base 64. scripts/wasm.ts makes it. */
+export const packed: string;

@@ -67,17 +67,25 @@ class Heap {
   }
 }
 
-async function compileKernels(shared: boolean): Promise<WebAssembly.Module> {
-  const { single, threaded } = await import('#wasm-binary');
-  const text = atob(shared ? threaded : single);
+async function compileKernels({ gunzip }: Platform, shared: boolean): Promise<WebAssembly.Module> {
+  const { packed } = await (shared ? import('#wasm/threaded') : import('#wasm/single'));
+  const text = atob(packed);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
-  return WebAssembly.compile(bytes);
+  try {
+    return await WebAssembly.compile(await gunzip(bytes));
+  } catch (cause) {
+    throw new ThalwegError(
+      "init: the WebAssembly kernels did not compile. They need WebAssembly SIMD, and in a content security policy 'wasm-unsafe-eval'. " +
+        `Without those, use backend: 'cpu'. ${cause}`,
+      { code: 'unavailable', cause },
+    );
+  }
 }
 
-export async function wasmMachine({ startWorker }: Platform, threads: number): Promise<Machine> {
+export async function wasmMachine(platform: Platform, threads: number): Promise<Machine> {
   const shared = threads > 1;
-  const module = await compileKernels(shared);
+  const module = await compileKernels(platform, shared);
   const memory = new WebAssembly.Memory({ initial: INITIAL_PAGES, maximum: MAX_PAGES, shared });
   const heap = new Heap(memory);
 
@@ -101,7 +109,7 @@ export async function wasmMachine({ startWorker }: Platform, threads: number): P
   const names = parseOperationNames(String.fromCharCode(...text.subarray(0, text.indexOf(0))));
   for (let thread = 1; thread < threads; thread++) {
     const stackTop = 4 * (heap.allocate(WORKER_STACK_WORDS) + WORKER_STACK_WORDS);
-    startWorker?.({ module, memory, thread, stackTop });
+    platform.startWorker?.({ module, memory, thread, stackTop });
   }
 
   const execute = (plan: Plan, inputs: readonly Words[], outputs: readonly Words[]): void => {

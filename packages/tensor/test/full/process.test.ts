@@ -79,7 +79,7 @@ it('falls back to WebAssembly without the addon, and says why', async () => {
   for (const path of ['package.json', 'dist']) {
     await cp(join(PACKAGE, path), installed('@thalweg/tensor', path), { recursive: true });
   }
-  for (const path of ['package.json', 'dist', 'build/wasm.js']) {
+  for (const path of ['package.json', 'dist', 'build/wasm-single.js', 'build/wasm-threaded.js']) {
     await cp(join(engine, path), installed('@thalweg/engine', path), { recursive: true });
   }
   await mkdir(installed('@tensorflow'));
