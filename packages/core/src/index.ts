@@ -1,3 +1,4 @@
+export { type Cluster, dealOut } from './cluster.js';
 export { type ErrorCode, ThalwegError, type ThalwegErrorOptions } from './error.js';
 export { estimateFromWeights, type LogZEstimate } from './importance-weights.js';
 export type {

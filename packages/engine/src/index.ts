@@ -13,6 +13,13 @@ export { TREE_FILTER_KERNELS, type TreeFilterAttrs } from './lower/tree-filter.j
 export { type EngineOptions, nativeInstructionSets } from './machine/choose.js';
 export { isTracing, traceApart } from './trace/active.js';
 export { type HostFunction, hostCall } from './trace/host-call.js';
+export {
+  type CallStatement,
+  type LoopStatement,
+  type Statement,
+  type Term,
+  transcribe,
+} from './trace/journal.js';
 export { traceLoop } from './trace/loop.js';
 export { type KernelCall, type KernelObserver, observeKernels } from './trace/observe.js';
 export { isSameComputation, type Survey, survey, traceSurveyed } from './trace/survey.js';

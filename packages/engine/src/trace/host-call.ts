@@ -72,6 +72,8 @@ export function hostCall(
   if (tracer && !inputs.every((input) => tracer.isKnown(input))) {
     tracer.hostFunctions.push(compute);
     const infos = recordHostCall(tracer, name, inputs, outputs, compute);
+    const call = { name, inputs: Object.entries(inputs), attrs: undefined };
+    tracer.journal?.addCall(call, infos, (others) => hostCall(name, others, outputs, compute));
     return infos.map((info) => tf.engine().makeTensorFromTensorInfo(info));
   }
   const results = checked(name, outputs, compute)(inputs.map((input) => input.dataSync()));

@@ -95,6 +95,10 @@ export function traceKernel(
     return { dataId, shape, dtype };
   }
   const lowered = lower(tracer.graph, call, (tensor) => tracer.read(tensor));
-  if (!lowered) return traceInherited(tracer, call, takesList);
-  return Array.isArray(lowered) ? lowered.map((value) => tracer.wrap(value)) : tracer.wrap(lowered);
+  const wrapped = Array.isArray(lowered)
+    ? lowered.map((value) => tracer.wrap(value))
+    : lowered && tracer.wrap(lowered);
+  const results = wrapped ?? traceInherited(tracer, call, takesList);
+  tracer.journal?.addKernel(call, takesList, [results].flat());
+  return results;
 }

@@ -4,6 +4,7 @@ import { type LoopBody, type LoopResults, type LoopSpec, loop } from '../graph/l
 import type { Value } from '../graph/node.js';
 import { isNumeric } from '../lower/lowering.js';
 import { activeTracer } from './active.js';
+import type { Tracer } from './tracer.js';
 import { watchVariables } from './variables.js';
 
 /** Records a loop as one node, tracing `body` once. It can be called only while tracing. No gradient passes through it. */
@@ -12,6 +13,11 @@ export function traceLoop(spec: LoopSpec<Tensor>, body: LoopBody<Tensor>): LoopR
   if (!tracer) {
     throw new ThalwegError('traceLoop: nothing is being traced. Call it inside a compiled function.');
   }
+  const trace: typeof traceLoop = (...args) => recordLoop(tracer, ...args);
+  return tracer.journal ? tracer.journal.addLoop(spec, body, trace) : trace(spec, body);
+}
+
+function recordLoop(tracer: Tracer, spec: LoopSpec<Tensor>, body: LoopBody<Tensor>): LoopResults<Tensor> {
   tracer.log.push(`loop ${spec.count}`);
   const read = (tensors: readonly Tensor[]): Value[] =>
     tensors.map((tensor) => {

@@ -4,6 +4,7 @@ import type { EngineBackend, Entry } from '../backend/backend.js';
 import { fromWords, storedAs, type TensorSpec, toWords } from '../backend/words.js';
 import type { Graph } from '../graph/graph.js';
 import { asInts, isWhole, type Value, type Words } from '../graph/node.js';
+import type { Journal } from './journal.js';
 
 function unreadable({ node }: Value): ThalwegError {
   return new ThalwegError(
@@ -22,6 +23,8 @@ export class Tracer {
   readonly log: (string | Int32Array)[] = [];
   /** The functions of the host calls that were recorded. */
   readonly hostFunctions: unknown[] = [];
+  /** Hears of each call, while a transcript is being made. */
+  journal: Journal | undefined;
   readonly #captured = new WeakMap<object, Words>();
   readonly #substitutes = new Map<object, Map<string, Value>>();
 

@@ -1,0 +1,1 @@
+export { joinCluster, type MpiCluster } from './join.js';
