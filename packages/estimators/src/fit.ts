@@ -1,10 +1,12 @@
-import { requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
 import { findColumn, type Table } from '@thalweg/data';
 import type { PretrainedDistilBert } from '@thalweg/generative/text';
 import { ensureInit, foldIn, key } from '@thalweg/tensor';
 import { assemble } from './assemble.js';
 import { requireListeners, requireSeed, requireTable } from './checks.js';
+import { type Draft, draftsFor } from './draft.js';
 import { requireSameModel, requireStart, settingsOver } from './from.js';
+import type { Estimator } from './kind.js';
 import { defaultKind, kinds, type ModelKind, modelKinds } from './kinds.js';
 import type { Fitted, Model, ScoreOptions } from './model.js';
 import { readModelFile } from './model-file.js';
@@ -27,6 +29,8 @@ export interface FitOptions extends ScoreOptions, RecordOptions {
   /** Default 0. */
   seed?: number;
   settings?: PartialSettings;
+  /** For `ebm`, `kan` and `qkan`: sees the model after each step of training, which waits for its promise. */
+  onDraft?: (draft: Draft) => unknown;
 }
 
 /** Apart from the keys that a kind splits off. */
@@ -56,6 +60,13 @@ function requireTargetFor(kind: ModelKind, target: string | undefined): void {
   );
 }
 
+function requireDrafts(kind: ModelKind, onDraft: unknown): void {
+  requireFunction('fit', { onDraft });
+  if (kinds[kind].hasDrafts) return;
+  const able = modelKinds.filter((name) => kinds[name].hasDrafts).join(', ');
+  throw new ThalwegError(`fit: onDraft is for the kinds ${able}, not ${kind}. Use onProgress.`);
+}
+
 /** Learns a model of a table's rows. The same table, settings and seed give the same model. */
 export async function fit(table: Table, options: FitOptions = {}): Promise<Fitted> {
   if (options.from !== undefined) requireStart(options.from);
@@ -70,6 +81,7 @@ export async function fit(table: Table, options: FitOptions = {}): Promise<Fitte
     checkpoints,
     memo,
     loggers,
+    onDraft,
     onProgress,
     onNotice,
     signal,
@@ -86,6 +98,7 @@ export async function fit(table: Table, options: FitOptions = {}): Promise<Fitte
     throw new ThalwegError(`fit: pretrained is for the kind text-to-image, not ${kind}. Leave it out.`);
   if (columns !== undefined) requireNames('fit', { columns });
   requireListeners('fit', options);
+  if (onDraft !== undefined) requireDrafts(kind, onDraft);
   if (start) requireSameModel(start, { kind, target, columns });
   const settings = resolveSettings(
     'fit',
@@ -99,7 +112,10 @@ export async function fit(table: Table, options: FitOptions = {}): Promise<Fitte
   const from = saved && readModelFile(saved, 'fit');
   await ensureInit();
   const { seen, unseen } = splitTestRows(table, foldIn(key(seed), TEST_ROWS_KEY), settings);
+  const modelOf = (estimator: Estimator): Model =>
+    assemble(estimator, { kind, seed, settings: modelSettings(kinds[kind].schema, settings) });
   const context = {
+    drafts: onDraft && draftsFor(onDraft, modelOf),
     key: key(seed),
     settings,
     columns,
@@ -116,7 +132,7 @@ export async function fit(table: Table, options: FitOptions = {}): Promise<Fitte
     { checkpoints, memo, loggers },
     (session) => kinds[kind].fit(seen, session),
   );
-  const model = assemble(estimator, { kind, seed, settings: modelSettings(kinds[kind].schema, settings) });
+  const model = modelOf(estimator);
   if (!unseen) return { model, history };
   const evaluation = await evaluateTestRows(model, unseen, settings.evaluation, { onNotice, signal });
   return { model, history, evaluation };

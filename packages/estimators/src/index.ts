@@ -1,7 +1,9 @@
+export type { Draft } from './draft.js';
 export { type ExportFormat, exportFormats } from './export/index.js';
 export { type FitOptions, fit } from './fit.js';
 export type { ModelFormula } from './formula/index.js';
 export { type ImageLayout, imagesOf } from './images/index.js';
+export { type PruneModelOptions, pruneModel } from './kan/prune.js';
 export { type ModelKind, modelKinds } from './kinds.js';
 export { type LoadOptions, load } from './load.js';
 export type {

@@ -3,6 +3,7 @@ import type { Safetensors, Table } from '@thalweg/data';
 import type { PretrainedDistilBert } from '@thalweg/generative/text';
 import type { ReportSection } from '@thalweg/plot';
 import type { Logger } from '@thalweg/train';
+import type { AfterStep, Drafter } from './draft.js';
 import type { ProgramFormat } from './export/index.js';
 import type { ModelFormula } from './formula/index.js';
 import type { ImageLayout } from './images/layout.js';
@@ -58,6 +59,10 @@ export interface FitContext<S> extends ScoreOptions {
   /** The fit's checkpoints, if it keeps any. `trainModel` sees to these and to the loggers. */
   readonly run?: Run;
   readonly loggers?: readonly Logger[];
+  /** If drafts are wanted. A kind with `hasDrafts` gives it a drafter, and passes the result on as `afterStep`. */
+  readonly drafts?: (drafter: Drafter) => AfterStep;
+  /** `trainModel` waits for it after each step. */
+  readonly afterStep?: AfterStep;
 }
 
 export interface Kind<S extends Settings = Settings> {
@@ -68,6 +73,8 @@ export interface Kind<S extends Settings = Settings> {
   readonly defaultTarget?: string;
   /** If a fit can go on from a model of this kind: the `model` settings that it may change. */
   readonly changeable?: readonly string[];
+  /** Whether its fit can show drafts. */
+  readonly hasDrafts?: boolean;
   fit(table: Table, context: FitContext<S>): Promise<{ estimator: Estimator; history: HistoryRow[] }>;
   restore(file: ModelFile, settings: S): Estimator;
   /** A summary in words, for the report. */

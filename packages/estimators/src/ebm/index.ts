@@ -68,6 +68,7 @@ function describe(summary: Summary): ReturnType<Kind['describe']> {
 export const ebm: Kind<EbmSettings> = {
   schema,
   isSupervised: false,
+  hasDrafts: true,
   fit: fitEbm,
   restore,
   describe,

@@ -1,6 +1,6 @@
 import { component } from '../mixture/component.js';
 import type { Mixture } from '../mixture/mixture.js';
-import type { Rows } from '../numeric/rows.js';
+import { type Rows, zeroRows } from '../numeric/rows.js';
 import { applyFactor, invertFactor, multiplyFactors } from '../numeric/triangular.js';
 import type { Layout } from '../table/fields.js';
 
@@ -16,6 +16,8 @@ export interface Inputs {
   readonly levelCounts: readonly number[];
   /** The inputs of rows without gaps, padded with zeros to `count` rows. */
   encode(rows: Rows, count?: number): Float32Array;
+  /** The rows that have these inputs. */
+  decode(inputs: Float32Array): Rows;
   /** The same mixture, over whitened numbers. */
   whiten(mixture: Mixture): Mixture;
 }
@@ -45,6 +47,17 @@ export function inputsOf({ measures, choices }: Layout, correlation: Float64Arra
           inputs[row * width + starts[j] + values[at + numbers + j]] = 1;
       }
       return inputs;
+    },
+    decode(inputs) {
+      const rows = zeroRows(inputs.length / width, numbers + choices.length);
+      for (let row = 0; row < rows.count; row++) {
+        const own = inputs.subarray(row * width, (row + 1) * width);
+        const levels = choices.map((_, j) =>
+          own.subarray(starts[j], starts[j + 1]).findIndex((x) => x > 0.5),
+        );
+        rows.values.set([...own.subarray(0, numbers), ...levels], row * rows.width);
+      }
+      return applyFactor(correlation, rows);
     },
     whiten: (mixture) =>
       mixture.map(({ weight, mean, factor, chances }) => {

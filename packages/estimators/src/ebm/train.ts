@@ -1,4 +1,5 @@
 import { split } from '@thalweg/tensor';
+import type { Drafter } from '../draft.js';
 import type { FitContext } from '../kind.js';
 import { averagingWeigher, type Weigher } from '../mixture/gaps.js';
 import { drawMixture, type Mixture } from '../mixture/mixture.js';
@@ -8,13 +9,13 @@ import { moments } from '../numeric/statistics.js';
 import { trainModel } from '../training/train-model.js';
 import { completedBatches } from './batches.js';
 import { CHUNK_ROWS, type Correction } from './correction.js';
-import { normalizerOf } from './normalizer.js';
+import { type Normalizer, normalizerOf } from './normalizer.js';
 import { objectiveOf } from './objectives/index.js';
 import type { EbmSettings } from './settings.js';
 import { targetOf } from './target.js';
 
 /** How far the network raises the mean log density of the validation rows above the mixture's, in nats. */
-interface Gain {
+export interface Gain {
   readonly gain: number;
   readonly error: number;
 }
@@ -25,11 +26,15 @@ export interface Training extends Gain {
   readonly history: HistoryRow[];
 }
 
+/** The current weights, as a validation measures them. */
+export type Measure = () => Gain & { readonly normalizer: Normalizer };
+
 const VALIDATION_DRAWS = 8 * CHUNK_ROWS;
 
 /** log p − log q = −f − log Z, averaged over `rows`, with Z from the `draws` of q. */
-function measureGain(correction: Correction, weigh: Weigher, rows: Rows, draws: Rows): Gain {
-  const { logZ, error } = normalizerOf(correction.evaluate(draws));
+function measureGain(correction: Correction, weigh: Weigher, rows: Rows, draws: Rows): ReturnType<Measure> {
+  const normalizer = normalizerOf(correction.evaluate(draws));
+  const { logZ, error } = normalizer;
   const all = range(rows.count);
   const complete = correction.evaluate(
     pickRows(
@@ -45,7 +50,7 @@ function measureGain(correction: Correction, weigh: Weigher, rows: Rows, draws: 
     ([, { logMean }]) => -logMean,
   );
   const { mean, deviation } = moments(Float64Array.from([...complete, ...partial]));
-  return { gain: -mean - logZ, error: Math.hypot(error, deviation / Math.sqrt(rows.count - 1)) };
+  return { gain: -mean - logZ, error: Math.hypot(error, deviation / Math.sqrt(rows.count - 1)), normalizer };
 }
 
 /** Trains the correction, and leaves it with the weights whose gain, less its standard error, was the highest. */
@@ -54,6 +59,7 @@ export async function trainCorrection(
   mixture: Mixture,
   { train, validation }: { train: Rows; validation: Rows },
   context: FitContext<EbmSettings>,
+  drafter: (measure: Measure) => Drafter,
 ): Promise<Training> {
   const { key, settings } = context;
   const { batchSize } = settings.training;
@@ -67,15 +73,17 @@ export async function trainCorrection(
     validationGainError: error,
   });
   const baseline = measures({ gain: 0, error: 0 });
+  const measure: Measure = () => measureGain(correction, weigh, validation, draws);
+  const watched = { ...context, afterStep: context.drafts?.(drafter(measure)) };
 
   using target = targetOf(correction, mixture);
-  const { history, best } = await trainModel(context, {
+  const { history, best } = await trainModel(watched, {
     parameters: correction.parameters,
     objective: objectiveOf(target, train.count, settings.training),
     batches,
     rowCount: train.count,
     key: stepKey,
-    validate: () => measures(measureGain(correction, weigh, validation, draws)),
+    validate: () => measures(measure()),
     baseline,
   });
   const { validationGain: gain, validationGainError: error } = best.measures ?? baseline;

@@ -17,23 +17,23 @@ export interface KanModel extends Encoding {
   readonly summary: Summary;
 }
 
+/** The table that was given, or else the rows that the model keeps. */
+export function rowsToMeasure(caller: string, table: Table | undefined, examples: Table): Table {
+  if (table || examples.rowCount > 0) return table ?? examples;
+  throw new ThalwegError(`${caller}: the model keeps no rows, since model.examples was 0. Give it a table.`);
+}
+
 /** It takes over the network, and disposes it. */
 export function kanEstimator({ examples, ...parts }: KanModel): Estimator {
   const model = { ...parts, predictor: createPredictor(parts.network, parts.network) };
   const base = supervisedEstimator(model);
-  const rowsFor = (caller: string, table: Table | undefined): Table => {
-    if (table || examples.rowCount > 0) return table ?? examples;
-    throw new ThalwegError(
-      `${caller}: the model keeps no rows, since model.examples was 0. Give it a table.`,
-    );
-  };
   return {
     ...base,
     preprocessing: { ...base.preprocessing, network: model.network.description },
     tensors: () => ({ ...base.tensors(), ...exampleTensors(model, examples) }),
-    explain: (table, options) => explain(model, rowsFor('explain', table), options),
+    explain: (table, options) => explain(model, rowsToMeasure('explain', table, examples), options),
     async formula(given, options) {
-      const table = rowsFor('formula', given);
+      const table = rowsToMeasure('formula', given, examples);
       return findFormula(model, table, await attributions('formula', model, table, options), options);
     },
   };

@@ -21,15 +21,15 @@ export interface Explained extends Encoding {
   readonly predictor: Predictor;
 }
 
-const MOST_ROWS = 1000;
+export const MOST_ROWS = 1000;
 const MOST_SHUFFLED = 200;
 const MOST_CURVES = 20;
 const CURVE_POINTS = 32;
 const CURVE_ROWS = 128;
 
-function inputsOf(
+export function inputsOf(
   caller: string,
-  { features }: Explained,
+  { features }: Encoding,
   table: Table,
   most: number,
   { onNotice }: ScoreOptions = {},
@@ -39,7 +39,7 @@ function inputsOf(
   throw new ThalwegError(`${caller}: it takes 2 rows or more, got ${table.rowCount}. Add rows.`);
 }
 
-async function withTensor<Result>(
+export async function withTensor<Result>(
   network: Kan,
   inputs: Float32Array,
   body: (x: tf.Tensor) => Promise<Result>,

@@ -122,8 +122,11 @@ export async function fitKan(
     ? restoreKan(saved.description, saved.parameters)
     : freshNetwork(family, lesson, settings);
   try {
-    const run = await trainKan(family, trained, lesson, context);
     const examples = chooseExamples(table, lesson, settings.model.examples);
+    const run = await trainKan(family, trained, lesson, context, (network, step) => {
+      const summary = summarize(lesson, network, { step, measures: undefined });
+      return kanEstimator({ features, target, network, examples, summary });
+    });
     const { network, summary } = await finish(family, { trained, saved }, lesson, context, run);
     if (network !== trained) trained.dispose();
     return {

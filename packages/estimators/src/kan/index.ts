@@ -13,6 +13,7 @@ function kanKind(family: Family): Kind<KanSettings> {
     schema: family.schema,
     isSupervised: true,
     changeable: [family.sizeName, 'examples'],
+    hasDrafts: true,
     fit: (table, context) => fitKan(family, table, context),
     restore(file) {
       const encoding = readEncoding(file);

@@ -1,7 +1,7 @@
 // A network as it is trained: with noise on its nodes, members that each predict alone, and a curve that edges share.
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, type Module, owner } from '@thalweg/core';
-import type { Kan, SplineLayer } from '@thalweg/kan';
+import { type Kan, restoreKan, type SplineLayer } from '@thalweg/kan';
 import { normal, scoped, splineCurves, split } from '@thalweg/tensor';
 import type { Task } from '../supervised/task.js';
 import type { Batch } from '../supervised/teach.js';
@@ -14,6 +14,8 @@ export interface Pupil extends Module {
   prior(): tf.Tensor;
   /** Moves the shared curves into the network's own, which then gives what `forward` gives. */
   settle(): void;
+  /** A new network, as `settle` would leave this one. */
+  settled(): Kan;
 }
 
 const SHARED = { gain: 2, bends: 5 };
@@ -53,6 +55,8 @@ export function createPupil(family: Family, network: Kan, shares: boolean): Pupi
     const g = tf.reshape(splineCurves(x, { degree, knots: grid, coefficients: shared }), x.shape);
     return first.nodes.forward(tf.add(first.layer.forward(x), tf.matMul(g, tf.mul(SHARED.gain, baseWeight))));
   };
+  const withShared = (g: tf.Tensor): tf.Tensor =>
+    tf.add(coefficients, tf.mul(g, tf.expandDims(tf.mul(SHARED.gain, baseWeight), 1)));
   const pupil: Omit<Pupil, keyof Disposable | 'dispose'> = {
     parameters: { ...network.parameters, ...(shared && { shared }) },
     forward: (x) => later.reduce((h, stage) => stage.forward(h), firstNodes(x)),
@@ -76,12 +80,15 @@ export function createPupil(family: Family, network: Kan, shares: boolean): Pupi
       const mean = tf.div(tf.addN(own), members);
       return shared ? tf.addN([mean, tf.sum(tf.square(shared)), tf.mul(SHARED.bends, bends(shared))]) : mean;
     },
+    settled() {
+      const copy = restoreKan(network.description, network.parameters);
+      if (shared) scoped(() => copy.layers[0].parameters.coefficients.assign(withShared(shared)));
+      return copy;
+    },
     settle() {
       if (!shared) return;
       scoped(() => {
-        coefficients.assign(
-          tf.add(coefficients, tf.mul(shared, tf.expandDims(tf.mul(SHARED.gain, baseWeight), 1))),
-        );
+        coefficients.assign(withShared(shared));
         shared.assign(tf.zerosLike(shared));
       });
     },

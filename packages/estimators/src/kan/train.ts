@@ -4,7 +4,7 @@ import { ThalwegError } from '@thalweg/core';
 import type { Kan } from '@thalweg/kan';
 import { scoped, stopGradient } from '@thalweg/tensor';
 import type { Callback } from '@thalweg/train';
-import type { FitContext } from '../kind.js';
+import type { Estimator, FitContext } from '../kind.js';
 import { type Lesson, trainingTensors, withoutValidation } from '../supervised/lesson.js';
 import { createPredictor } from '../supervised/predictor.js';
 import { type Method, teach } from '../supervised/teach.js';
@@ -18,6 +18,9 @@ const MOST_REFIT_STEPS = 1000;
 
 /** How many rows place the knots. */
 export const GRID_ROWS = 5000;
+
+/** Makes a draft of a copy of the network, which it takes over. */
+type DraftOf = (network: Kan, step: number) => Estimator;
 
 interface Noise {
   /** σ² before the first validation, and throughout if there is none. */
@@ -105,12 +108,15 @@ async function run(
   lesson: Lesson,
   context: FitContext<KanSettings>,
   noise: Noise,
+  draftOf?: DraftOf,
 ): Promise<Trained<Validation>> {
   const { regularization, frozenParameters } = context.settings.training;
   using pupil = createPupil(family, network, frozenParameters.length === 0);
   const variance = tf.tidy(() => tf.variable(tf.scalar(0), false));
+  const afterStep = draftOf && context.drafts?.({ estimator: (step) => draftOf(pupil.settled(), step) });
+  const watched = { ...context, afterStep };
   try {
-    const trained = await teach(lesson, createPredictor(pupil, network), context, {
+    const trained = await teach(lesson, createPredictor(pupil, network), watched, {
       loss: lossOf(pupil, lesson, regularization, variance),
       callbacks: [followLeastLoss(variance, noise), ...gridUpdates(network, pupil, lesson, context.settings)],
     });
@@ -127,10 +133,11 @@ export function trainKan(
   network: Kan,
   lesson: Lesson,
   context: FitContext<KanSettings>,
+  draftOf: DraftOf,
 ): Promise<Trained<Validation>> {
   const training = plainTraining(context.settings, lesson);
   const settings = { ...context.settings, training } as KanSettings;
-  return run(family, network, lesson, { ...context, settings }, FIRST_NOISE);
+  return run(family, network, lesson, { ...context, settings }, FIRST_NOISE, draftOf);
 }
 
 /** Goes on from the best weights on all the rows, for half as long again. It keeps no checkpoints: a resumed fit repeats it. */

@@ -115,7 +115,7 @@ function callbacksOf(
  * the weights that validated best. The state of anything that changes must be in `parameters` or the objective's state.
  */
 export async function trainModel<Batch, Measures extends Validation = Validation>(
-  { settings: { training }, run, loggers, onProgress, onNotice, signal }: FitContext<Settings>,
+  { settings: { training }, run, loggers, afterStep, onProgress, onNotice, signal }: FitContext<Settings>,
   task: TrainingTask<Batch, Measures>,
 ): Promise<Trained<Measures>> {
   const { parameters, objective, batches, rowCount, key, wrapOptimizer = (plain) => plain } = task;
@@ -151,7 +151,11 @@ export async function trainModel<Batch, Measures extends Validation = Validation
     steps,
     callbacks: [rateMeter, ...callbacks, ...(task.callbacks ?? []), history],
     ...(checkpoints && { checkpoints, saveEvery: training.saveFrequency }),
-    onStep: ({ step, loss }: StepReport) => onProgress?.({ phase: 'train', done: step, total: steps, loss }),
+    async onStep({ step, loss }: StepReport) {
+      await onProgress?.({ phase: 'train', done: step, total: steps, loss });
+      const state = (): unknown => (trainer.snapshot().state as { objective: unknown }).objective;
+      await afterStep?.({ step, steps, loss, state });
+    },
     signal,
   });
   if (stopReason) onNotice?.(`Training stopped early, at step ${trainer.stepsDone}: ${stopReason}.`);
