@@ -13,8 +13,8 @@ import { addSample } from './commands/sample.js';
 import { addSchema } from './commands/schema.js';
 import { addScore } from './commands/score.js';
 import { addSweep } from './commands/sweep.js';
-import { inTermsOfFlags } from './flags.js';
 import { Interruption } from './interrupt.js';
+import { inTermsOfFlags } from './messages.js';
 import { printableLines, say, showStatus } from './terminal.js';
 import { version } from './version.js';
 

@@ -5,8 +5,9 @@ import { addConfigFlags, type ConfigFlags, resolveFitConfig } from '../config.js
 import { addEngineFlags, describeEngine, type EngineFlags, startEngine } from '../engine.js';
 import { lookAt, requireSpared } from '../files.js';
 import { addModelFlags } from '../fit-run.js';
-import { inTermsOfFlags, notice, wholeNumber } from '../flags.js';
+import { notice, wholeNumber } from '../flags.js';
 import { lockFolder } from '../lock.js';
+import { inTermsOfFlags } from '../messages.js';
 import { writeTable } from '../output.js';
 import { addReaderFlags, readData } from '../reader.js';
 import { configureTrials, type PlannedTrial } from '../sweep/configure.js';
