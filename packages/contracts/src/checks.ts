@@ -1,6 +1,18 @@
 import assert from 'node:assert/strict';
 import * as tf from '@tensorflow/tfjs-core';
-import { type BackendName, compile, flatten, init, key, mapTree, normal, scoped } from '@thalweg/tensor';
+import {
+  type BackendName,
+  compile,
+  ensureInit,
+  flatten,
+  init,
+  type KernelObserver,
+  key,
+  mapTree,
+  normal,
+  observeKernels,
+  scoped,
+} from '@thalweg/tensor';
 
 /** What an interface promises, as named checks that throw. It fits `test.each`. Call `init()` before running it. */
 export type Contract = [promise: string, check: () => unknown][];
@@ -39,16 +51,25 @@ export function expectNoLeak(call: () => unknown): void {
   assert.equal(tf.memory().numTensors - before, 0, 'The count of tensors changed.');
 }
 
-/** Holds what `compute` gives on the engine to what it gives on tfjs's cpu backend. It ends on the default backend. */
+/** Under an observer nothing is compiled. */
+const IDLE: KernelObserver = { onKernel() {}, onRead() {} };
+
+/**
+ * Holds what `compute` gives on the engine, and on the active backend if that is another, to what it gives uncompiled on
+ * tfjs's cpu backend. It ends on that other backend, or else on the default one.
+ */
 export async function expectSameOnEveryBackend(compute: () => unknown, tolerance = 1e-4): Promise<void> {
+  const { backend: active } = await ensureInit();
+  const other = BACKENDS.includes(active) ? undefined : active;
+  const run = (): number[] => scoped(() => numbersOf(compute()));
   const results: number[][] = [];
   try {
-    for (const backend of BACKENDS) {
+    for (const backend of other ? [...BACKENDS, other] : BACKENDS) {
       await init({ backend });
-      results.push(scoped(() => numbersOf(compute())));
+      results.push(backend === 'cpu' ? observeKernels(IDLE, run) : run());
     }
   } finally {
-    await init();
+    await init({ backend: other });
   }
   for (const result of results.slice(1)) expectClose(result, results[0], tolerance);
 }

@@ -21,6 +21,8 @@ export {
   transcribe,
 } from './trace/journal.js';
 export { traceLoop } from './trace/loop.js';
-export { type KernelCall, type KernelObserver, observeKernels } from './trace/observe.js';
+export { isObserved, type KernelCall, type KernelObserver, observeKernels } from './trace/observe.js';
+export type { PlanSummary } from './trace/recording.js';
+export { runLoop } from './trace/run-loop.js';
 export { isSameComputation, type Survey, survey, traceSurveyed } from './trace/survey.js';
-export { canFuse, type Executable, type FlatFunction, type PlanSummary, trace } from './trace/trace.js';
+export { canFuse, type Executable, type FlatFunction, trace } from './trace/trace.js';

@@ -10,6 +10,7 @@ import {
   NEAREST_KERNEL,
   SPLINE_KERNELS,
   startEngine,
+  startForeign,
   TREE_FILTER_KERNELS,
   TREE_KERNEL,
   trace,
@@ -45,6 +46,16 @@ describe.each(MACHINES)('random programs on %s', (name, options) => {
     });
     await fc.assert(property, { seed, numRuns: 60 });
   });
+});
+
+it('random programs give the same bits replayed on the cpu backend as eager, and leak nothing', async () => {
+  await startForeign('cpu');
+  const property = fc.property(randomPrograms(), (program) => {
+    const before = tf.memory().numTensors;
+    expectSame(runCompiled(program), runEager(program));
+    expect(tf.memory().numTensors).toBe(before);
+  });
+  await fc.assert(property, { seed: 0, numRuns: 30 });
 });
 
 it('reaches the fast form of every kernel that has one', async () => {

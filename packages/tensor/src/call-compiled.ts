@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import {
-  canFuse,
   type Executable,
+  isObserved,
   isSameComputation,
   isTracing,
   type Survey,
@@ -59,7 +59,7 @@ export function callSurveyed<Args, Result>(
  * call. `probe` calls each of them once, and is traced at every call. A plan is used again if the probe computes the
  * same thing, and is given the tensors that the closures hold now. `name` must tell apart whatever else `f` depends on.
  *
- * Inside a compiled function, under a gradient, or on a backend other than the engine, it simply calls `f`.
+ * Inside a compiled function, or under a gradient, it simply calls `f`.
  */
 export function callCompiled<Args, Result>(
   { name, probe }: { name: string; probe: (args: Args) => unknown },
@@ -67,7 +67,7 @@ export function callCompiled<Args, Result>(
   args: Args,
 ): Result {
   return scoped(() => {
-    if (!canFuse() || isTracing() || isRecording()) return mapTree(tf.clone, f(args));
+    if (isObserved() || isTracing() || isRecording()) return mapTree(tf.clone, f(args));
     const { tensors, rebuild } = bundle(args);
     const found = survey((inputs) => flatten(probe(rebuild(inputs))).leaves, tensors);
     return callSurveyed(name, found, f, args);

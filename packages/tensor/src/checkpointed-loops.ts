@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { requireFunction, requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { canFuse, isSameComputation, type Survey, survey } from '@thalweg/engine';
+import { isObserved, isSameComputation, type Survey, survey } from '@thalweg/engine';
 import { bundle } from './bundle.js';
 import { callSurveyed } from './call-compiled.js';
 import { type Iteration, reverseIteration, reverseLoop } from './gradients/reverse-loop.js';
@@ -32,9 +32,9 @@ interface LoopSurvey extends Survey {
   readonly identities: readonly unknown[];
 }
 
-/** Only the engine can survey a loop, and the reverse of a loop has no gradient itself. */
+/** An observer must see every kernel, and the reverse of a loop has no gradient itself. */
 function canCheckpoint(): boolean {
-  return canFuse() && isRecording() && tapeState().gradientDepth === 1;
+  return !isObserved() && isRecording() && tapeState().gradientDepth === 1;
 }
 
 /** Surveys one iteration and its gradient. */

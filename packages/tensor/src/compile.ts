@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { requireFunction, ThalwegError } from '@thalweg/core';
-import { canFuse, type Executable, isTracing, type PlanSummary, trace } from '@thalweg/engine';
+import { type Executable, isObserved, isTracing, type PlanSummary, trace } from '@thalweg/engine';
 import { type Bundle, bundle } from './bundle.js';
 import { isRecording, scoped } from './gradients/tape.js';
 import { mapTree, withoutIdentities } from './tree.js';
@@ -48,7 +48,8 @@ function specialize<Args extends unknown[], Result>(
  * keys, in any nesting of arrays and plain objects; any other argument is fixed, and each new value is a new plan.
  * Variables are read and assigned at each call. Whatever else `f` refers to is frozen when it is first called.
  *
- * Inside another compiled function, under a gradient, or on a backend other than the engine, it simply calls `f`.
+ * On a backend other than the engine nothing is fused: the plan is an optimised list of that backend's kernels.
+ * Inside another compiled function, or under a gradient, it simply calls `f`.
  */
 export function compile<Args extends unknown[], Result>(
   f: (...args: Args) => Result,
@@ -56,13 +57,14 @@ export function compile<Args extends unknown[], Result>(
   requireFunction('compile', { f });
   const plans = new Map<string, Specialization<Result>>();
   const planFor = (args: Bundle<Args>): Specialization<Result> => {
-    const plan = plans.get(args.signature) ?? specialize(f, args);
-    plans.delete(args.signature);
-    plans.set(args.signature, plan);
+    const label = `${tf.getBackend()} ${args.signature}`;
+    const plan = plans.get(label) ?? specialize(f, args);
+    plans.delete(label);
+    plans.set(label, plan);
     if (plans.size > PLAN_LIMIT) plans.delete(plans.keys().next().value as string);
     return plan;
   };
-  const canCompile = (): boolean => canFuse() && !isTracing() && !isRecording();
+  const canCompile = (): boolean => !isObserved() && !isTracing() && !isRecording();
 
   const call = (...args: Args): Result =>
     scoped(() => {
@@ -73,9 +75,7 @@ export function compile<Args extends unknown[], Result>(
     });
   const inspect = (...args: Args): PlanSummary => {
     if (canCompile()) return scoped(() => planFor(bundle(args)).executable.summary);
-    throw new ThalwegError(
-      'inspect: there is a plan only on the native or wasm backend, outside traces and gradients.',
-    );
+    throw new ThalwegError('inspect: there is a plan only outside traces, gradients and observeKernels.');
   };
   return Object.assign(call, { inspect });
 }

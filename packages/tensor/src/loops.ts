@@ -1,6 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { requireCount, requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { isTracing, type LoopBody, type LoopResults, type LoopSpec, traceLoop } from '@thalweg/engine';
+import {
+  isTracing,
+  type LoopBody,
+  type LoopResults,
+  type LoopSpec,
+  runLoop,
+  traceLoop,
+} from '@thalweg/engine';
 import { type Bundle, bundle } from './bundle.js';
 import { describe } from './gradients/describe.js';
 import { isRecording, scoped } from './gradients/tape.js';
@@ -44,25 +51,6 @@ function flattenRows<Tree>(role: string, tree: Tree): Flattened<Tree> {
   throw new ThalwegError(
     `scan: the ${role} cannot hold a key. Pass it in the state, or derive one with foldIn(key, index).`,
   );
-}
-
-/** Runs a loop one iteration after another, and frees what each leaves behind. */
-function runLoop(spec: LoopSpec<tf.Tensor>, body: LoopBody<tf.Tensor>): LoopResults<tf.Tensor> {
-  const columns = spec.inputs.map((input) => tf.unstack(input));
-  const outputs: tf.Tensor[][] = [];
-  let carries = spec.carries.map(tf.clone);
-  for (let index = 0; index < spec.count && !(spec.guarded && !carries[0].dataSync()[0]); index++) {
-    const current = carries;
-    const next = tf.tidy(() => {
-      const rows = columns.map((column) => column[index]);
-      const results = body(tf.scalar(index, 'int32'), current, rows);
-      return [results.carries.map(tf.clone), results.outputs.map(tf.clone)];
-    });
-    tf.dispose(current);
-    carries = next[0];
-    if (next[1].length > 0) outputs.push(next[1]);
-  }
-  return { carries, outputs: (outputs[0] ?? []).map((_, i) => tf.stack(outputs.map((output) => output[i]))) };
 }
 
 /** With no iterations to run, one is run on zeros, only to learn the shapes of the outputs. */

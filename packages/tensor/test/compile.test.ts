@@ -80,7 +80,7 @@ onEach([...ENGINES, 'cpu'], () => {
   });
 });
 
-onEach(ENGINES, (backend) => {
+onEach([...ENGINES, 'cpu'], (backend) => {
   it('traces for each new shape, type and fixed argument, and not for new values', () => {
     const f = vi.fn((x, times) => tf.mul(x, times));
     const fast = compile(f);
@@ -105,7 +105,7 @@ onEach(ENGINES, (backend) => {
     expect(new Set(f.mock.calls.flat())).toEqual(new Set([1]));
   });
 
-  it('fuses a compiled function into the one that calls it', () => {
+  it.skipIf(backend === 'cpu')('fuses a compiled function into the one that calls it', () => {
     const inner = compile((x) => tf.exp(x));
     expect(compile((x) => tf.sin(inner(x))).inspect(tf.zeros([5])).instructions).toEqual(['[5] exp sin']);
   });
@@ -181,7 +181,7 @@ onEach(ENGINES, (backend) => {
       expectRefusal(() => f(y), /has been disposed/);
     });
 
-    it.each([3, -1])('to gather at %i of 3, and runs again afterwards', (index) => {
+    it.skipIf(backend === 'cpu').each([3, -1])('to gather at %i of 3, and runs again afterwards', (index) => {
       const f = compile((x, indices) => tf.gather(tf.exp(x), indices));
       const [x, bad] = [tf.zeros([3]), tf.tensor1d([0, index], 'int32')];
       for (const g of [f, tf.gather]) expectRefusal(() => g(x, bad), /index -?\d is not in \[0, 2\]/);
@@ -205,7 +205,7 @@ onEach(ENGINES, (backend) => {
     const profile = await tf.profile(() => tf.neg(run()));
     expect(profile.result.arraySync()).toEqual([-1, -2]);
     expect(profile.kernelNames).toContain('Neg');
-    expect(profile.kernelNames).not.toContain('Exp');
+    expect(profile.kernelNames.includes('Exp')).toBe(backend === 'cpu');
     expect(await tf.time(run)).toHaveProperty('kernelMs');
   });
 

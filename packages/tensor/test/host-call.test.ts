@@ -75,7 +75,7 @@ onEach([...ENGINES, 'cpu'], () => {
   });
 });
 
-onEach(ENGINES, () => {
+onEach([...ENGINES, 'cpu'], () => {
   it('is called once at each run, and never if nothing needs it', () => {
     const [needed, idle] = [vi.fn((values) => values), vi.fn()];
     const f = compile((x) => [through(x, needed), through(x, idle)][0]);

@@ -60,8 +60,3 @@ onEach(ENGINES.slice(0, 1), () => {
     expect(count.arraySync()).toBe(0);
   });
 });
-
-onEach(['cpu'], () => {
-  it('has no plan to show', () =>
-    expectRefusal(compile(() => 1).inspect, /only on the native or wasm backend/));
-});

@@ -191,7 +191,7 @@ function runBlock(block, inSight) {
   return values;
 }
 
-onEach(ENGINES, (backend) => {
+onEach([...ENGINES, 'cpu'], (backend) => {
   it('gives the same bits for random nests of loops, compiled and eager', () => {
     const inputs = [weights([3, 3], 1), weights([3, 3], 2)];
     const property = fc.property(blocks(3), fc.integer({ min: 1, max: 6 }), (block, count) =>

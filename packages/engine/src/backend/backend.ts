@@ -24,6 +24,12 @@ export interface Entry {
   readonly traced?: Value;
 }
 
+export function usedAfterDisposal(): ThalwegError {
+  return new ThalwegError(
+    'A tensor was used after it was disposed. Return it from the tf.tidy, loop or compiled function that made it.',
+  );
+}
+
 /** Stores tensors as the stock cpu backend does, so that all of its kernels work on them. */
 export class EngineBackend extends MathBackendCPU {
   machine: Machine;
@@ -39,9 +45,7 @@ export class EngineBackend extends MathBackendCPU {
   entry(dataId: DataId): Entry {
     // The values of a tensor that another backend holds move here when they are asked for.
     if (this.data.has(dataId) || tf.engine().state.tensorInfo.has(dataId)) return this.data.get(dataId);
-    throw new ThalwegError(
-      'A tensor was used after it was disposed. Return it from the tf.tidy, loop or compiled function that made it.',
-    );
+    throw usedAfterDisposal();
   }
 
   add(entry: Entry): DataId {

@@ -4,7 +4,6 @@ import { callOf, LOWERINGS } from '../lower/index.js';
 import { chooseMachine, type EngineOptions } from '../machine/choose.js';
 import type { Machine } from '../machine/machine.js';
 import { activeTracer } from '../trace/active.js';
-import { traceKernel } from '../trace/kernels.js';
 import { BACKEND_NAME, EngineBackend } from './backend.js';
 import { runEagerly } from './eager.js';
 import { inheritedKernels } from './inherited.js';
@@ -34,7 +33,7 @@ function kernelFunction(name: string, inherited: tf.KernelFunc | undefined): tf.
 
     const backend = params.backend as EngineBackend;
     const call = callOf(name, params);
-    if (tracer) return traceKernel(tracer, call, Array.isArray(params.inputs));
+    if (tracer) return tracer.call(call, Array.isArray(params.inputs));
     const results = hasFastForm ? kernelSpan('kernel', name, () => runEagerly(backend, call)) : undefined;
     if (results) return results;
     if (!inherited) throw new ThalwegError(`${name}: these inputs are of the wrong shape or type.`);

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { mendStockKernels } from '../backend/inherited.js';
 import { registerEngine } from '../backend/register.js';
 import { DRAW_KERNEL, FOLD_IN_KERNEL } from '../lower/sources.js';
 import type { EngineOptions } from '../machine/choose.js';
@@ -17,6 +18,7 @@ export interface ForeignInfo {
 }
 
 async function openCpu(): Promise<void> {
+  mendStockKernels();
   await tf.setBackend('cpu');
   // This silences its advice to install tfjs-node.
   Object.assign(tf.backend(), { firstUse: false });

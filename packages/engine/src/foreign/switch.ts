@@ -23,13 +23,12 @@ export function withBackend<Result>({ name, instance }: NamedBackend, body: () =
   }
 }
 
-/** Runs `body` on `backend`, out of sight of any trace or gradient, and frees the tensors that it does not return. */
+/** Runs `body` on `backend`, out of sight of any trace or gradient. */
 export function runAside<Result>(backend: NamedBackend, body: () => Result): Result {
   const { state } = tf.engine();
   state.kernelDepth++;
   try {
-    const run = body as () => tf.TensorContainer;
-    return withTracer(undefined, () => withBackend(backend, () => tf.tidy(run))) as Result;
+    return withTracer(undefined, () => withBackend(backend, body));
   } finally {
     state.kernelDepth--;
   }

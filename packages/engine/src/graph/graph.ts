@@ -19,7 +19,7 @@ import {
 /** Sizes and offsets are 32-bit integers. */
 const MAX_ELEMENTS = 2 ** 31 - 1;
 /** Larger results are computed at each run, so that a plan stays small. */
-const MAX_FOLDED = 2 ** 20;
+export const MAX_FOLDED = 2 ** 20;
 
 export function sameWords(a: Int32Array, b: Int32Array): boolean {
   if (a.length !== b.length) return false;

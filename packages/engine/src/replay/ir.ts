@@ -51,7 +51,7 @@ export interface CaptureStep extends Wiring {
   readonly dataId: object;
 }
 
-/** It lists no inputs, so that a result which nothing uses keeps nothing alive. */
+/** Its inputs are only its guard, if it has one, so that a result which nothing uses keeps nothing alive. */
 export interface LoopStep extends Wiring {
   readonly kind: 'loop';
   readonly count: number;

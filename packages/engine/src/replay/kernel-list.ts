@@ -45,13 +45,20 @@ export class KernelList {
   }
 
   capture(dataId: object, spec: TensorSpec): Slot {
-    return this.#add(this.#constants, [spec], (outputs) => ({ kind: 'capture', dataId, inputs: [], outputs }))[0];
+    return this.#add(this.#constants, [spec], (outputs) => ({
+      kind: 'capture',
+      dataId,
+      inputs: [],
+      outputs,
+    }))[0];
   }
 
   literal(values: tf.BackendValues, words: Int32Array | string, spec: TensorSpec): Slot {
     const add = (): Slot[] =>
       this.#add(this.#constants, [spec], (outputs) => ({ kind: 'literal', values, inputs: [], outputs }));
-    return (values.length > MAX_INTERNED ? add() : this.#once(`${spec.dtype}[${spec.shape}] ${words}`, add))[0];
+    return (
+      values.length > MAX_INTERNED ? add() : this.#once(`${spec.dtype}[${spec.shape}] ${words}`, add)
+    )[0];
   }
 
   kernel(given: Call, signature: string, specs: readonly TensorSpec[]): Slot[] {

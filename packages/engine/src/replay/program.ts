@@ -17,7 +17,9 @@ const finalizer = new FinalizationRegistry<readonly object[]>((dataIds) => {
 
 /** Computes constants on the active backend, inside the caller's scope. */
 export function evaluate(constants: readonly Slot[]): tf.Tensor[] {
-  return constants.length === 0 ? [] : run(schedule(constants[0].block, constants, liveSlots(constants)), new Map());
+  return constants.length === 0
+    ? []
+    : run(schedule(constants[0].block, constants, liveSlots(constants)), new Map());
 }
 
 /** A handle that holds the data on its backend, belongs to no scope, and is not counted by `tf.memory`. */

@@ -28,7 +28,7 @@ function numberOf(dataId: object): number {
 
 /** Records a function for the active backend, which is not the engine. That backend sees none of the calls. */
 export class Recorder extends Recording<Slot> {
-  protected readonly list = new KernelList();
+  readonly builder = new KernelList();
   readonly #target: NamedBackend;
   readonly #constants = new WeakMap<object, Map<string, Slot>>();
 
@@ -64,19 +64,17 @@ export class Recorder extends Recording<Slot> {
   }
 
   parameter(spec: TensorSpec): Slot {
-    return this.list.parameter(spec);
+    return this.builder.parameter(spec);
   }
 
-  kernel(call: KernelCall, takesList: boolean): tf.TensorInfo | tf.TensorInfo[] {
-    const signature = signatureOf(call);
-    this.log.push(signature);
+  nameOf({ id }: Slot): string {
+    return String(id);
+  }
+
+  protected kernel(call: KernelCall, takesList: boolean): tf.TensorInfo | tf.TensorInfo[] {
     const { name, attrs } = call;
-    if (name === tf.Identity) {
-      const [[, { dataId, shape, dtype }]] = call.inputs;
-      stage().incRef(dataId);
-      return { dataId, shape, dtype };
-    }
-    requireTraceable(this, call);
+    const signature = signatureOf(call);
+    if (!call.inputs.every(([, tensor]) => this.isKnown(tensor))) requireTraceable(this, call);
     const inputs = call.inputs.map(([, tensor]) => this.read(tensor));
     const wired = { name, inputs, attrs, roles: takesList ? undefined : call.inputs.map(([role]) => role) };
     // Zeros stand for what is not known.
@@ -88,7 +86,7 @@ export class Recorder extends Recording<Slot> {
       });
     const dependsOnValues = call.inputs.some(([role]) => decidesShape(name, role));
     const specs = dependsOnValues ? byTrial() : resultSpecs(call, signature, byTrial);
-    const results = this.list.kernel(wired, signature, [specs].flat()).map((slot) => this.wrap(slot));
+    const results = this.builder.kernel(wired, signature, [specs].flat()).map((slot) => this.wrap(slot));
     return Array.isArray(specs) ? results : results[0];
   }
 
@@ -99,27 +97,23 @@ export class Recorder extends Recording<Slot> {
     compute: HostFunction,
   ): tf.TensorInfo[] {
     const given = inputs.map((input) => this.read(input));
-    return this.list.host(name, given, outputs, compute).map((slot) => this.wrap(slot));
+    return this.builder.host(name, given, outputs, compute).map((slot) => this.wrap(slot));
   }
 
   loop(spec: LoopSpec<Slot>, body: LoopBody<Slot>): LoopResults<Slot> {
-    return this.list.loop(spec, body);
-  }
-
-  apart<Result>(body: () => Result): Result {
-    return this.list.apart(body);
+    return this.builder.loop(spec, body);
   }
 
   during(body: () => void): void {
     try {
       withBackend(stageFor(this.#target), body);
     } finally {
-      this.list.close();
+      this.builder.close();
     }
   }
 
   finish(parameters: readonly Slot[], results: readonly Slot[]): Program {
-    return program(this.list.root, parameters, results);
+    return program(this.builder.root, parameters, results);
   }
 
   #constant({ dataId, shape, dtype }: tf.TensorInfo): Slot {
@@ -127,12 +121,13 @@ export class Recorder extends Recording<Slot> {
     if (!staged) {
       if (!tf.engine().state.tensorInfo.has(dataId)) throw usedAfterDisposal();
       this.log.push(`tensor ${numberOf(dataId)}`);
-      return this.list.capture(dataId, { shape, dtype });
+      return this.builder.capture(dataId, { shape, dtype });
     }
     const values = staged.read();
-    const words = dtype === 'string' ? JSON.stringify(values) : asInts(toWords(values as tf.TypedArray, dtype));
+    const words =
+      dtype === 'string' ? JSON.stringify(values) : asInts(toWords(values as tf.TypedArray, dtype));
     this.log.push(words);
-    return this.list.literal(values, words, { shape, dtype });
+    return this.builder.literal(values, words, { shape, dtype });
   }
 
   /** Runs `body` on the real backend, and frees every tensor that it makes. */

@@ -10,7 +10,10 @@ import type { Call } from './simplify.js';
 /** The tensor in each slot. */
 export type Frame = Map<Slot, tf.Tensor>;
 
-export function callKernel({ name, roles, attrs }: Call, inputs: readonly tf.Tensor[]): tf.Tensor | tf.Tensor[] {
+export function callKernel(
+  { name, roles, attrs }: Call,
+  inputs: readonly tf.Tensor[],
+): tf.Tensor | tf.Tensor[] {
   const given = roles ? Object.fromEntries(roles.map((role, i) => [role, inputs[i]])) : inputs;
   lendIfMissing(name, tf.getBackend());
   return tf.engine().runKernel(name, given as tf.NamedTensorMap, attrs as tf.NamedAttrMap);

@@ -28,7 +28,11 @@ function scheduleLoop(loop: LoopStep, live: ReadonlySet<Slot>): Pick<Instruction
   const carries = loop.carries.filter(({ current }) => live.has(current));
   const rows = loop.rows.filter(({ row }) => live.has(row));
   const stacks = loop.stacks.filter(({ result }) => live.has(result));
-  const body = schedule(loop.body, [...carries.map(({ next }) => next), ...stacks.map(({ item }) => item)], live);
+  const body = schedule(
+    loop.body,
+    [...carries.map(({ next }) => next), ...stacks.map(({ item }) => item)],
+    live,
+  );
   const inputs = [
     ...carries.map(({ initial }) => initial),
     ...rows.map(({ source }) => source),
@@ -41,7 +45,9 @@ function scheduleLoop(loop: LoopStep, live: ReadonlySet<Slot>): Pick<Instruction
 export function schedule(block: Block, results: readonly Slot[], live: ReadonlySet<Slot>): Schedule {
   const instructions = block.steps
     .filter(({ outputs }) => outputs.some((slot) => live.has(slot)))
-    .map((step): Instruction => ({ ...(step.kind === 'loop' ? scheduleLoop(step, live) : { step }), frees: [] }));
+    .map(
+      (step): Instruction => ({ ...(step.kind === 'loop' ? scheduleLoop(step, live) : { step }), frees: [] }),
+    );
   const own = new Set(instructions.flatMap(({ step }) => step.outputs));
   const usedLater = new Set(results);
   for (const { step, frees } of instructions.toReversed()) {

@@ -33,7 +33,8 @@ function holdsOnes({ step }: Slot): boolean {
 export function unchangedInput({ name, inputs, attrs }: Call, result: TensorSpec): Slot | undefined {
   const [a, b] = inputs;
   if (IDLE_IF_ALIKE.has(name)) return inputs.length === 1 && isAlike(a, result) ? a : undefined;
-  if (name === tf.Transpose) return (attrs as tf.TransposeAttrs).perm.every((axis, i) => axis === i) ? a : undefined;
+  if (name === tf.Transpose)
+    return (attrs as tf.TransposeAttrs).perm.every((axis, i) => axis === i) ? a : undefined;
   if ((name === tf.Multiply || name === tf.RealDiv) && isAlike(a, result) && holdsOnes(b)) return a;
   return name === tf.Multiply && isAlike(b, result) && holdsOnes(a) ? b : undefined;
 }

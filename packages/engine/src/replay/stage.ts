@@ -1,9 +1,9 @@
 // The tfjs backend that is active while a function is recorded. It computes nothing.
 import * as tf from '@tensorflow/tfjs-core';
+import type { NamedBackend } from '../foreign/switch.js';
 import { callOf } from '../lower/index.js';
 import { DRAW_KERNEL, FOLD_IN_KERNEL } from '../lower/sources.js';
 import { activeTracer } from '../trace/active.js';
-import type { NamedBackend } from '../foreign/switch.js';
 import type { Slot } from './ir.js';
 
 export const STAGE_NAME = 'thalweg-recorder';
@@ -63,8 +63,8 @@ class Stage extends tf.KernelBackend {
     return this.#count;
   }
 
-  override memory(): tf.MemoryInfo {
-    return { unreliable: false } as tf.MemoryInfo;
+  override memory(): { unreliable: boolean } {
+    return { unreliable: false };
   }
 
   override floatPrecision(): 32 {
@@ -85,7 +85,7 @@ export function stageFor(target: NamedBackend): NamedBackend {
   for (const kernelName of [...configs.map((config) => config.kernelName), DRAW_KERNEL, FOLD_IN_KERNEL]) {
     if (tf.getKernel(kernelName, STAGE_NAME)) continue;
     const kernelFunc: tf.KernelFunc = (params) =>
-      activeTracer()?.kernel(callOf(kernelName, params), Array.isArray(params.inputs)) ?? [];
+      activeTracer()?.call(callOf(kernelName, params), Array.isArray(params.inputs)) ?? [];
     tf.registerKernel({ kernelName, backendName: STAGE_NAME, kernelFunc });
   }
   return { name: STAGE_NAME, instance: stage() };

@@ -24,21 +24,26 @@ function linesOf({ instructions }: Schedule): string[] {
   return instructions.flatMap(({ step, body }) => {
     if (step.kind === 'loop') {
       const lines = linesOf(body as Schedule).map((line) => `  ${line}`);
-      return [step.guarded ? 'while' : `loop ×${step.count}`, ...lines];
+      return [step.guarded ? 'while' : `loop × ${step.count}`, ...lines];
     }
     const shapes = step.outputs.map(({ shape }) => `[${shape.join(', ')}]`).join(' ');
-    return step.kind === 'host' ? `host ${step.name}` : `${'name' in step ? step.name : step.kind} ${shapes}`;
+    return step.kind === 'host' ? `host ${step.name}` : `${shapes} ${'name' in step ? step.name : step.kind}`;
   });
 }
 
 function hostCallsOf({ instructions }: Schedule): string[] {
   return instructions.flatMap(({ step, body }) => {
     if (body) return hostCallsOf(body);
-    const isOnHost = step.kind === 'host' || (step.kind === 'kernel' && lendIfMissing(step.name, tf.getBackend()));
+    const isOnHost =
+      step.kind === 'host' || (step.kind === 'kernel' && lendIfMissing(step.name, tf.getBackend()));
     return isOnHost ? step.name : [];
   });
 }
 
 export function summarize(main: Schedule): PlanSummary {
-  return { instructions: linesOf(main), arenaBytes: peakBytes(main), hostCalls: [...new Set(hostCallsOf(main))] };
+  return {
+    instructions: linesOf(main),
+    arenaBytes: peakBytes(main),
+    hostCalls: [...new Set(hostCallsOf(main))],
+  };
 }

@@ -1,8 +1,8 @@
-import type { Tracer } from './tracer.js';
+import type { Recording } from './recording.js';
 
-let active: Tracer | undefined;
+let active: Recording | undefined;
 
-export function activeTracer(): Tracer | undefined {
+export function activeTracer(): Recording | undefined {
   return active;
 }
 
@@ -12,7 +12,7 @@ export function isTracing(): boolean {
 }
 
 /** Sends the kernels that `body` calls to `tracer`. With none, they run. */
-export function withTracer<Result>(tracer: Tracer | undefined, body: () => Result): Result {
+export function withTracer<Result>(tracer: Recording | undefined, body: () => Result): Result {
   const outer = active;
   active = tracer;
   try {
@@ -25,5 +25,5 @@ export function withTracer<Result>(tracer: Tracer | undefined, body: () => Resul
 /** Runs `body`. In a trace, none of its operations is merged with the same one outside it. */
 export function traceApart<Result>(body: () => Result): Result {
   const tracer = activeTracer();
-  return tracer ? tracer.graph.apart(body) : body();
+  return tracer ? tracer.apart(body) : body();
 }

@@ -71,7 +71,7 @@ export function hostCall(
   const tracer = activeTracer();
   if (tracer && !inputs.every((input) => tracer.isKnown(input))) {
     tracer.hostFunctions.push(compute);
-    const infos = recordHostCall(tracer, name, inputs, outputs, compute);
+    const infos = tracer.host(name, inputs, outputs, compute);
     const call = { name, inputs: Object.entries(inputs), attrs: undefined };
     tracer.journal?.addCall(call, infos, (others) => hostCall(name, others, outputs, compute));
     return infos.map((info) => tf.engine().makeTensorFromTensorInfo(info));

@@ -2,10 +2,9 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { TensorSpec } from '../backend/words.js';
 import type { LoopBody, LoopResults, LoopSpec } from '../graph/loop.js';
-import { type Value, viewKey } from '../graph/node.js';
 import type { KernelCall } from '../lower/index.js';
 import { activeTracer } from './active.js';
-import type { Tracer } from './tracer.js';
+import type { Recording } from './recording.js';
 import { watchVariables } from './variables.js';
 
 /** A tensor of a transcript. Those with the same `id` have the same values. */
@@ -50,10 +49,10 @@ export interface Transcript {
 /** The statements of a transcript, or of the body of one of its loops. */
 export class Journal {
   readonly statements: Statement[] = [];
-  readonly #tracer: Tracer;
+  readonly #tracer: Recording;
   readonly #seen: Set<string>;
 
-  constructor(tracer: Tracer, outer?: Journal) {
+  constructor(tracer: Recording, outer?: Journal) {
     this.#tracer = tracer;
     this.#seen = new Set(outer ? outer.#seen : []);
   }
@@ -61,8 +60,8 @@ export class Journal {
   termsOf(tensors: readonly tf.TensorInfo[]): Term[] {
     return tensors.map((tensor) => {
       const { shape, dtype } = tensor;
-      const value: Value = this.#tracer.read(tensor);
-      const id = `${dtype} ${viewKey(value)}`;
+      const value = this.#tracer.read(tensor);
+      const id = `${dtype} ${this.#tracer.nameOf(value)}`;
       this.#seen.add(id);
       return { id, shape, dtype, outer: () => this.#tracer.tensor(value, { shape, dtype }) };
     });
@@ -80,20 +79,20 @@ export class Journal {
     const { size } = this.#seen;
     const outputs = this.termsOf(results);
     if (this.#seen.size === size) return;
-    const { graph } = tracer;
-    const { part } = graph;
+    const { builder } = tracer;
+    const { part } = builder;
     this.statements.push({
       name,
       inputs: Object.fromEntries(inputs.map(([input], i) => [input, terms[i]])),
       attrs,
       outputs,
       run(...args) {
-        const outer = graph.part;
-        graph.part = part;
+        const outer = builder.part;
+        builder.part = part;
         try {
           return run(...args);
         } finally {
-          graph.part = outer;
+          builder.part = outer;
         }
       },
     });

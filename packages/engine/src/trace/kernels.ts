@@ -1,17 +1,28 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { signatureOf } from '../backend/signature.js';
 import { makeTensor, specOf, storedAs, type TensorSpec } from '../backend/words.js';
 import { sizeOf } from '../graph/layout.js';
 import { type KernelCall, lower } from '../lower/index.js';
 import { withTracer } from './active.js';
 import { recordHostCall } from './host-call.js';
+import type { Recording } from './recording.js';
 import type { Tracer } from './tracer.js';
 
 /** Whether the shape of a kernel's result depends on the values of this input. */
-function decidesShape(kernel: string, input: string): boolean {
+export function decidesShape(kernel: string, input: string): boolean {
   if (kernel.startsWith('SparseSegment')) return input === 'segmentIds';
   return /^(Unique|NonMaxSuppression|Ragged|SparseFill|SparseReshape|String)/.test(kernel);
+}
+
+/** For a call that has an input whose values are not known. */
+export function requireTraceable(tracer: Recording, call: KernelCall): void {
+  const isUntraceable = ([name, input]: KernelCall['inputs'][number]): boolean =>
+    input.dtype === 'string' || (!tracer.isKnown(input) && decidesShape(call.name, name));
+  if (!call.inputs.some(isUntraceable)) return;
+  throw new ThalwegError(
+    `compile: ${call.name} cannot be compiled, because the size of its result depends on the values it is given. ` +
+      'Call it outside the compiled function.',
+  );
 }
 
 interface Outputs {
@@ -67,14 +78,7 @@ function traceInherited(
     const results = withTracer(undefined, () => specs.map((spec, i) => makeTensor(arrays[i], spec)));
     return isList ? results : results[0];
   }
-  const isUntraceable = ([name, input]: KernelCall['inputs'][number]): boolean =>
-    input.dtype === 'string' || (!tracer.isKnown(input) && decidesShape(call.name, name));
-  if (call.inputs.some(isUntraceable)) {
-    throw new ThalwegError(
-      `compile: ${call.name} cannot be compiled, because the size of its result depends on the values it is given. ` +
-        'Call it outside the compiled function.',
-    );
-  }
+  requireTraceable(tracer, call);
   // A run on zeros finds the shapes of the results, and any fault in the arguments.
   const { isList, specs } = run(inputs.map((input) => (tracer.isKnown(input) ? known(input) : zeros(input))));
   const results = recordHostCall(tracer, call.name, inputs, specs, arraysOnly(run));
@@ -87,18 +91,7 @@ export function traceKernel(
   call: KernelCall,
   takesList: boolean,
 ): tf.TensorInfo | tf.TensorInfo[] {
-  tracer.log.push(signatureOf(call));
-  // Under two gradients the tape copies what it saves, which must cost nothing whatever the type.
-  if (call.name === tf.Identity) {
-    const [[, { dataId, shape, dtype }]] = call.inputs;
-    tracer.backend.incRef(dataId);
-    return { dataId, shape, dtype };
-  }
   const lowered = lower(tracer.graph, call, (tensor) => tracer.read(tensor));
-  const wrapped = Array.isArray(lowered)
-    ? lowered.map((value) => tracer.wrap(value))
-    : lowered && tracer.wrap(lowered);
-  const results = wrapped ?? traceInherited(tracer, call, takesList);
-  tracer.journal?.addKernel(call, takesList, [results].flat());
-  return results;
+  if (!lowered) return traceInherited(tracer, call, takesList);
+  return Array.isArray(lowered) ? lowered.map((value) => tracer.wrap(value)) : tracer.wrap(lowered);
 }

@@ -1,9 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
+import { signatureOf } from '../backend/signature.js';
 import type { TensorSpec } from '../backend/words.js';
 import type { LoopBody, LoopResults, LoopSpec } from '../graph/loop.js';
 import type { KernelCall } from '../lower/index.js';
 import type { HostFunction } from './host-call.js';
+import type { Journal } from './journal.js';
 
 /** What a function was compiled to. */
 export interface PlanSummary {
@@ -42,6 +44,8 @@ export abstract class Recording<Item = unknown> {
   readonly log: (string | Int32Array)[] = [];
   /** The functions of the host calls that were recorded. */
   readonly hostFunctions: unknown[] = [];
+  /** Hears of each call, while a transcript is being made. */
+  journal: Journal | undefined;
   readonly #substitutes = new Map<object, Map<string, Item>>();
 
   /** From now on `tensor`, which is from outside the trace, stands for `item` and not for a constant. */
@@ -63,6 +67,29 @@ export abstract class Recording<Item = unknown> {
     return tf.engine().makeTensorFromTensorInfo(this.wrap(item, spec));
   }
 
+  /** Records one kernel call. */
+  call(call: KernelCall, takesList: boolean): tf.TensorInfo | tf.TensorInfo[] {
+    this.log.push(signatureOf(call));
+    // Under two gradients the tape copies what it saves, which must cost nothing whatever the type.
+    if (call.name === tf.Identity) {
+      const [[, { dataId, shape, dtype }]] = call.inputs;
+      tf.backend().incRef(dataId);
+      return { dataId, shape, dtype };
+    }
+    const results = this.kernel(call, takesList);
+    this.journal?.addKernel(call, takesList, [results].flat());
+    return results;
+  }
+
+  /** Runs `body`, and merges none of its operations with the same one outside it. */
+  apart<Result>(body: () => Result): Result {
+    return this.builder.apart(body);
+  }
+
+  /** What collects the operations. Repeats are merged only within a part. */
+  abstract readonly builder: { part: number; apart<Result>(body: () => Result): Result };
+  /** Equal for two items that are known to have the same values. */
+  abstract nameOf(item: Item): string;
   /** The item that a tensor stands for. One from outside the trace is a constant. */
   abstract read(tensor: tf.TensorInfo): Item;
   /** Whether a tensor's values are known while tracing. */
@@ -70,7 +97,7 @@ export abstract class Recording<Item = unknown> {
   /** A tensor without storage. If it is a constant, its values are worked out when someone asks for them. */
   abstract wrap(item: Item, spec?: TensorSpec): tf.TensorInfo;
   abstract parameter(spec: TensorSpec): Item;
-  abstract kernel(call: KernelCall, takesList: boolean): tf.TensorInfo | tf.TensorInfo[];
+  protected abstract kernel(call: KernelCall, takesList: boolean): tf.TensorInfo | tf.TensorInfo[];
   abstract host(
     name: string,
     inputs: readonly tf.TensorInfo[],
@@ -78,11 +105,13 @@ export abstract class Recording<Item = unknown> {
     compute: HostFunction,
   ): tf.TensorInfo[];
   abstract loop(spec: LoopSpec<Item>, body: LoopBody<Item>): LoopResults<Item>;
-  /** Runs `body`, and merges none of its operations with the same one outside it. */
-  abstract apart<Result>(body: () => Result): Result;
   /** Runs the function that is being recorded. Nothing can be added afterwards. */
   abstract during(body: () => void): void;
-  abstract finish(parameters: readonly Item[], results: readonly Item[], specs: readonly TensorSpec[]): Program;
+  abstract finish(
+    parameters: readonly Item[],
+    results: readonly Item[],
+    specs: readonly TensorSpec[],
+  ): Program;
 }
 
 /** A recording that takes older tensors for parameters, and logs how its items are wired. */

@@ -1,10 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { ThalwegError } from '@thalweg/core';
 import { activeBackend, type EngineBackend } from '../backend/backend.js';
 import { specOf, type TensorSpec } from '../backend/words.js';
 import { sameWords } from '../graph/graph.js';
 import type { Node, Value } from '../graph/node.js';
+import { ReplaySurveyor } from '../replay/surveyor.js';
 import { activeTracer } from './active.js';
+import type { Recording, Surveying } from './recording.js';
 import { type Executable, type FlatFunction, record, trace } from './trace.js';
 import { Tracer } from './tracer.js';
 import { allVariables } from './variables.js';
@@ -26,7 +27,7 @@ function serialOf({ dataId }: tf.TensorInfo): number {
 }
 
 /** A tracer that takes older tensors for parameters, and logs how values are wired. */
-class Surveyor extends Tracer {
+class Surveyor extends Tracer implements Surveying {
   readonly captured: tf.Tensor[] = [];
   /** Values are named in the order of their appearance, so that variables which go unused change no name. */
   readonly #names = new Map<Node, string>();
@@ -92,8 +93,7 @@ class Surveyor extends Tracer {
 /** Runs `f` once on tensors without values, to learn what it computes. It may be called inside a trace. */
 export function survey(f: FlatFunction, inputs: readonly TensorSpec[]): Survey {
   const backend = activeBackend();
-  if (!backend) throw new ThalwegError('survey: the engine is not the active backend. Call init() first.');
-  const surveyor = new Surveyor(backend);
+  const surveyor: Surveying = backend ? new Surveyor(backend) : new ReplaySurveyor();
   const variables = allVariables();
   const run: FlatFunction = (tensors) => {
     surveyor.begin(tensors, variables);
@@ -121,7 +121,7 @@ export function traceSurveyed(
   captured: readonly tf.Tensor[],
 ): Executable {
   const run: FlatFunction = (tensors) => {
-    const tracer = activeTracer() as Tracer;
+    const tracer = activeTracer() as Recording;
     for (const [i, tensor] of captured.entries()) {
       tracer.substitute(tensor, tracer.read(tensors[inputs.length + i]));
     }

@@ -1,26 +1,15 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { activeBackend, type EngineBackend } from '../backend/backend.js';
-import { planSpan } from '../backend/spans.js';
+import { activeBackend } from '../backend/backend.js';
 import { specOf, type TensorSpec } from '../backend/words.js';
 import { sameWords } from '../graph/graph.js';
-import { sameShape, sizeOf } from '../graph/layout.js';
-import type { Node, Value } from '../graph/node.js';
-import { type Plan, plan } from '../plan/plan.js';
+import { sameShape } from '../graph/layout.js';
+import { Recorder } from '../replay/recorder.js';
 import { withTracer } from './active.js';
 import { isObserved } from './observe.js';
+import type { PlanSummary, Program, Recording } from './recording.js';
 import { Tracer } from './tracer.js';
 import { allVariables, watchVariables, withStandIns } from './variables.js';
-
-/** What a function was compiled to. */
-export interface PlanSummary {
-  /** A line for each instruction: the shape that it works on, and the operations fused into it. */
-  readonly instructions: readonly string[];
-  /** The memory that all of its intermediate values share. */
-  readonly arenaBytes: number;
-  /** What runs in JavaScript: kernels that have no fast form, and host calls. */
-  readonly hostCalls: readonly string[];
-}
 
 /** A function compiled for inputs of certain shapes and types. */
 export interface Executable {
@@ -31,11 +20,11 @@ export interface Executable {
 export type FlatFunction = (inputs: tf.Tensor[]) => readonly tf.Tensor[];
 
 interface Trace {
-  readonly tracer: Tracer;
+  readonly tracer: Recording;
   /** For the inputs, then for every variable. */
-  readonly parameters: Node[];
+  readonly parameters: unknown[];
   /** The function's results, then the new values of `assigned`. */
-  readonly results: Value[];
+  readonly results: unknown[];
   readonly specs: TensorSpec[];
   readonly assigned: tf.Variable[];
 }
@@ -63,7 +52,7 @@ function unobserved(body: () => void): void {
 
 /** Runs `f` once, and sends its kernels to `tracer`. */
 export function record(
-  tracer: Tracer,
+  tracer: Recording,
   f: FlatFunction,
   inputs: readonly TensorSpec[],
   variables: tf.Variable[],
@@ -81,7 +70,7 @@ export function record(
       requireNumbers(outputs);
       return {
         tracer,
-        parameters: parameters.map(({ node }) => node),
+        parameters,
         results: outputs.map((output) => tracer.read(output)),
         specs: outputs.map(specOf),
         assigned,
@@ -89,9 +78,8 @@ export function record(
     });
   };
   try {
-    unobserved(() => withTracer(tracer, () => tf.tidy(run)));
+    unobserved(() => tracer.during(() => withTracer(tracer, () => tf.tidy(run))));
   } finally {
-    tracer.graph.root.isOpen = false;
     // A variable that the function made has failed the trace, and would be left without values.
     const before = new Set(variables);
     tf.dispose(allVariables().filter((variable) => !before.has(variable) && !tracer.isKnown(variable)));
@@ -99,7 +87,7 @@ export function record(
   return trace as Trace;
 }
 
-function requireSameLog({ log: first }: Tracer, { log: second }: Tracer): void {
+function requireSameLog({ log: first }: Recording, { log: second }: Recording): void {
   const isSame = (a: string | Int32Array, b: string | Int32Array): boolean =>
     typeof a === 'string' || typeof b === 'string' ? a === b : sameWords(a, b);
   if (first.length === second.length && first.every((event, i) => isSame(event, second[i]))) return;
@@ -122,19 +110,14 @@ function requireFit(inputs: readonly TensorSpec[], wanted: readonly TensorSpec[]
 }
 
 function executable(
-  backend: EngineBackend,
-  program: Plan,
+  { summary, execute }: Program,
   wanted: readonly TensorSpec[],
   variables: readonly (tf.Variable | undefined)[],
-  { specs, assigned }: Pick<Trace, 'specs' | 'assigned'>,
+  assigned: readonly tf.Variable[],
 ): Executable {
   const involved = [...variables.filter((variable) => variable !== undefined), ...assigned];
   return {
-    summary: {
-      instructions: program.listing,
-      arenaBytes: 4 * program.arenaSize,
-      hostCalls: [...new Set(program.hosts.map(({ task }) => task.name))],
-    },
+    summary,
     run(inputs) {
       requireFit(inputs, wanted);
       const given = [...inputs, ...variables] as tf.Tensor[];
@@ -143,10 +126,8 @@ function executable(
           'compile: an argument, or a variable that the function uses, has been disposed.',
         );
       }
-      const results = planSpan(program, (chosen) => backend.execute(chosen, given, specs)).map((info) =>
-        tf.engine().makeTensorFromTensorInfo(info),
-      );
-      const updates = results.splice(specs.length - assigned.length);
+      const results = execute(given);
+      const updates = results.splice(results.length - assigned.length);
       for (const [i, update] of updates.entries()) {
         assigned[i].assign(update);
         update.dispose();
@@ -157,23 +138,23 @@ function executable(
 }
 
 /**
- * Compiles `f` for inputs like these. Variables are read, and assigned, at each run. `f` is called twice, on tensors
- * without values, to find out if it draws on anything that would be frozen.
+ * Compiles `f` for inputs like these: on the engine to a fused plan, and on any other backend to a list of its kernels.
+ * Variables are read, and assigned, at each run. `f` is called twice, on tensors without values, to find out if it
+ * draws on anything that would be frozen.
  */
 export function trace(f: FlatFunction, inputs: readonly TensorSpec[]): Executable {
-  const backend = activeBackend();
-  if (!backend) throw new ThalwegError('trace: the engine is not the active backend. Call init() first.');
   requireNumbers(inputs);
+  const backend = activeBackend();
   const variables = allVariables();
-  const { tracer, parameters, results, specs, assigned } = record(new Tracer(backend), f, inputs, variables);
-  requireSameLog(tracer, record(new Tracer(backend), f, inputs, variables).tracer);
+  const recordOnce = (): Trace =>
+    record(backend ? new Tracer(backend) : new Recorder(), f, inputs, variables);
+  const { tracer, parameters, results, specs, assigned } = recordOnce();
+  requireSameLog(tracer, recordOnce().tracer);
 
-  const { graph } = tracer;
-  const outputs = graph.outputs(results.filter(({ shape }) => sizeOf(shape) > 0));
-  const program = plan(backend.machine.names, graph.root, parameters, outputs);
+  const program = tracer.finish(parameters, results, specs);
   const used = new Set(program.usedInputs);
   const read = variables.map((variable, i) => (used.has(inputs.length + i) ? variable : undefined));
-  return executable(backend, program, inputs.map(specOf), read, { specs, assigned });
+  return executable(program, inputs.map(specOf), read, assigned);
 }
 
 /** Whether the engine's own kernels can be called: it is the active backend, and no one observes its kernels. */

@@ -1,50 +1,52 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { ThalwegError } from '@thalweg/core';
 import type { EngineBackend, Entry } from '../backend/backend.js';
+import { planSpan } from '../backend/spans.js';
 import { fromWords, storedAs, type TensorSpec, toWords } from '../backend/words.js';
 import type { Graph } from '../graph/graph.js';
-import { asInts, isWhole, type Value, type Words } from '../graph/node.js';
-import type { Journal } from './journal.js';
+import { sizeOf } from '../graph/layout.js';
+import { type LoopBody, type LoopResults, type LoopSpec, loop } from '../graph/loop.js';
+import { asInts, isWhole, type Value, viewKey, type Words } from '../graph/node.js';
+import type { KernelCall } from '../lower/index.js';
+import { type Plan, plan } from '../plan/plan.js';
+import { recordHostCall } from './host-call.js';
+import { traceKernel } from './kernels.js';
+import { type Program, Recording, unreadable } from './recording.js';
 
-function unreadable({ node }: Value): ThalwegError {
-  return new ThalwegError(
-    node.scope.isOpen
-      ? 'compile: a traced tensor has no values to read, since one trace serves every call. ' +
-          'Return the tensor and read it outside; choose with tf.where, and loop with scan or whileLoop.'
-      : 'compile: a traced tensor was kept after its function or loop ended. Return it instead.',
-  );
+function compiled(backend: EngineBackend, program: Plan, specs: readonly TensorSpec[]): Program {
+  return {
+    summary: {
+      instructions: program.listing,
+      arenaBytes: 4 * program.arenaSize,
+      hostCalls: [...new Set(program.hosts.map(({ task }) => task.name))],
+    },
+    usedInputs: program.usedInputs,
+    execute: (inputs) =>
+      planSpan(program, (chosen) => backend.execute(chosen, inputs, specs)).map((info) =>
+        tf.engine().makeTensorFromTensorInfo(info),
+      ),
+  };
 }
 
-/** Ties the tensors of one run of a function to the values of a graph. */
-export class Tracer {
+/** Records a function as a graph of the engine. */
+export class Tracer extends Recording<Value> {
   readonly backend: EngineBackend;
   readonly graph: Graph;
-  /** Every call and every constant, in order. Two runs of a function that has no hidden inputs log the same. */
-  readonly log: (string | Int32Array)[] = [];
-  /** The functions of the host calls that were recorded. */
-  readonly hostFunctions: unknown[] = [];
-  /** Hears of each call, while a transcript is being made. */
-  journal: Journal | undefined;
   readonly #captured = new WeakMap<object, Words>();
-  readonly #substitutes = new Map<object, Map<string, Value>>();
 
   constructor(backend: EngineBackend) {
+    super();
     this.backend = backend;
     this.graph = backend.createGraph();
   }
 
-  /** From now on `tensor`, which is from outside the trace, stands for `value` and not for a constant. */
-  substitute({ dataId, dtype, shape }: tf.TensorInfo, value: Value): void {
-    const views = this.#substitutes.get(dataId) ?? new Map<string, Value>();
-    this.#substitutes.set(dataId, views.set(`${dtype}${shape}`, value));
+  get builder(): Graph {
+    return this.graph;
   }
 
-  /** Tensors of different shapes may share their data. */
-  protected substituteFor({ dataId, dtype, shape }: tf.TensorInfo): Value | undefined {
-    return this.#substitutes.get(dataId)?.get(`${dtype}${shape}`);
+  nameOf(value: Value): string {
+    return viewKey(value);
   }
 
-  /** The value that a tensor stands for. One from outside the trace is a constant. */
   read(tensor: tf.TensorInfo): Value {
     const substitute = this.substituteFor(tensor);
     if (substitute) return substitute;
@@ -60,14 +62,12 @@ export class Tracer {
     return this.graph.constant(words, shape, dtype);
   }
 
-  /** Whether a tensor's values are known while tracing. */
-  isKnown({ dataId }: tf.TensorInfo): boolean {
-    if (this.#substitutes.has(dataId)) return false;
-    const { traced } = this.backend.entry(dataId);
+  isKnown(tensor: tf.TensorInfo): boolean {
+    if (this.hasSubstitute(tensor)) return false;
+    const { traced } = this.backend.entry(tensor.dataId);
     return !traced || traced.node.kind === 'constant';
   }
 
-  /** A tensor without storage. If it is a constant, its values are worked out when someone asks for them. */
   wrap(traced: Value, { shape, dtype }: TensorSpec = traced): tf.TensorInfo {
     const { backend, graph } = this;
     let values: tf.TypedArray | undefined;
@@ -77,7 +77,7 @@ export class Tracer {
       traced,
       get values() {
         const { node } = traced;
-        if (node.kind !== 'constant') throw unreadable(traced);
+        if (node.kind !== 'constant') throw unreadable(node.scope.isOpen);
         values ??= fromWords(
           isWhole(traced) ? node.words : backend.evaluate(graph.copy(traced, graph.root)),
           dtype,
@@ -88,12 +88,35 @@ export class Tracer {
     return { dataId: backend.add(entry), shape: [...shape], dtype };
   }
 
-  tensor(value: Value, spec?: TensorSpec): tf.Tensor {
-    return tf.engine().makeTensorFromTensorInfo(this.wrap(value, spec));
-  }
-
   parameter(spec: TensorSpec): Value {
     const { shape, dtype } = storedAs(spec);
     return this.graph.parameter(shape, dtype);
+  }
+
+  protected kernel(call: KernelCall, takesList: boolean): tf.TensorInfo | tf.TensorInfo[] {
+    return traceKernel(this, call, takesList);
+  }
+
+  host(...call: Parameters<Recording['host']>): tf.TensorInfo[] {
+    return recordHostCall(this, ...call);
+  }
+
+  loop(spec: LoopSpec<Value>, body: LoopBody<Value>): LoopResults<Value> {
+    return loop(this.graph, spec, body);
+  }
+
+  during(body: () => void): void {
+    try {
+      body();
+    } finally {
+      this.graph.root.isOpen = false;
+    }
+  }
+
+  finish(parameters: readonly Value[], results: readonly Value[], specs: readonly TensorSpec[]): Program {
+    const { backend, graph } = this;
+    const outputs = graph.outputs(results.filter(({ shape }) => sizeOf(shape) > 0));
+    const nodes = parameters.map(({ node }) => node);
+    return compiled(backend, plan(backend.machine.names, graph.root, nodes, outputs), specs);
   }
 }

@@ -1,8 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, requireCount, requireFraction, ThalwegError } from '@thalweg/core';
-import { canFuse, DRAW_KERNEL, type DrawAttrs, hostCall } from '@thalweg/engine';
+import { DRAW_KERNEL, type DrawAttrs, hostCall, isObserved } from '@thalweg/engine';
 import { describe } from '../gradients/describe.js';
 import { isTensor } from '../tree.js';
+import { registerKeyKernels } from './kernels.js';
 import { keyToTensor, requireKey } from './key.js';
 import { drawValues } from './threefry.js';
 
@@ -18,7 +19,8 @@ function draw(
       `${caller}: the shape must be a list of whole numbers, got ${JSON.stringify(shape)}.`,
     );
   }
-  if (canFuse() || isTensor(key.words)) {
+  registerKeyKernels();
+  if (isTensor(key.words) || (!isObserved() && tf.getKernel(DRAW_KERNEL, tf.getBackend()))) {
     const attrs = { distribution, shape };
     return tf.tidy(() => tf.engine().runKernel<tf.Tensor>(DRAW_KERNEL, { key: keyToTensor(key) }, attrs));
   }

@@ -3,6 +3,7 @@ import { type Key, requireCount, ThalwegError } from '@thalweg/core';
 import { FOLD_IN_KERNEL, isTracing } from '@thalweg/engine';
 import { describe } from '../gradients/describe.js';
 import { isTensor } from '../tree.js';
+import { registerKeyKernels } from './kernels.js';
 import { deriveKey } from './threefry.js';
 
 const MAX_DATA = 2 ** 31 - 1;
@@ -44,6 +45,7 @@ function derive(parent: Key, data: number | tf.Tensor): Key {
   if (!isTensor(words) && !(isTensor(data) && isTracing())) {
     return { kind: 'key', words: deriveKey(words, isTensor(data) ? data.dataSync()[0] : data) };
   }
+  registerKeyKernels();
   const inputs = (): tf.NamedTensorMap => ({
     key: keyToTensor(parent),
     data: isTensor(data) ? data : tf.scalar(data, 'int32'),
