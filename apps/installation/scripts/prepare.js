@@ -25,6 +25,12 @@ function wouldLeaveDeadLink() {
   return Boolean(isTemporaryClone) && existsSync(installed) && realpathSync(installed) === realpathSync(root);
 }
 
+/** For a git dependency npm runs this twice: as it installs the tools in its clone, and as it packs the clone. */
+function packingFollows() {
+  const { _PACOTE_NO_PREPARE_: isTemporaryClone, INIT_CWD: startedIn = '' } = process.env;
+  return Boolean(isTemporaryClone) && existsSync(startedIn) && realpathSync(startedIn) === realpathSync(root);
+}
+
 /** @param {string} npm The path of npm's own script. */
 function bundle(npm) {
   const env = {
@@ -77,5 +83,5 @@ if (basename(client).startsWith('npm')) {
       'A global install from git would link to a folder that npm deletes. Repeat it with --install-links.',
     );
   }
-  bundle(client);
+  if (!packingFollows()) bundle(client);
 }

@@ -3,12 +3,20 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
+export interface EntryPoint {
+  /** What a program imports, such as `@thalweg/data/node`. */
+  readonly specifier: string;
+  /** The path of its built declarations. */
+  readonly types: string;
+}
+
 export interface PublicPackage {
   readonly name: string;
+  readonly version: string;
+  readonly folder: string;
   /** The file name that packing gives it. */
   readonly tarball: string;
-  /** What a program may import, such as `@thalweg/data/node`. */
-  readonly entryPoints: readonly string[];
+  readonly entryPoints: readonly EntryPoint[];
 }
 
 export const root: string = fileURLToPath(new URL('../../..', import.meta.url));
@@ -19,12 +27,19 @@ export function publicPackages(): PublicPackage[] {
     cwd: root,
     encoding: 'utf8',
   });
-  return (JSON.parse(listing) as { path: string }[])
-    .map(({ path }) => JSON.parse(readFileSync(join(path, 'package.json'), 'utf8')))
-    .filter((manifest) => !manifest.private)
-    .map(({ name, version, exports }) => ({
-      name,
-      tarball: `${name.replace('@', '').replace('/', '-')}-${version}.tgz`,
-      entryPoints: Object.keys(exports).map((subpath) => name + subpath.slice(1)),
-    }));
+  return (JSON.parse(listing) as { path: string; private: boolean }[])
+    .filter((project) => !project.private)
+    .map(({ path: folder }) => {
+      const { name, version, exports } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+      return {
+        name,
+        version,
+        folder,
+        tarball: `${name.replace('@', '').replace('/', '-')}-${version}.tgz`,
+        entryPoints: Object.entries<{ types: string }>(exports).map(([subpath, { types }]) => ({
+          specifier: name + subpath.slice(1),
+          types: join(folder, types),
+        })),
+      };
+    });
 }

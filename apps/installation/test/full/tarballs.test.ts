@@ -1,11 +1,14 @@
-import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { checkPackage, createPackageFromTarballData } from '@arethetypeswrong/core';
 import { publint } from 'publint';
 import { formatMessage } from 'publint/utils';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { publicPackages, root } from '../../scripts/workspace.js';
 import { expectMainJob, expectWebAssembly } from '../support/main-job.js';
 import { newProject, npmInstall, run, scratchFolder } from '../support/outside.js';
+
+const METADATA = ['description', 'keywords', 'author', 'license', 'engines', 'files'];
 
 const scratch = scratchFolder();
 const tarballs = join(scratch, 'tarballs');
@@ -38,25 +41,37 @@ test('there is one tarball for each public package', () => {
 });
 
 describe.each(packages)('$name', ({ name, tarball, entryPoints }) => {
-  test.concurrent('installs alone, imports, and passes publint', async ({ expect }) => {
+  const specifiers = entryPoints.map(({ specifier }) => specifier);
+  const contents = () => new Uint8Array(readFileSync(join(tarballs, tarball)));
+
+  test.concurrent('installs alone, with its README, licence and metadata, and imports', async ({
+    expect,
+  }) => {
     const project = await installAlone(name);
     const installed = join(project, 'node_modules', name);
 
-    const names = await exportedNames(project, entryPoints);
-    expect(entryPoints.filter((_, i) => names[i].length === 0)).toEqual([]);
+    const names = await exportedNames(project, specifiers);
+    expect(specifiers.filter((_, i) => names[i].length === 0)).toEqual([]);
     expect(['README.md', 'LICENSE'].filter((file) => !existsSync(join(installed, file)))).toEqual([]);
 
-    const { messages, pkg } = await publint({ pkgDir: installed, pack: false, level: 'warning' });
+    const manifest = JSON.parse(readFileSync(join(installed, 'package.json'), 'utf8'));
+    expect(METADATA.filter((field) => !manifest[field])).toEqual([]);
+    // Two copies of tfjs do not know each other's tensors, so a library leaves the choice of one to its user.
+    if (!manifest.bin) expect(manifest.dependencies?.['@tensorflow/tfjs-core']).toBeUndefined();
+  });
+
+  test.concurrent('passes publint', async ({ expect }) => {
+    const { messages, pkg } = await publint({ pack: { tarball: contents().buffer }, level: 'warning' });
     expect(messages.map((message) => formatMessage(message, pkg))).toEqual([]);
   });
 
-  test.concurrent('passes are-the-types-wrong', async ({ expect }) => {
-    const attw = join(import.meta.dirname, '../../node_modules/.bin/attw');
-    const flags = ['--profile=esm-only', '--no-definitely-typed'];
-    // It fails on any problem, but passes a package that has no types at all.
-    const { stdout } = await run(tarballs, attw, [tarball, ...flags]);
-    expect(stdout).not.toContain('does not contain types');
-    for (const entryPoint of entryPoints) expect(stdout).toContain(`"${entryPoint}"`);
+  test.concurrent('passes are-the-types-wrong, for ES modules', async ({ expect }) => {
+    const { types, entrypoints, problems } = await checkPackage(createPackageFromTarballData(contents()));
+    expect(types).toEqual({ kind: 'included' });
+    expect(Object.keys(entrypoints).map((subpath) => name + subpath.slice(1))).toEqual(specifiers);
+    expect(
+      problems.filter(({ resolutionKind }) => !['node10', 'node16-cjs'].includes(resolutionKind)),
+    ).toEqual([]);
   });
 });
 

@@ -11,7 +11,7 @@ import { root } from '../../scripts/workspace.js';
 const FROM_THE_WORKSPACE =
   /^(NODE_PATH|NODE_ENV|INIT_CWD|GIT_(DIR|INDEX_FILE|WORK_TREE)|TURBO_.*|(npm|pnpm)_(?!config_(registry|cache|userconfig|ca|.*proxy)).*)$/;
 
-const env = {
+export const outsideEnv = {
   ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !FROM_THE_WORKSPACE.test(name))),
   // The Node that runs the tests also runs what they install.
   PATH: [dirname(process.execPath), ...process.env.PATH.split(delimiter)]
@@ -20,7 +20,7 @@ const env = {
 };
 
 /** Gives standard output and error. Rejects, with both in its message, unless the program exits with 0. */
-export async function run(cwd, program, args) {
+export async function run(cwd, program, args, env = outsideEnv) {
   try {
     return await promisify(execFile)(program, args, { cwd, env, maxBuffer: 2 ** 26 });
   } catch (error) {
@@ -28,8 +28,8 @@ export async function run(cwd, program, args) {
   }
 }
 
-export function npmInstall(cwd, args) {
-  return run(cwd, 'npm', ['install', '--no-audit', '--no-fund', ...args]);
+export function npmInstall(cwd, args, env = outsideEnv) {
+  return run(cwd, 'npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', ...args], env);
 }
 
 /** A folder that is removed after the file's tests. The space is there to catch a path that is not quoted. */
