@@ -13,8 +13,9 @@ const ROWS: readonly (readonly string[])[] = [
     ['geometry'],
     ['estimators'],
   ].map((row) => row.map((name) => `packages/${name}`)),
-  ['apps/cli', 'apps/playground'],
-  ['apps/examples', 'apps/installation', 'apps/browser-tests', 'benchmarks'],
+  ['apps/cli'],
+  ['apps/playground'],
+  ['apps/examples', 'apps/installation', 'apps/browser-tests', 'apps/reference', 'benchmarks'],
 ];
 
 /** The tests of any package may use it, and nothing else may. */

@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-const PASSED_OVER = new Set(['node_modules', '.changeset', '.git', '.venv', '.turbo', 'dist']);
+/** An `api` folder holds generated signatures, which are not programs. */
+const PASSED_OVER = new Set(['node_modules', '.changeset', '.git', '.venv', '.turbo', 'dist', 'api']);
 
 /** Paths from `root`. */
 export function markdownFiles(root, folder = '') {
