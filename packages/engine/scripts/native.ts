@@ -2,9 +2,9 @@ import { execFile } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, relative } from 'node:path';
 import { promisify } from 'node:util';
-import { commonFlags, kernelRoot, machineSources, variantSource } from './sources.js';
+import { commonFlags, kernelRoot, machineSources, packageRoot, variantSource } from './sources.js';
 
 /** The flags of each variant that an architecture's addon holds. */
 export const variantFlags: Readonly<Record<string, readonly string[][]>> = {
@@ -34,7 +34,9 @@ export const addon: Host = {
 
 const nativeFlags: readonly string[] = [...commonFlags, '-fPIC', '-pthread', '-DNAPI_VERSION=8'];
 const headers: string = dirname(createRequire(import.meta.url).resolve('node-api-headers'));
-const includes: readonly string[] = ['-I', kernelRoot, '-isystem', join(headers, 'include')];
+/** The compiler runs in the package's folder and is given paths from there, so ccache serves every checkout. */
+const local = (...parts: string[]): string => relative(packageRoot, join(...parts));
+const includes: readonly string[] = ['-I', local(kernelRoot), '-isystem', local(headers, 'include')];
 
 /** All that decides how the addon is built, but for the compiler and the sources. */
 export const nativeRecipe: string = JSON.stringify([
@@ -49,7 +51,8 @@ const defaultCompiler: string = process.env.CXX || 'c++';
 
 async function invoke(compiler: string, args: readonly string[]): Promise<string> {
   const [command, ...leading] = compiler.trim().split(/\s+/);
-  return (await promisify(execFile)(command, [...leading, ...args], { maxBuffer: 2 ** 26 })).stdout;
+  return (await promisify(execFile)(command, [...leading, ...args], { cwd: packageRoot, maxBuffer: 2 ** 26 }))
+    .stdout;
 }
 
 async function inScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
@@ -95,7 +98,7 @@ export async function compileKernels(folder: string, toolchain: Toolchain = {}):
   // Every compiler must have ended before a caller removes the folder.
   const results = await Promise.allSettled(
     units.map(([source, ...flags], i) =>
-      runCompiler([...flags, '-c', join(kernelRoot, source), '-o', objects[i]], toolchain),
+      runCompiler([...flags, '-c', local(kernelRoot, source), '-o', objects[i]], toolchain),
     ),
   );
   for (const result of results) if (result.status === 'rejected') throw result.reason;
