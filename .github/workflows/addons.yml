@@ -25,7 +25,7 @@ jobs:
     container: ${{ matrix.container }}
     timeout-minutes: 30
     env:
-      MACOSX_DEPLOYMENT_TARGET: '11.0'
+      MACOSX_DEPLOYMENT_TARGET: "11.0"
     steps:
       - uses: actions/checkout@v4
         with:

@@ -21,7 +21,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        node: ['20', current]
+        node: ["20", current]
     runs-on: ubuntu-24.04
     timeout-minutes: 30
     steps:

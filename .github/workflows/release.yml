@@ -30,7 +30,7 @@ jobs:
       - name: Build all but the addon, which would need this runner's newer glibc
         run: pnpm build
         env:
-          CXX: 'false'
+          CXX: "false"
       - uses: actions/download-artifact@v4
         with:
           pattern: addon-*
@@ -54,4 +54,4 @@ jobs:
           pnpm release
         env:
           NPM_TOKEN: ${{ secrets.NPM_TOKEN }}
-          NPM_CONFIG_PROVENANCE: 'true'
+          NPM_CONFIG_PROVENANCE: "true"

@@ -1,7 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
 import { CONTENDERS, OURS } from './contenders.js';
 import { workloadNames } from './workload.js';
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseTable, type Table } from '@thalweg/data';
-import { inflowFromTable, muskingum, type River, riverFromRapid, riverNetwork } from '@thalweg/rivers';
+import { createRiverNetwork, inflowFromTable, muskingum, type River, riverFromRapid } from '@thalweg/rivers';
 import { normalArray } from './arrays.js';
 
 export interface Basin extends River {
@@ -35,7 +35,7 @@ export function randomBasin(count: number, breadth: number): Basin {
   const lognormal = (seed: number, size: number, median: number): Float32Array =>
     normalArray(seed, [size]).values.map((draw) => median * Math.exp(draw / 2));
   return {
-    network: riverNetwork(randomLinks(count, breadth)),
+    network: createRiverNetwork(randomLinks(count, breadth)),
     scheme: muskingum({ k: lognormal(3, count, 3000), x: new Float32Array(count).fill(0.1) }),
     inflow: lognormal(4, count * COLUMNS, 0.01),
   };

@@ -4,7 +4,7 @@ description: Installs pnpm, Node and the workspace's dependencies
 inputs:
   node-version:
     description: The Node release
-    default: '20'
+    default: "20"
 
 runs:
   using: composite

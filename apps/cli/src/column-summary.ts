@@ -1,4 +1,4 @@
-import { type Column, type Stray, type Table, tableToRecords } from '@thalweg/data';
+import { type Column, recordsFromTable, type Stray, type Table } from '@thalweg/data';
 
 export interface ColumnSummary {
   readonly name: string;
@@ -32,7 +32,7 @@ const LONGEST_VALUE = 40;
 
 function textAt(column: Column, row: number): string {
   const columns = [{ ...column, name: 'value', values: column.values.slice(row, row + 1) } as Column];
-  const text = String(tableToRecords({ rowCount: 1, columns })[0].value);
+  const text = String(recordsFromTable({ rowCount: 1, columns })[0].value);
   return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text;
 }
 

@@ -75,10 +75,10 @@ function parseReader(values: object): ReaderFlags {
 /** Later ones win: the kind's defaults, each --config, each --set, and then flags such as --seed. */
 export async function resolveFitConfig(
   flags: ConfigFlags,
-  onWarning = notice,
+  onNotice = notice,
   base: readonly ConfigLayer[] = [],
 ): Promise<FitConfig> {
-  const { field, parseOverrides, toYaml } = await import('@thalweg/config');
+  const { field, parseOverrides, formatConfigYaml } = await import('@thalweg/config');
   const { readConfig } = await import('@thalweg/config/node');
   const overrides = parseOverrides(flags.set ?? []);
   const files = [];
@@ -92,13 +92,13 @@ export async function resolveFitConfig(
   const { resolveRunConfig } = await import('@thalweg/estimators');
   const { options, extra, record } = resolveRunConfig(
     [...base, ...files, ...overrides, { kind, target, columns, seed, from, reader }],
-    { extra: commandFields(field), env: process.env, onWarning, name: 'fit' },
+    { extra: commandFields(field), env: process.env, onNotice, name: 'fit' },
   );
   return {
     options,
     from: extra.from as string | undefined,
     reader: parseReader((extra.reader as object | undefined) ?? {}),
-    yaml: toYaml(record),
+    yaml: formatConfigYaml(record),
   };
 }
 

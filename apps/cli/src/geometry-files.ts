@@ -2,7 +2,8 @@
 import { extname } from 'node:path';
 import { ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
-import { listFiles, writeFileAtomic } from '@thalweg/data/node';
+import { listFiles } from '@thalweg/data/internal/node';
+import { writeFileAtomic } from '@thalweg/data/node';
 import { lookAt } from './files.js';
 import { checkFolder, namesFolder, writeSamples } from './folder-output.js';
 import { checkOutput } from './output.js';

@@ -24,14 +24,14 @@ export async function imageWriter(
   if (!model.images || extension === '.csv') return undefined;
 
   const { encodePng, tileImages } = await import('@thalweg/data/images');
-  const { imagesOf } = await import('@thalweg/estimators');
+  const { imagesFromTable } = await import('@thalweg/estimators');
   if (await namesFolder(out)) {
     await checkFolder(out);
     return (rows) =>
       writeSamples(
         out,
         '.png',
-        imagesOf(model, rows).map((image) => encodePng(image)),
+        imagesFromTable(model, rows).map((image) => encodePng(image)),
       );
   }
   const choices = 'Pass --out grid.png, --out FOLDER/ for a file each, or --out pixels.csv.';
@@ -42,6 +42,6 @@ export async function imageWriter(
     throw new ThalwegError(`The samples are images, and standard output is a terminal. ${choices}`);
   return (rows) => {
     showStatus();
-    return writeFileAtomic(out, encodePng(tileImages(imagesOf(model, rows))));
+    return writeFileAtomic(out, encodePng(tileImages(imagesFromTable(model, rows))));
   };
 }

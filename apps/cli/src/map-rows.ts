@@ -1,4 +1,5 @@
 import { type Column, type Table, tableFromColumns } from '@thalweg/data';
+import { parsePixelName } from '@thalweg/data/internal';
 import { streamTable } from '@thalweg/data/node';
 import { type Chunk, chunkNotices } from './chunk-notices.js';
 import { lookAt } from './files.js';
@@ -23,7 +24,7 @@ async function tidyingOnSignal(controller: AbortController, write: () => Promise
 
 /** An image in a folder is known by its `file`, and thousands of pixels would only bury what is said of it. */
 function withoutPixels({ columns }: Table): Table {
-  return tableFromColumns(columns.filter(({ name }) => !/^pixel_\d+_\d+(?:_[rgb])?$/.test(name)));
+  return tableFromColumns(columns.filter(({ name }) => !parsePixelName(name)));
 }
 
 /**

@@ -7,19 +7,19 @@ export const proteinFiles: GeometryFiles = {
   things: 'protein chains',
   names: /\.(?:pdb\d*|ent|cif|mmcif)(?:\.gz)?$/i,
   async read(path, { onNotice }) {
-    const [{ readBackbones }, { backboneTable }] = await Promise.all([
+    const [{ readBackbones }, { tableFromBackbones }] = await Promise.all([
       import('@thalweg/geometry/node'),
       proteins(),
     ]);
-    return backboneTable(await readBackbones(path, { onNotice }));
+    return tableFromBackbones(await readBackbones(path, { onNotice }));
   },
   extension: '.pdb',
   async encodeEach(rows) {
-    const { backbonesInTable, encodePdb, structureOf } = await proteins();
-    return backbonesInTable(rows).map((chain) => encodePdb(structureOf([chain])));
+    const { backbonesFromTable, encodePdb, structureFromBackbones } = await proteins();
+    return backbonesFromTable(rows).map((chain) => encodePdb(structureFromBackbones([chain])));
   },
   async encodeAll(rows) {
-    const { backbonesInTable, encodePdb, structureOf } = await proteins();
-    return encodePdb(structureOf(backbonesInTable(rows)));
+    const { backbonesFromTable, encodePdb, structureFromBackbones } = await proteins();
+    return encodePdb(structureFromBackbones(backbonesFromTable(rows)));
   },
 };

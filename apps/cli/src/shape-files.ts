@@ -16,13 +16,13 @@ export const shapeFiles: GeometryFiles = {
     return readShapes(path, { ...options, onProgress: (progress) => show?.({ phase: 'read', ...progress }) });
   },
   async encodeEach(rows) {
-    const { cloudsOf, encodePly } = await library();
-    return cloudsOf(rows).map((cloud) => encodePly(cloud, { encoding: 'ascii' }));
+    const { cloudsFromTable, encodePly } = await library();
+    return cloudsFromTable(rows).map((cloud) => encodePly(cloud, { encoding: 'ascii' }));
   },
   /** Several shapes stand in a grid on the plane of x and y, since a PLY file holds one scene. */
   async encodeAll(rows) {
-    const { cloudsOf, encodePly, normalizePoints } = await library();
-    const clouds = cloudsOf(rows);
+    const { cloudsFromTable, encodePly, normalizePoints } = await library();
+    const clouds = cloudsFromTable(rows);
     if (clouds.length === 1) return encodePly(clouds[0], { encoding: 'ascii' });
     const boxes = clouds.map((cloud) => normalizePoints(cloud, { within: 'cube' }));
     const pitch = 2 * (1 + GAP) * boxes.reduce((most, { scale }) => Math.max(most, scale), 0);

@@ -3,14 +3,14 @@ import { join, resolve } from 'node:path';
 import type { EvaluationConfig } from '@thalweg/config';
 import { tableFromColumns } from '@thalweg/data';
 import { writeFileAtomic } from '@thalweg/data/node';
-import type { Fitted, ModelSettings } from '@thalweg/estimators';
+import type { FitResult, ModelSettings } from '@thalweg/estimators';
 import { writing } from './files.js';
 import { checkOutput, writeTable } from './output.js';
 import { say } from './terminal.js';
 
 /** Tells how the model did on the rows of `data.testSplit`, and writes what `evaluation` asks for. */
 export async function writeTestResults(
-  { evaluation }: Fitted,
+  { evaluation }: FitResult,
   settings: ModelSettings,
   { run, data }: { run: string; data: string },
 ): Promise<void> {

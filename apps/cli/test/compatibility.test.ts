@@ -2,7 +2,7 @@
 import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { parseTable, tableToRecords } from '@thalweg/data';
+import { parseTable, recordsFromTable } from '@thalweg/data';
 import { modelKinds } from '@thalweg/estimators';
 import { afterAll, beforeEach, describe, expect, test, vi } from 'vitest';
 import { parse } from 'yaml';
@@ -39,7 +39,7 @@ describe.each(modelKinds)('saved in format 1, of kind %s', (kind) => {
     const { command, args = [data], column, values } = JSON.parse(read(folder, 'expected.json'));
     const out = join(scratch, `${kind}.csv`);
     expect(await main([command, folder, ...args, '--out', out]), stderr).toBe(0);
-    const rows = tableToRecords(parseTable(read(out))).slice(0, values.length);
+    const rows = recordsFromTable(parseTable(read(out))).slice(0, values.length);
     expect(rows.map((row) => row[column])).toEqual(near(values));
   });
 

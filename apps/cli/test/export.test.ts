@@ -2,7 +2,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { parseTable, tableToRecords } from '@thalweg/data';
+import { parseTable, recordsFromTable } from '@thalweg/data';
 import { load, modelKinds } from '@thalweg/estimators';
 import { afterAll, expect, test, vi } from 'vitest';
 import { main } from '../src/index.js';
@@ -24,7 +24,7 @@ test('the module that it writes agrees with predict, run on the CBOR that it wri
   for (const out of [module, cbor]) expect(await main(['export', fixture('mlp'), '--out', out])).toBe(0);
   expect(await main(['predict', cbor, fixture('data.csv'), '--out', csv])).toBe(0);
   const { predict } = await import(pathToFileURL(module).href);
-  const rows = tableToRecords(parseTable(readFileSync(csv, 'utf8')));
+  const rows = recordsFromTable(parseTable(readFileSync(csv, 'utf8')));
   expect(rows.map((row) => predict(row).prediction)).toEqual(
     rows.map((row) => expect.closeTo(row.prediction, 4)),
   );
@@ -36,7 +36,7 @@ test('a conv-kan can be written in int8, which every command reads', async () =>
   expect(readFileSync(small, 'latin1')).toContain('"I8"');
   expect(await main(['predict', small, fixture('conv-kan', 'data.csv'), '--out', csv])).toBe(0);
   const { values } = JSON.parse(readFileSync(fixture('conv-kan', 'expected.json'), 'utf8'));
-  const rows = tableToRecords(parseTable(readFileSync(csv, 'utf8'))).slice(0, values.length);
+  const rows = recordsFromTable(parseTable(readFileSync(csv, 'utf8'))).slice(0, values.length);
   expect(rows.map((row) => row.prediction)).toEqual(values.map((value) => expect.closeTo(value, 1)));
 });
 

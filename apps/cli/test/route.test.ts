@@ -54,7 +54,7 @@ test("RAPID's files hold volumes, and give the mean over each interval", async (
 });
 
 test('a calibration improves a gauge that it never saw, and routes the same when saved or written out', async () => {
-  const flags = '--gauges gauges.csv --hold-out 7 --calibrate --columns forest';
+  const flags = '--gauges gauges.csv --holdout 7 --calibrate --columns forest';
   const { code, said } = await route(
     `${RIVER} ${flags} --save new.safetensors --metrics scores.json --parameters fitted.csv --out first.csv`,
   );
@@ -103,7 +103,7 @@ test.each([
   [`${RIVER} --steps 5`, /--steps needs --calibrate/],
   [`${RIVER} --out inflow.csv`, /would destroy/],
   [`${RIVER} --report out.csv`, /Two results would go to/],
-  [`${RIVER} --gauges gauges.csv --hold-out 1`, /has no gauge "1"/],
+  [`${RIVER} --gauges gauges.csv --holdout 1`, /has no gauge "1"/],
   [`${RIVER} --gauges late.csv`, /"h99" is not one of the inflow's/],
   [`${RIVER} --calibration calibration.safetensors --attributes late.csv`, /no attribute "forest"/],
 ])('route %s is refused', async (line, message) => {

@@ -1,7 +1,7 @@
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { parseTable, tableFromRecords, tableToRecords } from '@thalweg/data';
+import { parseTable, recordsFromTable, tableFromRecords } from '@thalweg/data';
 import { afterAll, describe, expect, test, vi } from 'vitest';
 import { main } from '../src/main.js';
 import { holdOut } from '../src/sweep/holdout.js';
@@ -12,7 +12,7 @@ const root = mkdtempSync(join(tmpdir(), 'thalweg-sweep-'));
 afterAll(() => rmSync(root, { recursive: true }));
 
 const at = (...path) => join(root, ...path);
-const rowsIn = (...path) => tableToRecords(parseTable(readFileSync(at(...path))));
+const rowsIn = (...path) => recordsFromTable(parseTable(readFileSync(at(...path))));
 const lines = Array.from({ length: 100 }, (_, i) => {
   const [x, z] = [Math.sin(i), Math.cos(2.7 * i)];
   return `${x},${z},${x > 0 ? 'up' : 'down'},${100 * x + 30 * z}`;

@@ -1,14 +1,14 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { parseTable, tableToRecords } from '@thalweg/data';
+import { parseTable, recordsFromTable } from '@thalweg/data';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { main } from '../src/index.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'thalweg-tables-'));
 const [data, run, out] = ['data.csv', 'run', 'out.csv'].map((name) => join(folder, name));
 const stderr = vi.spyOn(process.stderr, 'write').mockImplementation(() => true);
-const read = (path: string) => tableToRecords(parseTable(readFileSync(path, 'utf8')));
+const read = (path: string) => recordsFromTable(parseTable(readFileSync(path, 'utf8')));
 
 beforeAll(async () => {
   const rows = Array.from({ length: 80 }, (_, i) => [

@@ -1,7 +1,7 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { parseTable, tableToRecords } from '@thalweg/data';
+import { parseTable, recordsFromTable } from '@thalweg/data';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { main } from '../src/index.js';
 
@@ -63,7 +63,7 @@ test('sample writes bare lines, or CSV to a file that is named so', async () => 
 test('score keeps every line, and says why some have no score', async () => {
   writeFileSync(at('new.txt'), '007\n700\n0q\n0000000\n');
   const { text, stderr } = await output('score @run @new.txt');
-  const scores = tableToRecords(parseTable(text)).map((row) => row.log_density);
+  const scores = recordsFromTable(parseTable(text)).map((row) => row.log_density);
   expect(scores).toEqual([expect.any(Number), expect.any(Number), null, null]);
   expect(Math.exp(scores[0])).toBeGreaterThan(0.05);
   expect(scores[1]).toBeLessThan(scores[0] - 5);

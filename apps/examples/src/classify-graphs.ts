@@ -3,7 +3,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { basisLayer, batchGraphs, type Graph, type GraphBatch, graphLayer, poolNodes } from '@thalweg/kan';
 import { init, key, split, uniform } from '@thalweg/tensor';
-import { adam, createTrainer, fit } from '@thalweg/train';
+import { adam, createTrainer, train } from '@thalweg/train';
 
 await init();
 const [trainKey, testKey, graphKey, headKey, fitKey] = split(key(0), 5);
@@ -26,7 +26,7 @@ function rings(draws: tf.Tensor): { batch: GraphBatch; labels: tf.Tensor } {
   return { batch: batchGraphs(rows.map((row, i) => ring(row, labels[i] === 1))), labels: tf.tensor(labels) };
 }
 
-const train = rings(uniform(trainKey, [100, 14]));
+const training = rings(uniform(trainKey, [100, 14]));
 const test = rings(uniform(testKey, [200, 14]));
 
 const graph = graphLayer({ key: graphKey, inputs: 2, outputs: 8, layer: { kind: 'fourier', size: 1 } });
@@ -36,12 +36,12 @@ const logits = (batch: GraphBatch): tf.Tensor =>
 
 const trainer = createTrainer({
   parameters: { ...graph.parameters, ...head.parameters },
-  objective: (_, { batch, labels }: typeof train) =>
+  objective: (_, { batch, labels }: typeof training) =>
     tf.losses.sigmoidCrossEntropy(labels, logits(batch)) as tf.Scalar,
   optimizer: adam({ learningRate: 0.02 }),
   key: fitKey,
 });
-await fit(trainer, { batches: () => train, steps: 150 });
+await train(trainer, { batches: () => training, steps: 150 });
 
 const correct = tf.equal(tf.greater(logits(test.batch), 0), tf.cast(test.labels, 'bool'));
 console.log(`Accuracy on 200 new graphs: ${tf.mean(tf.cast(correct, 'float32')).dataSync()[0].toFixed(2)}`);

@@ -9,9 +9,9 @@ import { readTrajectories } from '@thalweg/data/node';
 import { follmer, linearInterpolant } from '@thalweg/generative';
 import { averagePool, resize, unet } from '@thalweg/layers/convolution';
 import { imagePlot } from '@thalweg/plot';
-import { cosine, warmup } from '@thalweg/schedulers';
+import { cosineRamp, warmup } from '@thalweg/schedulers';
 import { init, key, split } from '@thalweg/tensor';
-import { adam, createTrainer, fit, minibatches } from '@thalweg/train';
+import { adam, createTrainer, minibatches, train } from '@thalweg/train';
 import { turbulence } from './turbulence.js';
 
 interface Pairs {
@@ -38,16 +38,16 @@ const trajectories = given.data
   : turbulence(dataKey, { count: 48, frames: 41, size });
 if (trajectories.length < 2) throw new Error('One trajectory is held out, so give two or more.');
 const heldOut = Math.ceil(trajectories.length / 6);
-const [train, test] = [trajectories.slice(0, -heldOut), trajectories.slice(-heldOut)];
+const [training, test] = [trajectories.slice(0, -heldOut), trajectories.slice(-heldOut)];
 
-if (train[0].shape.length !== 4 || train[0].shape.slice(1, 3).some((length) => length % factor !== 0))
+if (training[0].shape.length !== 4 || training[0].shape.slice(1, 3).some((length) => length % factor !== 0))
   throw new Error(
-    `The grid must have two sides that --factor ${factor} divides, got ${train[0].shape.slice(1, -1)}.`,
+    `The grid must have two sides that --factor ${factor} divides, got ${training[0].shape.slice(1, -1)}.`,
   );
 
 // Each channel gets mean 0 and deviation 1, by the training frames alone.
 const tensorOf = ({ values, shape }: Frames): tf.Tensor => tf.tensor(values, shape);
-const { mean, variance } = tf.moments(tensorOf(joinFrames(train)), [0, 1, 2]);
+const { mean, variance } = tf.moments(tensorOf(joinFrames(training)), [0, 1, 2]);
 const standardized = (frames: Frames): tf.Tensor => tf.div(tf.sub(tensorOf(frames), mean), tf.sqrt(variance));
 const distance = (a: tf.Tensor, b: tf.Tensor): number =>
   Math.sqrt(tf.mean(tf.squaredDifference(a, b)).dataSync()[0]);
@@ -68,7 +68,7 @@ function fineStates(part: Frames[]): Pairs {
 
 /** The baseline is the field that the model starts from. */
 async function learn(name: string, baseline: string, pairsOf: (part: Frames[]) => Pairs): Promise<void> {
-  const pairs = pairsOf(train);
+  const pairs = pairsOf(training);
   const [, height, width, inputs] = pairs.target.shape as number[];
   using model = follmer({
     network: unet({
@@ -86,10 +86,10 @@ async function learn(name: string, baseline: string, pairsOf: (part: Frames[]) =
   using trainer = createTrainer({
     parameters: model.parameters,
     objective: (lossKey, { field, target }: Pairs) => model.loss(lossKey, target, { field }),
-    optimizer: adam({ learningRate: warmup(cosine({ from: 0.003, to: 0, steps }), { steps: 20 }) }),
+    optimizer: adam({ learningRate: warmup(cosineRamp({ from: 0.003, to: 0, steps }), { steps: 20 }) }),
     key: trainKey,
   });
-  await fit(trainer, { batches: minibatches(pairs, { key: batchKey, batchSize: 4 }), steps });
+  await train(trainer, { batches: minibatches(pairs, { key: batchKey, batchSize: 4 }), steps });
 
   const all = pairsOf(test);
   const count = Math.min(MOST_TESTED, all.target.shape[0]);

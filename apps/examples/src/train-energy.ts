@@ -2,9 +2,9 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { contrastiveDivergence, mlpEnergy } from '@thalweg/energy';
 import { mala, sample } from '@thalweg/samplers';
-import { cosine } from '@thalweg/schedulers';
+import { cosineRamp } from '@thalweg/schedulers';
 import { init, key, normal, split } from '@thalweg/tensor';
-import { adam, createTrainer, fit, minibatches } from '@thalweg/train';
+import { adam, createTrainer, minibatches, train } from '@thalweg/train';
 
 await init();
 const [dataKey, networkKey, trainKey, batchKey, sampleKey] = split(key(0), 5);
@@ -19,10 +19,10 @@ const steps = 400;
 using trainer = createTrainer({
   parameters: network.parameters,
   objective: contrastiveDivergence(energy, { sampler, persistent: true, adapt: true }),
-  optimizer: adam({ learningRate: cosine({ from: 0.01, to: 0, steps }) }),
+  optimizer: adam({ learningRate: cosineRamp({ from: 0.01, to: 0, steps }) }),
   key: trainKey,
 });
-await fit(trainer, { batches: minibatches(data, { key: batchKey, batchSize: 256 }), steps });
+await train(trainer, { batches: minibatches(data, { key: batchKey, batchSize: 256 }), steps });
 
 const { samples } = sample(sampler, {
   key: sampleKey,

@@ -12,7 +12,7 @@ import {
 import type { Column, Table } from '@thalweg/data';
 import { readTable } from '@thalweg/data/node';
 import { fit } from '@thalweg/estimators';
-import { cosine } from '@thalweg/schedulers';
+import { cosineRamp } from '@thalweg/schedulers';
 import { init, key } from '@thalweg/tensor';
 import { adam } from '@thalweg/train';
 
@@ -55,7 +55,7 @@ async function accuracies(
     units && rbm({ key: key(0), visible: UNITS[units](PIXELS), hidden: 256, data: seen.pixels });
   if (machine) {
     const steps = EPOCHS * Math.ceil(train.rowCount / BATCH_SIZE);
-    const optimizer = adam({ learningRate: cosine({ from: 0.03, to: 0, steps }) });
+    const optimizer = adam({ learningRate: cosineRamp({ from: 0.03, to: 0, steps }) });
     await fitRbm(machine, seen.pixels, {
       key: key(1),
       epochs: EPOCHS,

@@ -5,11 +5,11 @@ import { join } from 'node:path';
 import * as tf from '@tensorflow/tfjs-core';
 import { type Table, tableFromColumns } from '@thalweg/data';
 import { encodePng, type Image, pixelNames, tileImages } from '@thalweg/data/images';
-import { fit, imagesOf, load, type Model } from '@thalweg/estimators';
+import { fit, imagesFromTable, load, type Model } from '@thalweg/estimators';
 import { frechetDistance } from '@thalweg/generative';
 import { linear, mlp, sequential } from '@thalweg/layers';
 import { cnn } from '@thalweg/layers/convolution';
-import { cosine } from '@thalweg/schedulers';
+import { cosineRamp } from '@thalweg/schedulers';
 import { compile, init, key, split } from '@thalweg/tensor';
 import { adam, createTrainer, minibatches } from '@thalweg/train';
 import { FASHION_FOLDER, type LabelledImages, PIXELS, readFashionMnist } from '../fashion-mnist.js';
@@ -56,7 +56,7 @@ function trainJudge({
   using trainer = createTrainer<typeof data>({
     parameters: network.parameters,
     objective: (_, { x, y }) => tf.neg(tf.mean(tf.sum(tf.mul(y, tf.logSoftmax(network.forward(x))), 1))),
-    optimizer: adam({ learningRate: cosine({ from: 3e-3, to: 0, steps: JUDGE.steps }) }),
+    optimizer: adam({ learningRate: cosineRamp({ from: 3e-3, to: 0, steps: JUDGE.steps }) }),
     key: keys[3],
   });
   const batchAt = minibatches(data, { key: keys[4], batchSize: JUDGE.batchSize });
@@ -93,7 +93,7 @@ async function modelOf(name: string, seed: number, model: Record<string, unknown
 async function drawAll(model: Model, guidance: number): Promise<Image[][]> {
   const rows = [];
   for (const [seed, prompt] of CAPTIONS.entries())
-    rows.push(imagesOf(model, await model.sample(PER_PROMPT, { prompt, guidance, seed })));
+    rows.push(imagesFromTable(model, await model.sample(PER_PROMPT, { prompt, guidance, seed })));
   return rows;
 }
 

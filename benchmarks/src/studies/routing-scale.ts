@@ -3,7 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import * as tf from '@tensorflow/tfjs-core';
-import { muskingumCunge, riverNetwork, route, shiftScheme } from '@thalweg/rivers';
+import { createRiverNetwork, muskingumCunge, route, shiftScheme } from '@thalweg/rivers';
 import { compile, grad, init } from '@thalweg/tensor';
 import { COLUMNS, randomBasin, randomLinks, TIMING } from '../rivers.js';
 
@@ -40,7 +40,7 @@ async function measure(method: keyof typeof LEARNED, breadth: number, count: num
   );
   const repeats = method === 'muskingum' ? 4 : 2;
   return {
-    linkMs: leastMilliseconds(() => riverNetwork(links), 3),
+    linkMs: leastMilliseconds(() => createRiverNetwork(links), 3),
     forwardMs: leastMilliseconds(() => route(basin.network, scheme, inflow, TIMING), repeats),
     gradientMs: leastMilliseconds(() => slopes(shifts, inflow), repeats),
     peakMb: process.resourceUsage().maxRSS / 1024 - idle / 2 ** 20,

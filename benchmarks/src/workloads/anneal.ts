@@ -1,4 +1,4 @@
-import { anneal, rbm, rbmToQubo, simulatedAnnealer } from '@thalweg/boltzmann';
+import { anneal, quboFromRbm, rbm, simulatedAnnealer } from '@thalweg/boltzmann';
 import { key } from '@thalweg/tensor';
 import type { Comparison } from '../agreement.js';
 import { normalArray } from '../arrays.js';
@@ -27,7 +27,7 @@ export default defineWorkload({
   }),
   prepare({ weights, visibleBias, hiddenBias }, { reads, sweeps }) {
     using machine = rbm({ key: key(0), visible: visibleBias.size, hidden: hiddenBias.size });
-    const qubo = rbmToQubo(machine.withParameters({ weight: weights, visibleBias, hiddenBias }));
+    const qubo = quboFromRbm(machine.withParameters({ weight: weights, visibleBias, hiddenBias }));
     const annealer = simulatedAnnealer({ sweeps });
     let calls = 0;
     return {

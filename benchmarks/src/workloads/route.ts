@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { muskingum, riverNetwork, route } from '@thalweg/rivers';
+import { createRiverNetwork, muskingum, route } from '@thalweg/rivers';
 import { compile, valueAndGrad } from '@thalweg/tensor';
 import { close } from '../agreement.js';
 import type { HostArray } from '../arrays.js';
@@ -32,7 +32,7 @@ export default defineWorkload({
   },
   prepare({ downstream, k, x, inflow }, { dt, interval }) {
     const links = Array.from(downstream.dataSync(), (next) => next + 1);
-    const network = riverNetwork({ ids: links.map((_, i) => i + 1), downstream: links });
+    const network = createRiverNetwork({ ids: links.map((_, i) => i + 1), downstream: links });
     const step = compile((parameters: { k: tf.Tensor; x: tf.Tensor }, lateral: tf.Tensor) =>
       valueAndGrad(
         (at: typeof parameters) => {

@@ -1,16 +1,14 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Owner, owner, ThalwegError, type Tunable } from '@thalweg/core';
 import {
-  type Owner,
-  owner,
   requireBoolean,
   requireCount,
   requireNoOtherOptions,
   requirePositiveCount,
-  ThalwegError,
-  type Tunable,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
-import { ensureInit, foldIn, key, split } from '@thalweg/tensor';
+import { foldIn, key, split } from '@thalweg/tensor';
+import { ensureInit } from '@thalweg/tensor/internal';
 import { sgd } from '@thalweg/train';
 import { pseudoLogLikelihood } from './likelihood/pseudo.js';
 import { type Rbm, rbm } from './rbm.js';
@@ -21,6 +19,7 @@ import type { RbmFitOptions, RbmTrainerOptions } from './training/options.js';
 import { trainerOf } from './training/trainer.js';
 import { bernoulliUnits } from './units/bernoulli.js';
 
+/** The options of {@link bernoulliRbm}. */
 export interface BernoulliRbmOptions extends Omit<RbmTrainerOptions, 'key'> {
   /** Hidden units: scikit-learn's `n_components`. Default 256. */
   components?: number;
@@ -39,6 +38,7 @@ export interface BernoulliRbmOptions extends Omit<RbmTrainerOptions, 'key'> {
 /** Values from 0 to 1. The columns of a table are the features' names, and are later matched by them. */
 export type Features = Rows | Table;
 
+/** The options of {@link BernoulliRbm.fit} and {@link BernoulliRbm.fitTransform}. */
 export type BernoulliRbmFitOptions = Omit<RbmFitOptions, 'epochs'>;
 
 /** scikit-learn's `BernoulliRBM`: plain arrays in and out. */
@@ -79,6 +79,7 @@ interface Fitted {
 const NAME = 'bernoulliRbm';
 const PIECE_ROWS = 1024;
 
+/** An RBM with the interface of scikit-learn's `BernoulliRBM`. */
 export function bernoulliRbm(options: BernoulliRbmOptions = {}): BernoulliRbm {
   const {
     components = 256,

@@ -1,16 +1,19 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { type Figure, histogramPlot, imagePlot } from '@thalweg/plot';
 import { type Machine, requireMachine } from './machine.js';
 import type { Rbm } from './rbm.js';
 import { hostRows, type Rows, readRows, sliceRows } from './rows.js';
 
-type Shape = readonly [height: number, width: number];
+/** The size of the image that a row is drawn as. */
+export type PlotShape = readonly [height: number, width: number];
 
+/** The options of {@link reconstructionPlot}, {@link samplePlot} and {@link weightPlot}. */
 export interface RbmPlotOptions {
   title?: string;
   /** How to lay out the visible units as an image. Default a square if they make one, and else a strip. */
-  shape?: Shape;
+  shape?: PlotShape;
   /** The most images, or pairs of them. Default 64, or 32 pairs. */
   count?: number;
 }
@@ -22,7 +25,7 @@ function readOptions(
   defaults: { title: string; count: number },
 ) {
   const side = Math.sqrt(size);
-  const square: Shape = Number.isInteger(side) ? [side, side] : [1, size];
+  const square: PlotShape = Number.isInteger(side) ? [side, side] : [1, size];
   const { title = defaults.title, shape = square, count = defaults.count, ...rest } = options;
   requireNoOtherOptions(caller, rest);
   requirePositiveCount(caller, { count });

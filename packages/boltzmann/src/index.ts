@@ -1,6 +1,6 @@
 export type { LogZEstimate } from '@thalweg/core';
-export { type Annealer, type AnnealRequest, type AnnealResult, anneal } from './annealing/annealer.js';
-export { quboToDimod } from './annealing/dimod.js';
+export { type Annealer, type AnnealOptions, type AnnealResult, anneal } from './annealing/annealer.js';
+export { formatDimod } from './annealing/dimod.js';
 export {
   clampQubo,
   createQubo,
@@ -10,7 +10,7 @@ export {
   quboEnergy,
   quboMatrix,
 } from './annealing/qubo.js';
-export { type AnnealerSamplerOptions, annealerSampler, rbmToQubo } from './annealing/rbm-qubo.js';
+export { type AnnealerSamplerOptions, annealerSampler, quboFromRbm } from './annealing/rbm-qubo.js';
 export { type SimulatedAnnealerOptions, simulatedAnnealer } from './annealing/simulated-annealer.js';
 export {
   type BernoulliRbm,
@@ -23,7 +23,7 @@ export {
   type AsymmetricNetwork,
   type AsymmetricNetworkOptions,
   asymmetricNetwork,
-  type DenoisingOptions,
+  type DenoisingPhaseOptions,
   type OutputPenalties,
 } from './deep/asymmetric-network.js';
 export {
@@ -37,8 +37,11 @@ export type { BoundOptions } from './deep/bound.js';
 export { type FitPhasesOptions, fitPhases, type PhaseReport } from './deep/fit-phases.js';
 export type { DeepLayer } from './deep/layer.js';
 export type { PhaseBatch, TrainingPhase } from './deep/phase.js';
+export type { BeliefStack } from './deep/stack.js';
+export type { PlotShape } from './figures.js';
 export { biasPlot, type RbmPlotOptions, reconstructionPlot, samplePlot, weightPlot } from './figures.js';
-export { type Circuit, type CircuitOptions, rbmCircuit } from './kirchhoff/circuit.js';
+export type { RbmLayerName } from './kirchhoff/circuit.js';
+export { type CircuitOptions, type RbmCircuit, rbmCircuit } from './kirchhoff/circuit.js';
 export type { ThresholdNoise } from './kirchhoff/comparators.js';
 export {
   type KirchhoffMachine,
@@ -57,10 +60,10 @@ export { estimateLogZ, findLogZ, type LogZOptions } from './likelihood/annealed.
 export { exactLogZ } from './likelihood/exact.js';
 export { type PseudoLikelihoodOptions, pseudoLogLikelihood } from './likelihood/pseudo.js';
 export type { Activations, Machine, RbmParameters } from './machine.js';
-export type { GenerateOptions, GibbsOptions, Readout, ReconstructOptions } from './passes.js';
+export type { GibbsOptions, RbmGenerateOptions, RbmPasses, Readout, ReconstructOptions } from './passes.js';
 export { type Rbm, type RbmOptions, rbm } from './rbm.js';
 export type { Rows } from './rows.js';
-export { type TextCodec, type TextCodecOptions, type TextSurvey, textCodec } from './text/codec.js';
+export { createTextCodec, type TextCodec, type TextCodecOptions, type TextSurvey } from './text/codec.js';
 export { fitTextCodec } from './text/fit-codec.js';
 export { type FitTextRbmOptions, fitTextRbm, type TextEpochReport } from './text/fit-text.js';
 export { type GenerateTextOptions, type TextRbm, type TextRbmOptions, textRbm } from './text/text-rbm.js';
@@ -74,6 +77,7 @@ export {
   randomHiddenChains,
   randomVisibleChains,
 } from './training/chains.js';
+export type { CenteringOffsets } from './training/gradient.js';
 export type { AsyncNegativeSampler, NegativePhase, NegativeSampler } from './training/negative-sampler.js';
 export {
   type RbmBatch,
@@ -89,7 +93,6 @@ export type {
   RbmTrainer,
   RbmTrainerOptions,
 } from './training/options.js';
-export { saturationWarning } from './training/saturation.js';
 export { type TemperedChainOptions, temperedChains } from './training/tempering.js';
 export { createRbmTrainer, fitRbm } from './training/trainer.js';
 export { bernoulliUnits } from './units/bernoulli.js';

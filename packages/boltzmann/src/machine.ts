@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, type NamedTensors, ThalwegError } from '@thalweg/core';
-import { binaryMatMul, describeValue } from '@thalweg/tensor';
+import { binaryMatMul, describeValue } from '@thalweg/tensor/internal';
 import { blocksOf, isDiscrete, type Temperature, type Units, under } from './units/units.js';
 
 /** `weight` is `[visible, hidden]`. What the visible units learn is named `visible.…`. */

@@ -1,21 +1,21 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Key, ThalwegError, type Tunable } from '@thalweg/core';
 import {
-  type Key,
   requireCount,
   requireNoOtherOptions,
   requireOneOf,
   requirePositive,
   requirePositiveCount,
-  ThalwegError,
-  type Tunable,
-} from '@thalweg/core';
-import { compile, describeValue, foldIn, requireKey, scan, split } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { compile, foldIn, scan, split } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { gibbsStep, randomValues } from './gibbs.js';
 import { type Machine, requireRows } from './machine.js';
 
 /** What a pass gives for a layer: a draw, the mean, or the likeliest value. */
 export type Readout = 'sample' | 'mean' | 'mode';
 
+/** The options of {@link RbmPasses.gibbs}. */
 export interface GibbsOptions {
   /** Rounds of v → h → v. Default 1, and 1000 in `generate`. */
   steps?: number;
@@ -27,11 +27,13 @@ export interface GibbsOptions {
   clamped?: tf.Tensor;
 }
 
-export interface GenerateOptions extends Omit<GibbsOptions, 'clamped'> {
+/** The options of {@link RbmPasses.generate}. */
+export interface RbmGenerateOptions extends Omit<GibbsOptions, 'clamped'> {
   /** Whether chains start from the visible biases alone, or from one layer at random. Default `biases`. */
   start?: 'biases' | 'visible' | 'hidden';
 }
 
+/** The options of {@link RbmPasses.reconstruct}. */
 export interface ReconstructOptions {
   /** Rounds of v → h → v. Default 1. */
   steps?: number;
@@ -39,11 +41,12 @@ export interface ReconstructOptions {
   output?: Exclude<Readout, 'sample'>;
 }
 
-export interface Passes {
+/** The ways to run an RBM's layers in turn. */
+export interface RbmPasses {
   /** Runs a Gibbs chain from each row. */
   gibbs(key: Key, visible: tf.Tensor, options?: GibbsOptions): tf.Tensor;
   /** The ends of `count` independent Gibbs chains. */
-  generate(key: Key, count: number, options?: GenerateOptions): tf.Tensor;
+  generate(key: Key, count: number, options?: RbmGenerateOptions): tf.Tensor;
   /** Passes rows up and down again, with no randomness. */
   reconstruct(visible: tf.Tensor, options?: ReconstructOptions): tf.Tensor;
 }
@@ -71,7 +74,7 @@ function requireClamp(clamped: unknown, [rows, size]: number[]): void {
 }
 
 /** The chains and passes of a machine, each compiled to one plan. */
-export function passesOf(machine: Machine): Passes {
+export function passesOf(machine: Machine): RbmPasses {
   const { visible, hidden } = machine;
   const chain = compile(
     (key: Key, from: tf.Tensor, temperatures: tf.Tensor, output: Readout, clamped?: tf.Tensor) => {

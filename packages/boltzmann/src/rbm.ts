@@ -1,21 +1,21 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Key, type Module, ThalwegError } from '@thalweg/core';
 import {
-  type Key,
-  type Module,
   requireFunction,
   requireNonNegative,
   requireNoOtherOptions,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { defineModule, parameter } from '@thalweg/layers';
-import { normal, requireKey } from '@thalweg/tensor';
+import { normal } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { type Activations, type Machine, machineOf, type RbmParameters } from './machine.js';
-import { type Passes, passesOf } from './passes.js';
+import { passesOf, type RbmPasses } from './passes.js';
 import { biasesFor, type Rows, readRows } from './rows.js';
 import { bernoulliUnits } from './units/bernoulli.js';
 import { prefixed, requireUnits, type Units } from './units/units.js';
 
+/** The options of {@link rbm}. */
 export interface RbmOptions {
   key: Key;
   /** Units, or a number of Bernoulli ones. */
@@ -30,7 +30,7 @@ export interface RbmOptions {
 }
 
 /** A machine that owns its parameters. `forward` is `hiddenMean`. */
-export interface Rbm extends Machine, Passes, Module {
+export interface Rbm extends Machine, RbmPasses, Module {
   readonly parameters: RbmParameters<tf.Variable>;
 }
 

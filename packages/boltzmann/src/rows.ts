@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type MatrixLike, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { blocksOf, type Units } from './units/units.js';
 
 /** Data for a visible layer: a `[rows, visible]` tensor, or a list of rows. */

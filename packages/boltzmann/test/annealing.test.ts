@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { linear } from '@thalweg/schedulers';
+import { linearRamp } from '@thalweg/schedulers';
 import { init, key, normal, split } from '@thalweg/tensor';
 import { adam } from '@thalweg/train';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -13,9 +13,9 @@ import {
   fitRbm,
   kirchhoffMachine,
   quboEnergy,
+  quboFromRbm,
   quboMatrix,
   rbm,
-  rbmToQubo,
   simulatedAnnealer,
   softmaxUnits,
 } from '../src/index.js';
@@ -45,7 +45,7 @@ function randomRbm(seed, visible, hidden) {
 describe('QUBOs', () => {
   test('xᵀQx is the energy of an RBM in every state', () => {
     using machine = randomRbm(1, 4, 3);
-    const qubo = rbmToQubo(machine);
+    const qubo = quboFromRbm(machine);
     const [states, q] = [bits(7), quboMatrix(qubo)];
     const energies = tf.tidy(() => machine.energy(...tf.split(tf.tensor(states), [4, 3], 1)).arraySync());
     for (const [n, x] of states.entries()) {
@@ -95,8 +95,8 @@ describe('QUBOs', () => {
     expect(() => clampQubo(qubo, { y: 1 })).toThrow('no variable "y"');
     expect(() => clampQubo(qubo, { x0: -1 })).toThrow('must be 0 or 1');
     expect(() => quboEnergy(qubo, [1, -1])).toThrow('each 0 or 1');
-    expect(() => rbmToQubo(softmax)).toThrow('needs Bernoulli units');
-    expect(() => rbmToQubo(circuit)).toThrow('not those of an energy');
+    expect(() => quboFromRbm(softmax)).toThrow('needs Bernoulli units');
+    expect(() => quboFromRbm(circuit)).toThrow('not those of an energy');
   });
 });
 
@@ -181,7 +181,7 @@ describe('the annealer interface', () => {
       key: key(1),
       epochs: 80,
       sampler,
-      optimizer: adam({ learningRate: linear({ from: 0.2, to: 0, steps: 80 }) }),
+      optimizer: adam({ learningRate: linearRamp({ from: 0.2, to: 0, steps: 80 }) }),
     });
     expect(tf.memory().numTensors).toBe(before);
     const chances = tf.tidy(() => tf.softmax(tf.neg(machine.freeEnergy(tf.tensor(bits(4))))).arraySync());

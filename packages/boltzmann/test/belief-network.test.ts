@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { expectClose, expectNoLeak, layerContract, objectiveContract } from '@thalweg/contracts';
-import { linear } from '@thalweg/schedulers';
+import { linearRamp } from '@thalweg/schedulers';
 import { categorical, init, key, scoped, valueAndGrad } from '@thalweg/tensor';
 import { adam } from '@thalweg/train';
 import { describe, expect, test } from 'vitest';
@@ -192,7 +192,7 @@ describe('fitPhases', () => {
   const options = {
     key: key(1),
     steps: 200,
-    optimizer: adam({ learningRate: linear({ from: 0.05, to: 0, steps: 200 }) }),
+    optimizer: adam({ learningRate: linearRamp({ from: 0.05, to: 0, steps: 200 }) }),
   };
 
   test('learns patterns, ties the way down after each greedy phase, and leaks nothing', async () => {

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { expectClose, expectNoLeak } from '@thalweg/contracts';
-import { linear } from '@thalweg/schedulers';
+import { linearRamp } from '@thalweg/schedulers';
 import { init, key, normal } from '@thalweg/tensor';
 import { adam } from '@thalweg/train';
 import { describe, expect, test } from 'vitest';
@@ -52,7 +52,7 @@ describe('labeledRbm', () => {
     const [data, labels] = [states(2), [0, 1, 1, 0]];
     using machine = labeledRbm({ key: key(0), visible: 2, hidden: 8, classes: 2, weightScale: 0.5, data });
     const joint = machine.join(data, labels);
-    const optimizer = adam({ learningRate: linear({ from: 0.1, to: 0, steps: 400 }) });
+    const optimizer = adam({ learningRate: linearRamp({ from: 0.1, to: 0, steps: 400 }) });
     await fitRbm(machine, tf.tile(joint, [16, 1]), {
       key: key(1),
       epochs: 400,

@@ -4,11 +4,11 @@ import { adam, sgd } from '@thalweg/train';
 import { beforeAll, describe, expect, test } from 'vitest';
 import {
   centeredOptimizer,
+  createTextCodec,
   estimateLogZ,
   exactLogZ,
   fitTextCodec,
   fitTextRbm,
-  textCodec,
   textRbm,
 } from '../src/index.js';
 import { expectNear, logSumExp, total } from './support.js';
@@ -29,7 +29,7 @@ describe('the codec', () => {
   });
 
   test('counts what it cannot hold, and refuses to encode it', () => {
-    const codec = textCodec({ alphabet: 'ab', maxLength: 3 });
+    const codec = createTextCodec({ alphabet: 'ab', maxLength: 3 });
     const lines = ['ab', 'abab', 'aéé', ' ', 'a\u200bb', 'b'];
     expect(codec.survey(lines)).toMatchObject({ usable: [0, 5], empty: [3], overlong: [1], unknown: [2, 4] });
     expect(() => codec.encode(lines)).toThrow(
@@ -43,7 +43,7 @@ describe('the codec', () => {
       maxLength: 5,
     });
     expect(() => fitTextCodec(['x'.repeat(500)])).toThrow('one short text on each line');
-    expect(() => textCodec({ alphabet: 'aba', maxLength: 2 })).toThrow('"a" twice');
+    expect(() => createTextCodec({ alphabet: 'aba', maxLength: 2 })).toThrow('"a" twice');
   });
 });
 
@@ -53,7 +53,7 @@ describe('a small machine, against all of its lines', () => {
   let model = null;
   let logs = new Map();
   beforeAll(() => {
-    model = textRbm({ key: key(0), codec: textCodec({ alphabet: 'ab', maxLength: 3 }), hidden: 3 });
+    model = textRbm({ key: key(0), codec: createTextCodec({ alphabet: 'ab', maxLength: 3 }), hidden: 3 });
     const keys = split(key(1), 3);
     tf.tidy(() => {
       for (const [i, x] of Object.values(model.machine.parameters).entries())

@@ -209,7 +209,7 @@ describe('fitRbm', () => {
 
   test('warns of saturated units, names the step that diverges, and can be stopped', async () => {
     const warnings = [];
-    await fitted({ optimizer: sgd({ learningRate: 1e4 }), onWarning: (message) => warnings.push(message) });
+    await fitted({ optimizer: sgd({ learningRate: 1e4 }), onNotice: (message) => warnings.push(message) });
     expect(warnings.join()).toMatch(/saturated/);
     using machine = randomMachine(9, 2);
     using trainer = createRbmTrainer(machine, {

@@ -1,4 +1,5 @@
-import { requireFunction, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction } from '@thalweg/core/internal';
 import { didYouMean, spelledBy } from './spelling.js';
 import { own, show } from './tree.js';
 

@@ -1,6 +1,7 @@
 import { ThalwegError } from '@thalweg/core';
 import { own } from './tree.js';
 
+/** The variables that `${env:NAME}` may read, such as `process.env`. */
 export type Environment = Readonly<Record<string, string | undefined>>;
 
 /** Text that refers to the environment. It is filled in after the merge, so one that is overridden needs no value. */

@@ -1,10 +1,12 @@
-import { requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
 import { type Environment, interpolate } from './environment.js';
 import type { ConfigLayer } from './layer.js';
 import { configLimits } from './limits.js';
 import { parseConfig } from './parse.js';
 import { show } from './tree.js';
 
+/** The text of a configuration, and where it came from. */
 export interface ConfigFile {
   /** What messages call it. */
   readonly name: string;
@@ -13,7 +15,8 @@ export interface ConfigFile {
   readonly text: string;
 }
 
-export interface LoadOptions {
+/** The options of {@link loadConfig}. */
+export interface LoadConfigOptions {
   /** Finds a file by the name that `from` gave it in `extends`. The first file has no `from`. */
   read(name: string, from?: ConfigFile): ConfigFile | Promise<ConfigFile>;
   /** What `${env:NAME}` reads within `extends`. Default none. */
@@ -23,7 +26,7 @@ export interface LoadOptions {
 /** The layers of a file, after those of all that it `extends`: one name, or a list in which later ones win. */
 export async function loadConfig(
   name: string,
-  { read, env = {}, ...rest }: LoadOptions,
+  { read, env = {}, ...rest }: LoadConfigOptions,
 ): Promise<ConfigLayer[]> {
   requireNoOtherOptions('loadConfig', rest);
   requireFunction('loadConfig', { read });

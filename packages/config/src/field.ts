@@ -1,21 +1,20 @@
 import * as z from 'zod';
-import { type Note, noted, noteOf } from './notes.js';
+import { noted, noteOf } from './notes.js';
 
-function must<T extends z.ZodType>(needed: string, schema: T): T {
-  return noted(schema, { needed });
-}
+const must = <T extends z.ZodType>(needed: string, schema: T): T => noted(schema, { needed });
 
-function whole(least: number, most = Number.MAX_SAFE_INTEGER): z.ZodInt {
+const whole = (least: number, most = Number.MAX_SAFE_INTEGER): z.ZodInt => {
   const range = most === Number.MAX_SAFE_INTEGER ? `that is ${least} or more` : `from ${least} to ${most}`;
   return must(`a whole number ${range}`, z.int().min(least).max(most));
-}
+};
 
 /** The fields of a section, by name. */
 export type Fields = z.ZodRawShape;
 
+/** The options of `field.section` and `field.extend`. */
 export interface SectionOptions {
   /** Other names for keys, as in `{ lr: 'learningRate' }`. */
-  aliases?: Note['aliases'];
+  aliases?: Readonly<Record<string, string>>;
   /** The key that picks a variant. A word in place of the section sets it, as in `optimizer: sgd`. */
   selector?: string;
   /** The name of a mapping whose entries count as the section's own. */
@@ -40,7 +39,7 @@ export const field = {
   mapping: must('a mapping of names to values', z.record(z.string(), z.unknown())),
 
   /** One of these words, in any letter case, in snake_case or camelCase. */
-  choice: <const T extends readonly string[]>(choices: T, aliases?: Note['aliases']) =>
+  choice: <const T extends readonly string[]>(choices: T, aliases?: Readonly<Record<string, string>>) =>
     noted(z.enum(choices), { needed: `one of ${choices.join(', ')}`, aliases }),
 
   /** Named fields. Any other key is refused. */

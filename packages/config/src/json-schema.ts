@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { fieldsOf, noteOf } from './notes.js';
 import { choicesOf, snakeCase } from './spelling.js';
-import { own, type Tree } from './tree.js';
+import { type ConfigTree, own } from './tree.js';
 
 /** One of the forms that a file may take. */
 export interface SchemaVariant {
@@ -12,7 +12,7 @@ export interface SchemaVariant {
 }
 
 /** Stores a field's schema once, however many spellings and variants share it, and gives a reference to it. */
-type Define = (name: string, schema: Tree) => Tree;
+type Define = (name: string, schema: ConfigTree) => ConfigTree;
 
 const REFERENCE = { type: 'string', pattern: '\\$\\{(oc\\.)?env:' };
 
@@ -26,11 +26,11 @@ function descriptionOf(field: z.ZodType): string | undefined {
 }
 
 /** Lets a reference to the environment stand for the value, or for an item of it. */
-function orReference({ items, ...schema }: Tree): Tree {
-  return { anyOf: [{ ...schema, ...(items ? { items: orReference(items as Tree) } : {}) }, REFERENCE] };
+function orReference({ items, ...schema }: ConfigTree): ConfigTree {
+  return { anyOf: [{ ...schema, ...(items ? { items: orReference(items as ConfigTree) } : {}) }, REFERENCE] };
 }
 
-function valueSchema(field: z.ZodType): Tree {
+function valueSchema(field: z.ZodType): ConfigTree {
   const choices = choicesOf(field);
   if (choices.length > 0) {
     const words = [...choices, ...Object.keys(noteOf(field).aliases ?? {})].flatMap(spellings);
@@ -41,7 +41,7 @@ function valueSchema(field: z.ZodType): Tree {
   return orReference(schema);
 }
 
-function sectionSchema(section: z.ZodType, defaults: unknown, define: Define): Tree {
+function sectionSchema(section: z.ZodType, defaults: unknown, define: Define): ConfigTree {
   const fields = fieldsOf(section) ?? {};
   const { aliases = {}, spread } = noteOf(section);
   const properties = Object.entries(fields).flatMap(([key, field]) => {
@@ -54,7 +54,7 @@ function sectionSchema(section: z.ZodType, defaults: unknown, define: Define): T
   return { type: 'object', properties: Object.fromEntries(properties), additionalProperties: false };
 }
 
-function fieldSchema(field: z.ZodType, defaults: unknown, define: Define): Tree {
+function fieldSchema(field: z.ZodType, defaults: unknown, define: Define): ConfigTree {
   const { role, reason, usedBy, selector } = noteOf(field);
   const fields = fieldsOf(field);
   if (fields) {
@@ -84,9 +84,9 @@ function fieldSchema(field: z.ZodType, defaults: unknown, define: Define): Tree 
  * A JSON Schema (draft 7) of one file, for editors. It takes both spellings of each key, `extends` and `${env:…}`.
  * No key is required, since another file may give it.
  */
-export function toJsonSchema(...variants: readonly (z.ZodType | SchemaVariant)[]): Tree {
+export function toJsonSchema(...variants: readonly (z.ZodType | SchemaVariant)[]): ConfigTree {
   const names = new Map<string, string>();
-  const definitions: Record<string, Tree> = {};
+  const definitions: Record<string, ConfigTree> = {};
   const define: Define = (key, schema) => {
     const text = JSON.stringify(schema);
     const name = names.get(text) ?? `${key}-${names.size}`;
@@ -103,7 +103,7 @@ export function toJsonSchema(...variants: readonly (z.ZodType | SchemaVariant)[]
     const { schema, title, defaults }: SchemaVariant =
       variant instanceof z.ZodType ? { schema: variant } : variant;
     const { properties, ...section } = sectionSchema(schema, defaults, define);
-    const all = { $schema: file, extends: parents, ...(properties as Tree) };
+    const all = { $schema: file, extends: parents, ...(properties as ConfigTree) };
     return { ...(title && { title }), ...section, properties: all };
   });
   const body = forms.length === 1 ? forms[0] : { anyOf: forms };

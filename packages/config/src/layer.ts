@@ -1,15 +1,15 @@
-import type { Path, Tree } from './tree.js';
+import type { ConfigPath, ConfigTree } from './tree.js';
 
 /** Settings as they were written in one file or one override, and not yet checked. */
 export class ConfigLayer {
-  readonly values: Tree;
+  readonly values: ConfigTree;
   /** Where the key at a path was written, such as `run.yaml:12`. */
-  readonly locate: (path: Path) => string;
+  readonly locate: (path: ConfigPath) => string;
   /** How the number at a path was written, since `007` and `1.10` mean more as text than as numbers. */
-  readonly numeralAt: (path: Path) => string | undefined;
+  readonly numeralAt: (path: ConfigPath) => string | undefined;
 
   constructor(
-    values: Tree,
+    values: ConfigTree,
     locate: ConfigLayer['locate'],
     numeralAt: ConfigLayer['numeralAt'] = () => undefined,
   ) {
@@ -19,7 +19,7 @@ export class ConfigLayer {
   }
 
   /** Other values, from the same place. */
-  with(values: Tree): ConfigLayer {
+  with(values: ConfigTree): ConfigLayer {
     return new ConfigLayer(values, this.locate, this.numeralAt);
   }
 }

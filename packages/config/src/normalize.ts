@@ -5,7 +5,7 @@ import { Reference } from './environment.js';
 import { ConfigLayer } from './layer.js';
 import { bare, fieldsOf, noteOf } from './notes.js';
 import { choiceOf, nearest, snakeCase, spelledBy } from './spelling.js';
-import { clip, dotted, isTree, own, type Path, requireShallow, show, type Tree } from './tree.js';
+import { type ConfigPath, type ConfigTree, clip, dotted, isTree, own, requireShallow, show } from './tree.js';
 
 /** Where each value was written, by its dotted path. */
 export type Origins = Map<string, string>;
@@ -29,11 +29,11 @@ function allPaths(section: z.ZodType): string[][] {
 }
 
 /** The same key in another section, or a like one in this, or a like one anywhere; or else the keys to choose from. */
-function advice(schema: z.ZodType, section: z.ZodType, path: Path, written: string): string {
+function advice(schema: z.ZodType, section: z.ZodType, path: ConfigPath, written: string): string {
   const keys = usableKeys(section);
   const paths = allPaths(schema).sort((a, b) => a.length - b.length);
   const names = paths.map((known) => known[known.length - 1]);
-  const pathTo = (name?: string): Path | undefined => (name ? paths[names.indexOf(name)] : undefined);
+  const pathTo = (name?: string): ConfigPath | undefined => (name ? paths[names.indexOf(name)] : undefined);
   const near = nearest(written, keys);
   const meant =
     (near && [...path, near]) ||
@@ -58,13 +58,13 @@ function withVariant(section: z.ZodType, value: unknown): unknown {
   return named ? { ...value, [selector]: named } : value;
 }
 
-export function normalize(schema: z.ZodType, source: unknown, caller: string, origins: Origins): Tree {
+export function normalize(schema: z.ZodType, source: unknown, caller: string, origins: Origins): ConfigTree {
   const isLayer = source instanceof ConfigLayer;
   const locate = isLayer ? source.locate : () => caller;
   const values = isLayer ? source.values : source;
   if (!isTree(values)) throw new ThalwegError(`${caller}: settings must be an object, got ${show(values)}.`);
 
-  const copy = (value: unknown, written: Path): unknown => {
+  const copy = (value: unknown, written: ConfigPath): unknown => {
     requireShallow(caller, written.length);
     if (isLayer && typeof value === 'string' && value.includes('${')) return new Reference(value);
     if (Array.isArray(value)) return value.map((item, at) => copy(item, [...written, at]));
@@ -74,7 +74,7 @@ export function normalize(schema: z.ZodType, source: unknown, caller: string, or
   };
 
   /** Where text is needed, a number stands for its own digits. */
-  const asWritten = (field: z.ZodType, value: unknown, written: Path): unknown => {
+  const asWritten = (field: z.ZodType, value: unknown, written: ConfigPath): unknown => {
     const core = bare(field);
     if (core instanceof z.ZodArray && Array.isArray(value)) {
       return value.map((item, at) => asWritten(core.element as z.ZodType, item, [...written, at]));
@@ -83,14 +83,18 @@ export function normalize(schema: z.ZodType, source: unknown, caller: string, or
     return source.numeralAt(written) ?? String(value);
   };
 
-  const entriesOf = (section: z.ZodType, tree: Tree, written: Path): [string, unknown, Path][] =>
+  const entriesOf = (
+    section: z.ZodType,
+    tree: ConfigTree,
+    written: ConfigPath,
+  ): [string, unknown, ConfigPath][] =>
     Object.entries(tree).flatMap(([key, value]) =>
       key === noteOf(section).spread && isTree(value)
         ? entriesOf(section, value, [...written, key])
-        : [[key, value, [...written, key]] as [string, unknown, Path]],
+        : [[key, value, [...written, key]] as [string, unknown, ConfigPath]],
     );
 
-  const visit = (field: z.ZodType, given: unknown, path: Path, written: Path): unknown => {
+  const visit = (field: z.ZodType, given: unknown, path: ConfigPath, written: ConfigPath): unknown => {
     origins.set(dotted(path), locate(written));
     const fields = fieldsOf(field);
     // A heading with nothing under it, as when its lines are commented out.
@@ -120,5 +124,5 @@ export function normalize(schema: z.ZodType, source: unknown, caller: string, or
     }
     return Object.fromEntries(result);
   };
-  return visit(schema, values, [], []) as Tree;
+  return visit(schema, values, [], []) as ConfigTree;
 }

@@ -1,6 +1,6 @@
 // What a schema knows of a field beyond its type, and how to walk a schema.
 import * as z from 'zod';
-import { own, type Path } from './tree.js';
+import { type ConfigPath, own } from './tree.js';
 
 /**
  * - `result`: it changes what is learned.
@@ -59,7 +59,7 @@ export function fieldsOf(field: z.ZodType): Readonly<Record<string, z.ZodType>> 
 }
 
 /** The deepest declared field on a path, and the part of the path that leads to it. */
-export function fieldAt(schema: z.ZodType, path: Path): { field: z.ZodType; path: Path } {
+export function fieldAt(schema: z.ZodType, path: ConfigPath): { field: z.ZodType; path: ConfigPath } {
   const child = path.length > 0 && (own(fieldsOf(schema), path[0]) as z.ZodType | undefined);
   if (!child) return { field: schema, path: [] };
   const found = fieldAt(child, path.slice(1));

@@ -1,7 +1,7 @@
 import { ThalwegError } from '@thalweg/core';
 import { ConfigLayer } from './layer.js';
 import { type Parsed, parseYaml } from './parse.js';
-import { requireShallow, show, type Tree } from './tree.js';
+import { type ConfigTree, requireShallow, show } from './tree.js';
 
 const KEY = /^[\p{L}_][\p{L}\d_-]*$/u;
 
@@ -28,7 +28,7 @@ export function parseOverrides(assignments: readonly string[]): ConfigLayer[] {
     requireShallow('--set', path.length);
     const { value, markAt } = readValue(text, `--set ${path.join('.')}`);
     return new ConfigLayer(
-      path.reduceRight((inner, name) => ({ [name]: inner }), value) as Tree,
+      path.reduceRight((inner, name) => ({ [name]: inner }), value) as ConfigTree,
       () => '--set',
       (place) => markAt(place.slice(path.length))?.numeral,
     );

@@ -1,10 +1,12 @@
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { type Alias, isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
 import { ConfigLayer } from './layer.js';
 import { configLimits } from './limits.js';
 import { prepare, refuseStrayText, tooLarge } from './prepare.js';
-import { clip, isTree, type Path, requireShallow, show } from './tree.js';
+import { type ConfigPath, clip, isTree, requireShallow, show } from './tree.js';
 
+/** The options of {@link parseConfig}. */
 export interface ParseOptions {
   /** What messages call the text, usually its file name. */
   name?: string;
@@ -34,7 +36,7 @@ function newMark(parent?: Mark, key: string | number = '', line?: number): Mark 
 
 export interface Parsed {
   readonly value: unknown;
-  markAt(path: Path): Mark | undefined;
+  markAt(path: ConfigPath): Mark | undefined;
 }
 
 /** Plain data from YAML, of which JSON is a part. No tag is honoured but those of plain data. */
@@ -140,7 +142,7 @@ export function parseConfig(text: string, { name = 'config', ...rest }: ParseOpt
     const got = Array.isArray(value) ? 'a list' : 'plain text';
     throw new ThalwegError(`${name}: expected settings such as "seed: 1", in YAML or JSON, got ${got}.`);
   }
-  const locate = (path: Path): string => {
+  const locate = (path: ConfigPath): string => {
     const line = markAt(path)?.line;
     if (line !== undefined) return `${name}:${line}`;
     return path.length > 0 ? locate(path.slice(0, -1)) : name;

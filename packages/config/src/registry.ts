@@ -1,4 +1,5 @@
-import { requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import type * as z from 'zod';
 import { ConfigLayer, type ConfigSource, layersOf } from './layer.js';
 import { fieldsOf, noteOf } from './notes.js';
@@ -13,8 +14,19 @@ import { trainingSchema } from './schemas/training.js';
 import { didYouMean, spelledBy } from './spelling.js';
 import { isTree, mapLeaves, own, show } from './tree.js';
 
+/** The schema of each type of configuration. */
+export interface ConfigSchemas {
+  model: typeof modelSchema;
+  optimizer: typeof optimizerSchema;
+  scheduler: typeof schedulerSchema;
+  training: typeof trainingSchema;
+  data: typeof dataSchema;
+  evaluation: typeof evaluationSchema;
+  experiment: typeof experimentSchema;
+}
+
 /** Each type may name registered ones above it. */
-const SCHEMAS = {
+const SCHEMAS: ConfigSchemas = {
   model: modelSchema,
   optimizer: optimizerSchema,
   scheduler: schedulerSchema,
@@ -24,8 +36,10 @@ const SCHEMAS = {
   experiment: experimentSchema,
 };
 
-export type ConfigType = keyof typeof SCHEMAS;
-export type ConfigOf<T extends ConfigType> = z.output<(typeof SCHEMAS)[T]>;
+/** The types of configuration that a registry holds. */
+export type ConfigType = keyof ConfigSchemas;
+/** A resolved configuration of the given type. */
+export type ConfigOf<T extends ConfigType> = z.output<ConfigSchemas[T]>;
 
 export const configTypes = Object.keys(SCHEMAS) as readonly ConfigType[];
 
@@ -44,10 +58,9 @@ export interface ConfigRegistry {
   fromTemplate<T extends ConfigType>(type: T, name: string, overrides?: ConfigSource): ConfigOf<T>;
 }
 
-export function createConfigRegistry(
-  options: Pick<ResolveOptions, 'env' | 'onWarning'> = {},
-): ConfigRegistry {
-  const { env, onWarning, ...rest } = options;
+/** An empty registry of named configurations and templates. */
+export function createConfigRegistry(options: Pick<ResolveOptions, 'env' | 'onNotice'> = {}): ConfigRegistry {
+  const { env, onNotice, ...rest } = options;
   requireNoOtherOptions('createConfigRegistry', rest);
   const configs = new Map<string, { config: unknown; record: ConfigLayer }>();
   const templates = new Map<string, readonly object[]>();
@@ -81,7 +94,7 @@ export function createConfigRegistry(
   const check = (caller: string, type: ConfigType, layers: readonly object[]) => {
     requireType(caller, { type });
     const expanded = layers.flatMap((layer) => expand(caller, SCHEMAS[type], layer));
-    return resolveConfig(SCHEMAS[type], expanded, { name: caller, env, onWarning });
+    return resolveConfig(SCHEMAS[type], expanded, { name: caller, env, onNotice });
   };
 
   return {

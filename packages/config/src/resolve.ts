@@ -1,4 +1,5 @@
-import { requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
 import * as z from 'zod';
 import { type Environment, escapeReferences, interpolate, Reference } from './environment.js';
 import { ConfigLayer, type ConfigSource, layersOf } from './layer.js';
@@ -6,20 +7,31 @@ import { normalize, type Origins } from './normalize.js';
 import { bare, type FieldRole, fieldAt, fieldsOf, noteOf } from './notes.js';
 import { parseValue } from './parse.js';
 import { choiceOf, choicesOf, didYouMean } from './spelling.js';
-import { dotted, isTree, mapLeaves, mergeConfig, own, type Path, show, type Tree } from './tree.js';
+import {
+  type ConfigPath,
+  type ConfigTree,
+  dotted,
+  isTree,
+  mapLeaves,
+  mergeConfig,
+  own,
+  show,
+} from './tree.js';
 
+/** The options of {@link resolveConfig}. */
 export interface ResolveOptions {
   /** What `${env:NAME}` reads, such as `process.env`. Default none. */
   env?: Environment;
   /** Values under the source's and over the schema's own defaults. They never cause a warning. */
   defaults?: object;
   /** Hears of each field that has no effect. Default `console.warn`. */
-  onWarning?: (message: string) => void;
+  onNotice?: (message: string) => void;
   /** What messages call a source that is a plain object. */
   name?: string;
 }
 
-export interface Resolved<T> {
+/** A checked configuration, and where each of its values came from. */
+export interface ResolvedConfig<T> {
   /** Checked, complete and frozen, in camelCase. */
   readonly config: T;
   /** Where a value was given, such as `run.yaml:12` for `training.steps`. Nothing for a default. */
@@ -57,10 +69,10 @@ function references(value: unknown): string[] {
 function explain(
   schema: z.ZodType,
   issue: z.core.$ZodIssue,
-  given: Tree,
-  where: (path: Path) => string,
+  given: ConfigTree,
+  where: (path: ConfigPath) => string,
 ): string {
-  const { field, path } = fieldAt(schema, issue.path as Path);
+  const { field, path } = fieldAt(schema, issue.path as ConfigPath);
   const value = path.reduce<unknown>(own, given);
   const { needed } = noteOf(field);
   const subject = `${where(path)}: ${dotted(path) || 'the configuration'}`;
@@ -87,8 +99,8 @@ function isUnused(section: z.ZodType, field: z.ZodType, values: unknown): boolea
 function review(
   section: z.ZodType,
   values: unknown,
-  path: Path,
-  warn: (path: Path, reason: string) => void,
+  path: ConfigPath,
+  warn: (path: ConfigPath, reason: string) => void,
 ): void {
   if (!isTree(values)) return;
   for (const [key, field] of Object.entries(fieldsOf(section) ?? {})) {
@@ -125,18 +137,18 @@ export function resolveConfig<S extends z.ZodType>(
   schema: S,
   source: ConfigSource,
   options: ResolveOptions = {},
-): Resolved<z.output<S>> {
-  const { env = {}, defaults = {}, onWarning = console.warn, name = 'resolveConfig', ...rest } = options;
+): ResolvedConfig<z.output<S>> {
+  const { env = {}, defaults = {}, onNotice = console.warn, name = 'resolveConfig', ...rest } = options;
   requireNoOtherOptions('resolveConfig', rest);
-  requireFunction('resolveConfig', { onWarning, 'schema.safeParse': schema?.safeParse });
+  requireFunction('resolveConfig', { onNotice, 'schema.safeParse': schema?.safeParse });
 
   const origins: Origins = new Map();
   const layers = layersOf(source).map((layer) => normalize(schema, layer, name, origins));
   const given = mergeConfig(normalize(schema, defaults, name, new Map()), ...layers);
-  const where = (path: Path): string =>
+  const where = (path: ConfigPath): string =>
     origins.get(dotted(path)) ?? (path.length > 0 ? where(path.slice(0, -1)) : name);
 
-  const fill = (field: z.ZodType, value: unknown, path: Path): unknown => {
+  const fill = (field: z.ZodType, value: unknown, path: ConfigPath): unknown => {
     const fields = fieldsOf(field);
     if (fields && isTree(value)) {
       return Object.fromEntries(
@@ -153,12 +165,12 @@ export function resolveConfig<S extends z.ZodType>(
 
   const config = mapLeaves(data, (leaf) => leaf) as z.output<S>;
   review(schema, config, [], (path, reason) => {
-    if (origins.has(dotted(path))) onWarning(`${where(path)}: ${dotted(path)} has no effect: ${reason}.`);
+    if (origins.has(dotted(path))) onNotice(`${where(path)}: ${dotted(path)} has no effect: ${reason}.`);
   });
   return {
     config: deepFreeze(config),
     originOf: (path) => origins.get(path),
-    record: new ConfigLayer(recordOf(schema, config, given, false) as Tree, () => name),
+    record: new ConfigLayer(recordOf(schema, config, given, false) as ConfigTree, () => name),
   };
 }
 
@@ -169,7 +181,7 @@ function deepFreeze<T>(value: T): T {
 }
 
 /** The fields of a resolved configuration that have one of `roles` and are read by their section's variant. */
-export function pickRoles(schema: z.ZodType, config: object, roles: readonly FieldRole[]): Tree {
+export function pickRoles(schema: z.ZodType, config: object, roles: readonly FieldRole[]): ConfigTree {
   const entries = Object.entries(fieldsOf(schema) ?? {}).flatMap(([key, field]) => {
     const value = own(config, key);
     if (value === undefined || !roles.includes(roleOf(field)) || isUnused(schema, field, config)) return [];

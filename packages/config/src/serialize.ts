@@ -11,15 +11,15 @@ function written(caller: string, config: object): unknown {
   const isLayer = config instanceof ConfigLayer;
   return mapLeaves(isLayer ? config.values : config, (leaf) => {
     if (typeof leaf === 'string') return isLayer ? leaf : escapeReferences(leaf);
-    const isNumber = typeof leaf === 'number' && (caller === 'toYaml' || Number.isFinite(leaf));
+    const isNumber = typeof leaf === 'number' && (caller === 'formatConfigYaml' || Number.isFinite(leaf));
     if (isNumber || typeof leaf === 'boolean' || leaf === null || leaf === undefined) return leaf;
     throw new ThalwegError(`${caller}: settings must be plain data, got ${show(leaf)}. Write it as text.`);
   });
 }
 
 /** YAML that reads back as the same values. */
-export function toYaml(config: object): string {
-  const document = new Document(written('toYaml', config));
+export function formatConfigYaml(config: object): string {
+  const document = new Document(written('formatConfigYaml', config));
   visit(document, {
     Scalar(_, node) {
       // Unquoted, it would be a merge key.
@@ -30,6 +30,6 @@ export function toYaml(config: object): string {
 }
 
 /** JSON that reads back as the same values. */
-export function toJson(config: object): string {
-  return `${JSON.stringify(written('toJson', config), null, 2)}\n`;
+export function formatConfigJson(config: object): string {
+  return `${JSON.stringify(written('formatConfigJson', config), null, 2)}\n`;
 }

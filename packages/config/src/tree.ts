@@ -2,21 +2,22 @@ import { ThalwegError } from '@thalweg/core';
 import { configLimits } from './limits.js';
 
 /** Values by name. */
-export type Tree = Readonly<Record<string, unknown>>;
+export type ConfigTree = Readonly<Record<string, unknown>>;
 
-export type Path = readonly (string | number)[];
+/** The keys and indices that lead to a value. */
+export type ConfigPath = readonly (string | number)[];
 
-export function isTree(value: unknown): value is Tree {
+export function isTree(value: unknown): value is ConfigTree {
   return Object.prototype.toString.call(value) === '[object Object]';
 }
 
 /** An own value only, so that `constructor` and `__proto__` are names like any other. */
 export function own(tree: unknown, key: string | number): unknown {
   const holds = typeof tree === 'object' && tree !== null && Object.hasOwn(tree, key);
-  return holds ? (tree as Tree)[key] : undefined;
+  return holds ? (tree as ConfigTree)[key] : undefined;
 }
 
-export function dotted(path: Path): string {
+export function dotted(path: ConfigPath): string {
   return path.map((key, at) => (typeof key === 'number' ? `[${key}]` : at > 0 ? `.${key}` : key)).join('');
 }
 
@@ -49,12 +50,12 @@ function mergeTwo(base: unknown, change: unknown, depth: number): unknown {
 }
 
 /** A new tree in which later values win. Mappings merge key by key; a list or `null` replaces what was there. */
-export function mergeConfig(...trees: readonly Tree[]): Tree {
+export function mergeConfig(...trees: readonly ConfigTree[]): ConfigTree {
   for (const tree of trees) {
     if (!isTree(tree))
       throw new ThalwegError(`mergeConfig: expected objects of settings, got ${show(tree)}.`);
   }
-  return trees.reduce((merged, tree) => mergeTwo(merged, tree, 0) as Tree, {});
+  return trees.reduce((merged, tree) => mergeTwo(merged, tree, 0) as ConfigTree, {});
 }
 
 /** A copy of nested mappings and lists, with `change` applied to everything else. */

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { createComponentRegistry, createConfigRegistry, resolveConfig, trainingSchema } from '../src';
-import { loadConfigFolder, readConfig } from '../src/node';
+import { readConfig, readConfigFolder } from '../src/node';
 
 const root = mkdtempSync(join(tmpdir(), 'thalweg-config-'));
 afterAll(() => rmSync(root, { recursive: true }));
@@ -76,7 +76,7 @@ test('a folder fills a registry, in which an experiment names its parts', async 
       'model_cfg: small\ntraining_cfg: training_a\neval_cfg: eval_a\ndata_cfg: {dataset_name: x}',
     'notes.txt': 'passed over',
   });
-  await loadConfigFolder(registry, folder);
+  await readConfigFolder(registry, folder);
   expect(registry.list('model')).toEqual(['model/model_wide', 'model/small']);
   expect(registry.get('experiment', 'experiment_a')).toMatchObject({
     model: { hiddenDims: [8] },

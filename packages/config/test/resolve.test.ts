@@ -4,6 +4,7 @@ import {
   dataSchema,
   evaluationSchema,
   experimentSchema,
+  formatConfigYaml,
   mergeConfig,
   modelSchema,
   optimizerSchema,
@@ -12,7 +13,6 @@ import {
   pickRoles,
   resolveConfig,
   schedulerSchema,
-  toYaml,
   trainingSchema,
 } from '../src';
 import { experiment } from './support';
@@ -20,8 +20,8 @@ import { experiment } from './support';
 function resolve(text, { env = {}, set = [] } = {}) {
   const warnings = [];
   const source = [experiment, parseConfig(text, { name: 'run.yaml' }), ...parseOverrides(set)];
-  const onWarning = (message) => warnings.push(message);
-  return { ...resolveConfig(experimentSchema, source, { env, onWarning }), warnings };
+  const onNotice = (message) => warnings.push(message);
+  return { ...resolveConfig(experimentSchema, source, { env, onNotice }), warnings };
 }
 
 test.each([
@@ -163,10 +163,13 @@ test('a secret is in no message, record or result, and the record resolves to th
     'seed: ${env:N}\nmetadata: {key: "${env:SECRET}"}\ntraining: {checkpoint_dir: "/${env:SECRET}"}';
   const { config, record } = resolve(text, { env });
   expect(config.training.checkpointDir).toBe('/hunter2');
-  expect(toYaml(record) + JSON.stringify(pickRoles(experimentSchema, config, ['result']))).not.toContain(
-    'hunter2',
-  );
-  expect(resolve(toYaml(record), { env: { SECRET: 'hunter2' } })).toMatchObject({ config, warnings: [] });
+  expect(
+    formatConfigYaml(record) + JSON.stringify(pickRoles(experimentSchema, config, ['result'])),
+  ).not.toContain('hunter2');
+  expect(resolve(formatConfigYaml(record), { env: { SECRET: 'hunter2' } })).toMatchObject({
+    config,
+    warnings: [],
+  });
 });
 
 test('prototype keys change nothing', () => {

@@ -5,16 +5,16 @@ import { expect, test } from 'vitest';
 import {
   configLimits,
   experimentSchema,
+  formatConfigJson,
+  formatConfigYaml,
   parseConfig,
   resolveConfig,
-  toJson,
   toJsonSchema,
-  toYaml,
 } from '../src';
 import { experiment } from './support';
 
 const resolve = (source) =>
-  resolveConfig(experimentSchema, source, { env: { A: '1' }, onWarning() {} }).config;
+  resolveConfig(experimentSchema, source, { env: { A: '1' }, onNotice() {} }).config;
 
 const SAMPLE = `name: run # a comment
 seed: \${oc.env:A,3}
@@ -30,7 +30,7 @@ training:
 data: {dataset_name: "rings"}
 `;
 
-test.each([toYaml, toJson])('%o round-trips any text', (write) => {
+test.each([formatConfigYaml, formatConfigJson])('%o round-trips any text', (write) => {
   const pieces = [
     '${',
     'env:A',

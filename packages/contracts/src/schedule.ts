@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFinite, type Schedule } from '@thalweg/core';
-import { compile, tunable } from '@thalweg/tensor';
+import type { Schedule } from '@thalweg/core';
+import { requireFinite } from '@thalweg/core/internal';
+import { compile } from '@thalweg/tensor';
+import { tunable } from '@thalweg/tensor/internal';
 import { type Contract, contract, expectClose } from './checks.js';
 
 const STEPS = [0, 1, 2, 3, 5, 10, 100, 2 ** 31 - 1];

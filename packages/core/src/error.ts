@@ -5,6 +5,7 @@
  */
 export type ErrorCode = 'input' | 'diverged' | 'unavailable';
 
+/** The options of {@link ThalwegError}. */
 export interface ThalwegErrorOptions extends ErrorOptions {
   /** Default `input`. */
   code?: ErrorCode;

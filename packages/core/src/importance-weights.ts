@@ -1,3 +1,4 @@
+/** An estimate of log Z from importance weights, and how far to trust it. */
 export interface LogZEstimate {
   readonly logZ: number;
   /** The standard error of `logZ`. */

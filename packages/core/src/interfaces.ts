@@ -14,6 +14,7 @@ export interface Key {
 /** Maps `[n, ...event]` to `[n]`, row by row. The density is ∝ exp(−E), and the score is −∇E. */
 export type Energy = (x: Tensor) => Tensor;
 
+/** Where a batch of chains is. A sampler adds what else it carries between steps. */
 export interface ChainState {
   /** One row per chain: `[chains, ...event]`. */
   readonly position: Tensor;
@@ -21,6 +22,7 @@ export interface ChainState {
   readonly energy?: Tensor;
 }
 
+/** What one step of a sampler gives. */
 export interface Transition<State> {
   readonly state: State;
   /** Diagnostics of the step, each of shape `[chains]`. */
@@ -64,6 +66,7 @@ export interface Module<Context = ForwardContext> extends Owner {
   readonly parameters: Readonly<Record<string, Variable>>;
 }
 
+/** What an objective gives for one batch. */
 export interface Evaluation<State> {
   readonly loss: Scalar;
   /** Scalars to log. */

@@ -1,5 +1,8 @@
 import { expect, test } from 'vitest';
-import * as core from '../src/index.js';
+import * as exported from '../src/index.js';
+import * as internal from '../src/internal.js';
+
+const core = { ...exported, ...internal };
 
 test.each([
   ['requireFinite', [-1, 0], [Number.NaN, Infinity, '1']],

@@ -1,3 +1,4 @@
+import { ThalwegError } from '@thalweg/core';
 import {
   requireBoolean,
   requireCount,
@@ -5,16 +6,17 @@ import {
   requireNonNegative,
   requireNoOtherOptions,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { seededRandom } from './random.js';
 import { type Column, type Table, tableFromColumns } from './table.js';
 
+/** The interval that an input is drawn from. */
 export type InputRange = readonly [low: number, high: number];
 
 /** From one argument for each input, to one target or a list of them. */
 export type TargetFunction = (...inputs: number[]) => number | readonly number[];
 
+/** The options of {@link functionData}. */
 export interface FunctionDataOptions {
   /** The range of each input, in the order of the arguments: by name, or as a list, which names them x1, x2 and so on. */
   ranges: Readonly<Record<string, InputRange>> | readonly InputRange[];
@@ -34,6 +36,7 @@ export interface FunctionDataOptions {
   standardizeTargets?: boolean;
 }
 
+/** Inputs and a function's values there, as arrays and as a table. */
 export interface FunctionSamples {
   /** `[rows, inputs]`, as `tf.tensor2d` takes them. */
   readonly inputs: number[][];
@@ -43,6 +46,7 @@ export interface FunctionSamples {
   readonly table: Table;
 }
 
+/** Samples of a function, to train on and to test on. */
 export interface FunctionData {
   readonly train: FunctionSamples;
   readonly test: FunctionSamples;

@@ -23,8 +23,8 @@ export type { DecimalMark } from './infer/spelling.js';
 export { tableLimits } from './limits.js';
 export type { ParseTableOptions, TableFormat } from './parse-options.js';
 export { parseTable } from './parse-table.js';
+export type { StoredTensors } from './precision.js';
 export { narrowTensors, type Precision, precisions, widenTensors } from './precision.js';
-export { type Random, seededRandom } from './random.js';
 export {
   type DecodeSafetensorsOptions,
   decodeSafetensors,
@@ -37,11 +37,11 @@ export {
   type Column,
   type DateColumn,
   type NumberColumn,
+  recordsFromTable,
   type Stray,
   type Table,
   type TableRecord,
   tableFromColumns,
-  tableToRecords,
 } from './table.js';
 export { tableFromRecords } from './table-from-records.js';
 export { decodeTensorFile, encodeTensorFile, type TensorFileFormat } from './tensor-file.js';
@@ -56,4 +56,3 @@ export {
   joinFrames,
 } from './trajectories/frames.js';
 export type { TrajectoryOptions } from './trajectories/selection.js';
-export { unpackFile } from './unpack-file.js';

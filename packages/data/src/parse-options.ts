@@ -1,11 +1,12 @@
-import { requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
 import type { DateOrder } from './infer/dates.js';
 import type { DecimalMark } from './infer/spelling.js';
 
-const formats = ['csv', 'json'] as const;
+const formats = ['csv', 'json'] as const satisfies readonly TableFormat[];
 
 /** `csv` is text with any delimiter, TSV included. `json` includes JSON Lines. */
-export type TableFormat = (typeof formats)[number];
+export type TableFormat = 'csv' | 'json';
 
 /** Whatever is left out is told from the input itself. */
 export interface ParseTableOptions {

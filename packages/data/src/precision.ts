@@ -1,14 +1,17 @@
 // Weights in fewer bits. Only arrays of two axes or more are narrowed: biases and statistics are few, and sensitive.
-import { requireOneOf } from '@thalweg/core';
+import { requireOneOf } from '@thalweg/core/internal';
 import type { Safetensors, StoredTensor } from './safetensors.js';
 import { float16 } from './small-floats.js';
 import { namedSource, quote, type Source } from './source.js';
 
+/** Every {@link Precision}. */
 export const precisions = ['float32', 'float16', 'int8'] as const;
 
+/** How a weight is stored. */
 export type Precision = (typeof precisions)[number];
 
-type Tensors = Safetensors['tensors'];
+/** Stored tensors, by name. */
+export type StoredTensors = Safetensors['tensors'];
 type Entries = [string, StoredTensor][];
 
 /** The scales of an int8 tensor have its name, and then this. */
@@ -43,7 +46,7 @@ function toInt8(name: string, shape: readonly number[], values: Float32Array): E
 }
 
 /** The tensors as they are to be written at this precision. {@link widenTensors} reads them back. */
-export function narrowTensors(tensors: Tensors, precision: Precision): Tensors {
+export function narrowTensors(tensors: StoredTensors, precision: Precision): StoredTensors {
   requireOneOf(precisions)('narrowTensors', { precision });
   const source = namedSource('narrowTensors');
   const entries = Object.entries(tensors).flatMap(([name, tensor]): Entries => {
@@ -59,9 +62,9 @@ export function narrowTensors(tensors: Tensors, precision: Precision): Tensors {
 
 /** The tensors of a file, with each that has int8 codes and scales as the float32 values that they stand for. */
 export function widenTensors(
-  tensors: Tensors,
+  tensors: StoredTensors,
   { name: caller = 'widenTensors' }: { name?: string } = {},
-): Tensors {
+): StoredTensors {
   const isScale = (name: string): boolean =>
     name.endsWith(SCALE) && tensors[name.slice(0, -SCALE.length)]?.values instanceof Int8Array;
   const entries = Object.entries(tensors).flatMap(([name, tensor]): Entries => {

@@ -1,4 +1,4 @@
-import { requireCount } from '@thalweg/core';
+import { requireCount } from '@thalweg/core/internal';
 
 /** A stream of float64 draws, for data sets. */
 export interface Random {

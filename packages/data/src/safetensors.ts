@@ -1,4 +1,4 @@
-import { requireNoOtherOptions } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { namedSource, quote, type Source } from './source.js';
 import { type Dtype, dtypes, impliedDtype, type StoredValues, tensorTypes } from './tensor-types.js';
 
@@ -13,11 +13,13 @@ export interface StoredTensor {
   readonly dtype?: Dtype;
 }
 
+/** The contents of a safetensors file: named tensors, and text metadata. */
 export interface Safetensors {
   readonly tensors: Readonly<Record<string, StoredTensor>>;
   readonly metadata: Readonly<Record<string, string>>;
 }
 
+/** The options of {@link decodeSafetensors} and {@link decodeTensorFile}. */
 export interface DecodeSafetensorsOptions {
   /** What messages call the input, usually its file name. */
   name?: string;

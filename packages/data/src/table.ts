@@ -1,6 +1,7 @@
 import { ThalwegError } from '@thalweg/core';
 import { formatDate } from './infer/dates.js';
 
+/** A column of numbers. */
 export interface NumberColumn {
   readonly name: string;
   readonly type: 'number';
@@ -19,6 +20,7 @@ export interface Stray {
   readonly count: number;
 }
 
+/** A column of labels or text. */
 export interface CategoryColumn {
   readonly name: string;
   readonly type: 'category';
@@ -28,6 +30,7 @@ export interface CategoryColumn {
   readonly stray?: Stray;
 }
 
+/** A column of dates, with or without times. */
 export interface DateColumn {
   readonly name: string;
   readonly type: 'date';
@@ -37,6 +40,7 @@ export interface DateColumn {
   readonly hasTime?: boolean;
 }
 
+/** A named column of a table. */
 export type Column = NumberColumn | CategoryColumn | DateColumn;
 
 /** Columns of equal length, with distinct names. */
@@ -73,7 +77,7 @@ export function plainValue(column: Column, row: number): TableRecord[string] {
 }
 
 /** The rows of `table` as plain objects. */
-export function tableToRecords({ rowCount, columns }: Table): TableRecord[] {
+export function recordsFromTable({ rowCount, columns }: Table): TableRecord[] {
   return Array.from({ length: rowCount }, (_, row) =>
     Object.fromEntries(columns.map((column) => [column.name, plainValue(column, row)])),
   );

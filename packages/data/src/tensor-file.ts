@@ -1,5 +1,5 @@
 // The contents of a safetensors file, in that form or as the document { metadata, tensors } in JSON or CBOR.
-import { requireNoOtherOptions, requireOneOf } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import { decode, type EncodeOptions, encode, Token, Type } from 'cborg';
 import {
   checkedDtype,
@@ -16,6 +16,7 @@ import {
 import { namedSource, quote, type Source } from './source.js';
 import { impliedDtype, type TensorValues, tensorTypes } from './tensor-types.js';
 
+/** A format that named tensors can be written in. */
 export type TensorFileFormat = 'safetensors' | 'json' | 'cbor';
 
 interface Listed {

@@ -4,6 +4,7 @@ import { bfloat16, float8E4M3, float8E5M2, float16, type SmallFloat } from './sm
 export type TensorValues =
   Float64Array | Float32Array | Int32Array | Uint32Array | Int16Array | Uint16Array | Int8Array | Uint8Array;
 
+/** The elements of a stored tensor. */
 export type StoredValues = TensorValues | BigInt64Array | BigUint64Array;
 
 interface ArrayType {
@@ -63,9 +64,25 @@ export const tensorTypes = {
   BF16: widened(bfloat16),
   F8_E4M3: widened(float8E4M3),
   F8_E5M2: widened(float8E5M2),
-} satisfies Record<string, TensorType>;
+} satisfies Record<Dtype, TensorType>;
 
-export type Dtype = keyof typeof tensorTypes;
+/** The type of a stored tensor's elements, as safetensors names it. */
+export type Dtype =
+  | 'F64'
+  | 'F32'
+  | 'I64'
+  | 'U64'
+  | 'I32'
+  | 'U32'
+  | 'I16'
+  | 'U16'
+  | 'I8'
+  | 'U8'
+  | 'BOOL'
+  | 'F16'
+  | 'BF16'
+  | 'F8_E4M3'
+  | 'F8_E5M2';
 
 export const dtypes = Object.keys(tensorTypes) as Dtype[];
 

@@ -1,3 +1,4 @@
+import { ThalwegError } from '@thalweg/core';
 import {
   requireBoolean,
   requireNonNegative,
@@ -5,11 +6,11 @@ import {
   requireOneOf,
   requirePositive,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { type Random, seededRandom } from './random.js';
 import { type Column, type Table, tableFromColumns } from './table.js';
 
+/** The options of {@link toyData}. */
 export interface ToyDataOptions {
   /** Default 2000. */
   rows?: number;
@@ -96,10 +97,20 @@ const SHAPES = {
       return [(2 * column) / (side - 1) - 1, (2 * row) / (side - 1) - 1, row * side + column];
     },
   },
-} as const satisfies Record<string, Shape>;
+} as const satisfies Record<ToyDataName, Shape>;
 
-export type ToyDataName = keyof typeof SHAPES;
+/** A toy data set that {@link toyData} can draw. */
+export type ToyDataName =
+  | 'ringMixture'
+  | 'eightGaussians'
+  | 'twoMoons'
+  | 'swissRoll'
+  | 'circle'
+  | 'pinwheel'
+  | 'checkerboard'
+  | 'grid';
 
+/** Every {@link ToyDataName}. */
 export const toyDataNames = Object.keys(SHAPES) as readonly ToyDataName[];
 
 /** Independent draws of a shape in the plane, as the columns `x` and `y`. More rows extend the same sequence. */

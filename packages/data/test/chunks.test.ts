@@ -6,7 +6,7 @@ import { ThalwegError } from '@thalweg/core';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
 import { decodeText } from '../src/decode-text.js';
-import { parseTable, tableToRecords } from '../src/index.js';
+import { parseTable, recordsFromTable } from '../src/index.js';
 import { buildTable } from '../src/infer/build-table.js';
 import { readTable, streamTable } from '../src/node/index.js';
 import { namedSource } from '../src/source.js';
@@ -50,8 +50,8 @@ test.each([
     streamTable(path, { chunkCells: 4000, onNotice: (text) => notices[1].push(text) }),
   );
   expect(chunks.map(({ rowCount }) => rowCount)).toEqual([1000, 1000, 1000, 1]);
-  expect(tableToRecords(chunks[0])[0]).toEqual({ id: '0', mass: 1250, day: '2024-02-01', note: 'é\n語 0' });
-  expect(chunks.flatMap(tableToRecords)).toEqual(tableToRecords(whole));
+  expect(recordsFromTable(chunks[0])[0]).toEqual({ id: '0', mass: 1250, day: '2024-02-01', note: 'é\n語 0' });
+  expect(chunks.flatMap(recordsFromTable)).toEqual(recordsFromTable(whole));
   expect(notices[1]).toEqual(notices[0]);
 });
 

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { unlz4Hadoop } from '../src/formats/lz4.js';
-import { decodeTable, parseTable, tableToRecords } from '../src/index.js';
+import { decodeTable, parseTable, recordsFromTable } from '../src/index.js';
 import { fixture, fixturesLike } from './fixture-files.js';
 
 const read = (name, options = {}) => decodeTable(fixture(name), options);
@@ -85,10 +85,10 @@ test('decimals, timestamps and nested values', async () => {
 });
 
 describe('records of features and labels', () => {
-  const fromJson = async (value) => tableToRecords(await decodeTable(Buffer.from(JSON.stringify(value))));
+  const fromJson = async (value) => recordsFromTable(await decodeTable(Buffer.from(JSON.stringify(value))));
 
   test.each(fixturesLike(/^samples/))('%s', async (name) => {
-    expect(tableToRecords(await read(name))).toEqual([
+    expect(recordsFromTable(await read(name))).toEqual([
       { features_1: 1.5, features_2: 3.25, features_3: -22, labels: 'cat' },
       { features_1: 2, features_2: -0.5, features_3: 16, labels: 'dog' },
     ]);

@@ -3,15 +3,15 @@ import {
   findColumn,
   formatCsv,
   parseTable,
+  recordsFromTable,
   tableFromColumns,
   tableFromRecords,
-  tableToRecords,
 } from '../src/index.js';
 
 function read(input, options = {}) {
   const notices = [];
   const table = parseTable(input, { ...options, onNotice: (notice) => notices.push(notice) });
-  return { records: tableToRecords(table), notices: notices.join('\n') };
+  return { records: recordsFromTable(table), notices: notices.join('\n') };
 }
 
 const csv = 'name,size,count\nAnaïs,1.5,1200\nBo,,4\n';
@@ -138,7 +138,7 @@ test('findColumn forgives case and spaces, unless that is ambiguous', () => {
 
 test('tables are built from records or from columns of one length', () => {
   const table = tableFromRecords([{ x: '2.5', on: true }, { x: 1 }]);
-  expect(tableToRecords(table)).toEqual([
+  expect(recordsFromTable(table)).toEqual([
     { x: 2.5, on: 'true' },
     { x: 1, on: null },
   ]);

@@ -6,8 +6,8 @@ import {
   encodeSafetensors,
   formatCsv,
   parseTable,
+  recordsFromTable,
   tableFromColumns,
-  tableToRecords,
 } from '../src/index.js';
 
 const awkward = fc.constantFrom(...'ab ,;|\t\n"\'=+-@#{}[]\\é語1.');
@@ -39,7 +39,7 @@ const tables = fc.integer({ min: 1, max: 8 }).chain((rows) => {
 test('CSV reads back as it was written, with no options', () => {
   fc.assert(
     fc.property(tables, (table) => {
-      expect(tableToRecords(parseTable(Buffer.from(formatCsv(table))))).toEqual(tableToRecords(table));
+      expect(recordsFromTable(parseTable(Buffer.from(formatCsv(table))))).toEqual(recordsFromTable(table));
     }),
     { seed: 1, numRuns: 500 },
   );
@@ -48,8 +48,8 @@ test('CSV reads back as it was written, with no options', () => {
 test('JSON reads as JSON.parse reads it', () => {
   fc.assert(
     fc.property(tables, fc.nat(2), (table, indent) => {
-      const text = JSON.stringify(tableToRecords(table), null, indent);
-      expect(tableToRecords(parseTable(text))).toEqual(JSON.parse(text));
+      const text = JSON.stringify(recordsFromTable(table), null, indent);
+      expect(recordsFromTable(parseTable(text))).toEqual(JSON.parse(text));
     }),
     { seed: 2, numRuns: 300 },
   );

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { tableToRecords, toyData, toyDataNames } from '../src/index.js';
+import { recordsFromTable, toyData, toyDataNames } from '../src/index.js';
 
-const rowsOf = (name, options) => tableToRecords(toyData(name, options));
+const rowsOf = (name, options) => recordsFromTable(toyData(name, options));
 const mean = (values) => values.reduce((a, b) => a + b) / values.length;
 const farthest = (rows, distance) => Math.max(...rows.map((row) => Math.abs(distance(row))));
 const partOf = ({ label }) => Number(label.split(' ')[1]);

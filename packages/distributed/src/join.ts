@@ -1,6 +1,6 @@
 import { deserialize, serialize } from 'node:v8';
 import { type Cluster, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { detectLaunch } from './launch.js';
 import { openWorld, type World } from './mpi/world.js';
 import { shareRows } from './rows/share-rows.js';

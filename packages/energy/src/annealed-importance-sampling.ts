@@ -2,29 +2,24 @@ import * as tf from '@tensorflow/tfjs-core';
 import {
   type ChainState,
   type Energy,
-  estimateFromWeights,
   type Key,
   type LogZEstimate,
-  requireBoolean,
-  requireFunction,
-  requireNoOtherOptions,
-  requirePositiveCount,
   type Sampler,
   type Schedule,
   ThalwegError,
 } from '@thalweg/core';
 import {
-  checkedEnergy,
-  compile,
-  describeValue,
-  foldIn,
-  requireKey,
-  scoped,
-  split,
-  whileLoop,
-} from '@thalweg/tensor';
+  estimateFromWeights,
+  requireBoolean,
+  requireFunction,
+  requireNoOtherOptions,
+  requirePositiveCount,
+} from '@thalweg/core/internal';
+import { compile, foldIn, scoped, split, whileLoop } from '@thalweg/tensor';
+import { checkedEnergy, describeValue, requireKey } from '@thalweg/tensor/internal';
 import type { Distribution } from './distribution.js';
 
+/** The options of {@link annealedImportanceSampling}. */
 export interface AnnealedImportanceSamplingOptions {
   key: Key;
   /** q, such as a `gaussian`. It must have mass wherever the target has. */

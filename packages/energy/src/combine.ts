@@ -1,7 +1,8 @@
 // Energies made of other energies. They own nothing: train and dispose the parts.
 import * as tf from '@tensorflow/tfjs-core';
-import { type Energy, requireNoOtherOptions, requirePositive, ThalwegError } from '@thalweg/core';
-import { checkedEnergy } from '@thalweg/tensor';
+import { type Energy, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
+import { checkedEnergy } from '@thalweg/tensor/internal';
 import { noteParts } from './kinks.js';
 
 /** E(x) = Σ Eₖ(x), whose density is the product of theirs. */
@@ -14,6 +15,7 @@ export function sumEnergies(...energies: readonly Energy[]): Energy {
   );
 }
 
+/** The options of {@link tempered}. */
 export interface TemperedOptions {
   /** T. Above 1 it flattens the density, and below 1 it sharpens it. */
   temperature: number;

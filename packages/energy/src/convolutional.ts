@@ -1,15 +1,22 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
 import { defineModule, mlp } from '@thalweg/layers';
 import { type CnnOptions, cnn } from '@thalweg/layers/convolution';
-import { describeValue, requireKey, split } from '@thalweg/tensor';
+import { split } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { noteActivation } from './kinks.js';
 import { type NeuralEnergy, neuralEnergy } from './neural.js';
 import { flatRows } from './rows.js';
 
 const SET_HERE = ['inputs', 'dimensions', 'transposed', 'activateLast', 'dropout'] as const;
 
-export interface ConvEnergyOptions extends Omit<CnnOptions, (typeof SET_HERE)[number] | 'channels' | 'norm'> {
+/** The options of {@link convEnergy}. */
+export interface ConvEnergyOptions
+  extends Omit<
+    CnnOptions,
+    'inputs' | 'dimensions' | 'transposed' | 'activateLast' | 'dropout' | 'channels' | 'norm'
+  > {
   /** Of one example, with 1 to 3 spatial axes and then the channels, such as `[28, 28, 1]`. */
   shape: readonly number[];
   /** The outputs of each convolution. Default `[32, 64, 128, 256]`. */

@@ -1,22 +1,19 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Energy,
-  type Key,
-  requireCount,
-  requireNoOtherOptions,
-  requirePositive,
-  ThalwegError,
-} from '@thalweg/core';
-import { categorical, describeValue, split } from '@thalweg/tensor';
+import { type Energy, type Key, ThalwegError } from '@thalweg/core';
+import { requireCount, requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
+import { categorical, split } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import type { Distribution } from './distribution.js';
 import { type GaussianOptions, namedGaussian } from './gaussian.js';
 import { requireRows } from './rows.js';
 
+/** One Gaussian of a mixture. */
 export interface GaussianComponent extends GaussianOptions {
   /** Only the ratios of the weights matter. Default 1. */
   weight?: number;
 }
 
+/** The options of {@link gaussianMixture}. */
 export interface GaussianMixtureOptions {
   components: readonly GaussianComponent[];
 }

@@ -1,19 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Energy,
-  type Key,
-  type MatrixLike,
-  requireCount,
-  requireNoOtherOptions,
-  ThalwegError,
-  toArrays,
-  type VectorLike,
-} from '@thalweg/core';
-import { describeValue, normal } from '@thalweg/tensor';
+import { type Energy, type Key, type MatrixLike, ThalwegError, type VectorLike } from '@thalweg/core';
+import { requireCount, requireNoOtherOptions, toArrays } from '@thalweg/core/internal';
+import { normal } from '@thalweg/tensor';
 import { cholesky, solveTriangular } from '@thalweg/tensor/float64';
+import { describeValue } from '@thalweg/tensor/internal';
 import type { Distribution } from './distribution.js';
 import { requireRows } from './rows.js';
 
+/** The options of {@link gaussian}. */
 export interface GaussianOptions {
   /** μ. Its values are copied, as are those of Σ. */
   mean: VectorLike;

@@ -40,7 +40,8 @@ export {
   denoisingScoreMatching,
 } from './objectives/denoising-score-matching.js';
 export { exactScoreMatching } from './objectives/exact-score-matching.js';
-export type { ContrastiveDivergenceState } from './objectives/negative-chains.js';
+export type { LossLimitOptions } from './objectives/loss-limit.js';
+export type { ContrastiveDivergenceState, NegativeChainOptions } from './objectives/negative-chains.js';
 export {
   type NoiseContrastiveEstimationOptions,
   noiseContrastiveEstimation,

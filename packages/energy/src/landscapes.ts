@@ -1,14 +1,13 @@
 // Energies with a formula, for any number of dimensions. Each maps `[n, ...event]` to `[n]`, over the flattened event.
 import * as tf from '@tensorflow/tfjs-core';
+import { type Energy, ThalwegError } from '@thalweg/core';
 import {
-  type Energy,
   requireFinite,
   requireNonNegative,
   requireNoOtherOptions,
   requirePositive,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 import { flatRows } from './rows.js';
 
 function landscape(name: string, otherOptions: object, fewestDimensions: number, formula: Energy): Energy {
@@ -24,6 +23,7 @@ function landscape(name: string, otherOptions: object, fewestDimensions: number,
   };
 }
 
+/** The options of {@link doubleWell}. */
 export interface DoubleWellOptions {
   /** h. With the wells at ±1 it is the energy at the origin, per coordinate. Default 2. */
   barrierHeight?: number;
@@ -39,6 +39,7 @@ export function doubleWell({ barrierHeight = 2, wellPosition = 1, ...rest }: Dou
   );
 }
 
+/** The options of {@link harmonic}. */
 export interface HarmonicOptions {
   /** k. Default 1. */
   stiffness?: number;
@@ -50,6 +51,7 @@ export function harmonic({ stiffness = 1, ...rest }: HarmonicOptions = {}): Ener
   return landscape('harmonic', rest, 1, (x) => tf.mul(stiffness / 2, tf.sum(tf.square(x), -1)));
 }
 
+/** The options of {@link rosenbrock}. */
 export interface RosenbrockOptions {
   /** In two dimensions the minimum is at (a, a²). Default 1. */
   a?: number;
@@ -72,6 +74,7 @@ export function rosenbrock({ a = 1, b = 100, ...rest }: RosenbrockOptions = {}):
   });
 }
 
+/** The options of {@link rastrigin}. */
 export interface RastriginOptions {
   /** The amplitude of the ripples. Default 10. */
   a?: number;
@@ -86,6 +89,7 @@ export function rastrigin({ a = 10, ...rest }: RastriginOptions = {}): Energy {
   );
 }
 
+/** The options of {@link ackley}. */
 export interface AckleyOptions {
   /** The depth of the central well. Default 20. */
   a?: number;
@@ -110,6 +114,7 @@ export function ackley({ a = 20, b = 0.2, c = 2 * Math.PI, ...rest }: AckleyOpti
   });
 }
 
+/** The options of {@link funnel}. */
 export interface FunnelOptions {
   /** s, the standard deviation of the first coordinate. Default 3. */
   scale?: number;

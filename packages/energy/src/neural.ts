@@ -1,14 +1,17 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Energy, type Module, owner, requireFunction, ThalwegError } from '@thalweg/core';
+import { type Energy, type Module, owner, ThalwegError } from '@thalweg/core';
+import { requireFunction } from '@thalweg/core/internal';
 import { type MlpOptions, mlp, type ResidualMlpOptions, residualMlp } from '@thalweg/layers';
-import { describeValue } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { noteActivation } from './kinks.js';
 
 /** An energy that can be trained: call it, or use it as a module. */
 export type NeuralEnergy = Energy & Module;
 
+/** The options of {@link mlpEnergy}. */
 export type MlpEnergyOptions = Omit<MlpOptions, 'outputs'>;
 
+/** The options of {@link residualEnergy}. */
 export type ResidualEnergyOptions = Omit<ResidualMlpOptions, 'outputs'>;
 
 /** The energy that a network with one output gives. It takes over the network, and disposes it. */

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Energy, requirePositive, ThalwegError } from '@thalweg/core';
-import { checkedEnergy, describeValue } from '@thalweg/tensor';
+import { type Energy, ThalwegError } from '@thalweg/core';
+import { requirePositive } from '@thalweg/core/internal';
+import { checkedEnergy, describeValue } from '@thalweg/tensor/internal';
 import { requireRows } from './rows.js';
 
 /** E(x, σ), where σ is `[n]`. */

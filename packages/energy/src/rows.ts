@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /** Draws a float32 tensor of the given shape. `normal` and `uniform` are such functions. */
 export type Draw = (key: Key, shape: readonly number[]) => tf.Tensor;

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { estimateFromWeights } from '@thalweg/core';
+import { estimateFromWeights } from '@thalweg/core/internal';
 import { langevin, mala } from '@thalweg/samplers';
 import { init, key, normal } from '@thalweg/tensor';
 import { beforeAll, describe, expect, test } from 'vitest';

@@ -3,7 +3,7 @@ import { expectClose } from '@thalweg/contracts';
 import { ThalwegError } from '@thalweg/core';
 import { langevin, mala } from '@thalweg/samplers';
 import { grad, init, key, normal } from '@thalweg/tensor';
-import { adam, createTrainer, fit, minibatches } from '@thalweg/train';
+import { adam, createTrainer, minibatches, train } from '@thalweg/train';
 import { describe, expect, test } from 'vitest';
 import { contrastiveDivergence, doubleWell, harmonic } from '../src/index.js';
 import torchebm from './fixtures/torchebm.json';
@@ -124,7 +124,7 @@ test.each([
   });
   const acceptances = [];
   const onStep = ({ metrics }) => acceptances.push(metrics.acceptance);
-  await fit(trainer, { batches: minibatches(data, { key: key(3), batchSize: 512 }), steps: 600, onStep });
+  await train(trainer, { batches: minibatches(data, { key: key(3), batchSize: 512 }), steps: 600, onStep });
   expectClose([parameters.mean, tf.exp(parameters.logScale)], [1, -2, 0.5, 1.5], 0.04);
   expectClose(tf.mean(acceptances.slice(-100)), 0.574, 0.02);
 });

@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { draw, energyContract, expectClose, expectNoLeak } from '@thalweg/contracts';
 import { langevin } from '@thalweg/samplers';
 import { init, key, scoped } from '@thalweg/tensor';
-import { adam, createTrainer, fit, minibatches } from '@thalweg/train';
+import { adam, createTrainer, minibatches, train } from '@thalweg/train';
 import { describe, expect, test } from 'vitest';
 import {
   contrastiveDivergence,
@@ -54,7 +54,7 @@ test.each([
     optimizer: adam({ learningRate: 0.01 }),
     key: key(1),
   });
-  await fit(trainer, { batches: minibatches(stripes(1, rows), { key: key(2), batchSize: 16 }), steps: 60 });
+  await train(trainer, { batches: minibatches(stripes(1, rows), { key: key(2), batchSize: 16 }), steps: 60 });
   const gap = tf.sub(energy(stripes(2, columns)), energy(stripes(3, rows)));
   expect(tf.mean(gap).arraySync()).toBeGreaterThan(1);
 });

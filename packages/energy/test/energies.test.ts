@@ -40,7 +40,7 @@ describe.each([
   ['funnel', () => funnel()],
   ['a tempered sum', () => tempered(sumEnergies(harmonic(), doubleWell()), { temperature: 2 })],
   ['one level of a conditional energy', () => noiseConditional(doubleWell()).at(0.5)],
-  ['residualEnergy', () => residualEnergy({ key: key(0), inputs: 3, width: 4, blocks: 1 })],
+  ['residualEnergy', () => residualEnergy({ key: key(0), inputs: 3, features: 4, blocks: 1 })],
 ])('%s', (_, make) => {
   test.each(energyContract(make, [3]))('%s', (_, check) => check());
 });

@@ -1,26 +1,6 @@
 export { type EngineInfo, startEngine } from './backend/register.js';
-export { observeSpans, type SpanListener, type Work } from './backend/spans.js';
 export type { TensorSpec } from './backend/words.js';
-export { type ForeignInfo, startForeign } from './foreign/start.js';
-export type { LoopBody, LoopResults, LoopSpec } from './graph/loop.js';
-export { BINARY_PRODUCT_KERNEL } from './lower/binary-product.js';
-export { CUBIC_SPLINE_KERNEL, type CubicSplineAttrs } from './lower/cubic-spline.js';
-export { MAX_NEAREST_DIMENSIONS, NEAREST_KERNEL } from './lower/nearest.js';
-export { DRAW_KERNEL, type DrawAttrs, FOLD_IN_KERNEL } from './lower/sources.js';
-export { MAX_SPLINE_DEGREE, SPLINE_KERNELS, type SplineAttrs } from './lower/spline.js';
-export { TREE_KERNEL, type TreeAttrs } from './lower/tree.js';
-export { TREE_FILTER_KERNELS, type TreeFilterAttrs } from './lower/tree-filter.js';
 export { type EngineOptions, nativeInstructionSets } from './machine/choose.js';
-export { isTracing, traceApart } from './trace/active.js';
+export { isTracing } from './trace/active.js';
 export { type HostFunction, hostCall } from './trace/host-call.js';
-export {
-  type CallStatement,
-  type LoopStatement,
-  type Statement,
-  type Term,
-  transcribe,
-} from './trace/journal.js';
-export { traceLoop } from './trace/loop.js';
-export { type KernelCall, type KernelObserver, observeKernels } from './trace/observe.js';
-export { isSameComputation, type Survey, survey, traceSurveyed } from './trace/survey.js';
-export { canFuse, type Executable, type FlatFunction, type PlanSummary, trace } from './trace/trace.js';
+export type { PlanSummary } from './trace/trace.js';

@@ -1,7 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import fc from 'fast-check';
 import { afterEach, beforeAll, beforeEach, describe, expect, it } from 'vitest';
-import { hostCall, startEngine, trace, traceLoop } from '../src/index.js';
+import { hostCall, startEngine } from '../src/index.js';
+import { trace, traceLoop } from '../src/internal.js';
 import { Frame } from '../src/plan/frame.js';
 
 beforeAll(() => startEngine({ threads: 1 }));

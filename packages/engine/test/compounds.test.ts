@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { describe, expect, it } from 'vitest';
-import { startEngine, trace } from '../src/index.js';
+import { startEngine } from '../src/index.js';
+import { trace } from '../src/internal.js';
 import { Chooser } from './support/builder.js';
 import { evaluate, expectSame } from './support/compare.js';
 import { MACHINES } from './support/machines.js';

@@ -2,7 +2,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import fc from 'fast-check';
 import { beforeAll, expect, it } from 'vitest';
-import { startEngine, trace } from '../src/index.js';
+import { startEngine } from '../src/index.js';
+import { trace } from '../src/internal.js';
 import { Chooser } from './support/builder.js';
 import { evaluate, expectSame } from './support/compare.js';
 

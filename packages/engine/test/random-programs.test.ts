@@ -2,6 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
 import { BACKEND_NAME } from '../src/backend/backend.js';
+import { startEngine } from '../src/index.js';
 import {
   BINARY_PRODUCT_KERNEL,
   CUBIC_SPLINE_KERNEL,
@@ -9,11 +10,10 @@ import {
   FOLD_IN_KERNEL,
   NEAREST_KERNEL,
   SPLINE_KERNELS,
-  startEngine,
   TREE_FILTER_KERNELS,
   TREE_KERNEL,
   trace,
-} from '../src/index.js';
+} from '../src/internal.js';
 import { CONVOLUTIONS } from '../src/lower/convolution.js';
 import { LOWERINGS } from '../src/lower/index.js';
 import { POOLING } from '../src/lower/pooling.js';

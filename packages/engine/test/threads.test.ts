@@ -1,7 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import fc from 'fast-check';
 import { describe, it } from 'vitest';
-import { DRAW_KERNEL, startEngine, trace } from '../src/index.js';
+import { startEngine } from '../src/index.js';
+import { DRAW_KERNEL, trace } from '../src/internal.js';
 import { Chooser } from './support/builder.js';
 import { evaluate, expectReproduced, expectSame, runCompiled } from './support/compare.js';
 import { MACHINES } from './support/machines.js';

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { startEngine, trace } from '../src/index.js';
+import { startEngine } from '../src/index.js';
+import { trace } from '../src/internal.js';
 import { Chooser, type Data, toData, toTensor } from './support/builder.js';
 import { MACHINES } from './support/machines.js';
 

@@ -1,4 +1,5 @@
-import { owner, requireCount, requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
+import { owner, ThalwegError } from '@thalweg/core';
+import { requireCount, requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import {
   narrowTensors,
   type Precision,
@@ -11,7 +12,7 @@ import { key } from '@thalweg/tensor';
 import { requireGiven, requireListeners, requireSeed, requireTable } from './checks.js';
 import { type ExportFormat, exportFormats } from './export/index.js';
 import type { Estimator } from './kind.js';
-import type { Capability, Model, SampleOptions, SaveOptions, ScoreOptions } from './model.js';
+import type { Capability, Model, ModelSampleOptions, SaveOptions, ScoreOptions } from './model.js';
 import { writeModelFile } from './model-file.js';
 import { isSampleSetting, type SampleSetting, sampleSettings } from './sample-settings.js';
 
@@ -64,7 +65,7 @@ export function assemble(estimator: Estimator, identity: Pick<Model, 'kind' | 's
     if (estimator.takes?.includes(name)) return;
     throw new ThalwegError(`sample: a model of kind ${identity.kind} takes no ${name}. Leave it out.`);
   };
-  const sample = async (count: number, options: SampleOptions = {}): Promise<Table> => {
+  const sample = async (count: number, options: ModelSampleOptions = {}): Promise<Table> => {
     const { seed = 0, given, onProgress, onNotice, signal, ...settings } = options;
     const draw = requireCapability('sample');
     for (const [name, value] of Object.entries(settings)) {

@@ -1,4 +1,5 @@
-import { requireFunction, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import type { ScoreOptions } from './model.js';
 import { must } from './settings.js';

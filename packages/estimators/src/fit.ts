@@ -1,20 +1,23 @@
-import { requireFunction, requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import { findColumn, type Table } from '@thalweg/data';
 import type { PretrainedDistilBert } from '@thalweg/generative/text';
-import { ensureInit, foldIn, key } from '@thalweg/tensor';
+import { foldIn, key } from '@thalweg/tensor';
+import { ensureInit } from '@thalweg/tensor/internal';
 import { assemble } from './assemble.js';
 import { requireListeners, requireSeed, requireTable } from './checks.js';
 import { type Draft, draftsFor } from './draft.js';
 import { requireSameModel, requireStart, settingsOver } from './from.js';
 import type { Estimator } from './kind.js';
 import { defaultKind, kinds, type ModelKind, modelKinds } from './kinds.js';
-import type { Fitted, Model, ScoreOptions } from './model.js';
+import type { FitResult, Model, ScoreOptions } from './model.js';
 import { readModelFile } from './model-file.js';
 import { modelSettings, must, type PartialSettings, resolveSettings } from './settings.js';
 import { evaluateTestRows, splitTestRows } from './test-rows.js';
 import { sha256 } from './training/identity.js';
 import { inSession, type RecordOptions } from './training/session.js';
 
+/** The options of {@link fit}. */
 export interface FitOptions extends ScoreOptions, RecordOptions {
   /** Default `kan` with a target, and `ebm` without. */
   kind?: ModelKind;
@@ -68,7 +71,7 @@ function requireDrafts(kind: ModelKind, onDraft: unknown): void {
 }
 
 /** Learns a model of a table's rows. The same table, settings and seed give the same model. */
-export async function fit(table: Table, options: FitOptions = {}): Promise<Fitted> {
+export async function fit(table: Table, options: FitOptions = {}): Promise<FitResult> {
   if (options.from !== undefined) requireStart(options.from);
   const {
     from: start,

@@ -1,8 +1,10 @@
 export type { Draft } from './draft.js';
 export { type ExportFormat, exportFormats } from './export/index.js';
 export { type FitOptions, fit } from './fit.js';
+export type { FormulaWritings } from './formula/classes.js';
 export type { ModelFormula } from './formula/index.js';
-export { type ImageLayout, imagesOf } from './images/index.js';
+export { type ImageLayout, imagesFromTable } from './images/index.js';
+export type { ImageShape, PixelGrid } from './images/layout.js';
 export { type PruneModelOptions, pruneModel } from './kan/prune.js';
 export { type ModelKind, modelKinds } from './kinds.js';
 export { type LoadOptions, load } from './load.js';
@@ -11,16 +13,17 @@ export type {
   Curve,
   Evaluated,
   Explanation,
-  Fitted,
+  FitResult,
   Given,
   HistoryRow,
   Metrics,
   Model,
+  ModelSampleOptions,
   Progress,
-  SampleOptions,
   SaveOptions,
   ScoreOptions,
   Summary,
+  WatchOptions,
 } from './model.js';
 export { type ReportOptions, report } from './report/report.js';
 export {
@@ -32,3 +35,4 @@ export {
 export type { ModelSettings, PartialSettings } from './settings.js';
 export { loadPipeline, type Pipeline, type PipelineOptions } from './text-to-image/pipeline.js';
 export { type CheckpointInfo, inspectCheckpoints } from './training/run.js';
+export type { RecordOptions } from './training/session.js';

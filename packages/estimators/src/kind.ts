@@ -9,10 +9,10 @@ import type { ModelFormula } from './formula/index.js';
 import type { ImageLayout } from './images/layout.js';
 import type {
   Explanation,
-  Fitted,
+  FitResult,
   HistoryRow,
   Metrics,
-  SampleOptions,
+  ModelSampleOptions,
   ScoreOptions,
   Summary,
 } from './model.js';
@@ -35,7 +35,7 @@ export interface Estimator extends Owner {
   readonly isNarrowable?: boolean;
   /** Its `predict`, for use without Thalweg. */
   program?(format: ProgramFormat): Uint8Array;
-  sample?(key: Key, count: number, options: Omit<SampleOptions, 'seed'>): Promise<Table>;
+  sample?(key: Key, count: number, options: Omit<ModelSampleOptions, 'seed'>): Promise<Table>;
   /** The settings that its `sample` has. */
   readonly takes?: readonly SampleSetting[];
   score?(table: Table, options: ScoreOptions): Promise<Float64Array>;
@@ -80,5 +80,5 @@ export interface Kind<S extends Settings = Settings> {
   /** A summary in words, for the report. */
   describe(summary: Summary): { text: string; facts: [name: string, value: string | number][] };
   /** The body of the report, for the table that was fitted. */
-  sections(fitted: Fitted, table: Table): Promise<ReportSection[]>;
+  sections(fitted: FitResult, table: Table): Promise<ReportSection[]>;
 }

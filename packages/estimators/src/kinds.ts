@@ -14,6 +14,7 @@ import { protein } from './protein/index.js';
 import { rbm } from './rbm/index.js';
 import { textToImage } from './text-to-image/index.js';
 
+/** A kind of model that {@link fit} can learn. */
 export type ModelKind =
   | 'ebm'
   | 'kan'
@@ -55,4 +56,5 @@ export function defaultKind(target: string | undefined): ModelKind {
   return target === undefined ? 'ebm' : 'kan';
 }
 
+/** Every {@link ModelKind}. */
 export const modelKinds = Object.keys(kinds) as readonly ModelKind[];

@@ -1,11 +1,13 @@
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { ensureInit } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
+import { ensureInit } from '@thalweg/tensor/internal';
 import { assemble } from './assemble.js';
 import { kinds, modelKinds } from './kinds.js';
 import type { Model } from './model.js';
 import { readModelFile } from './model-file.js';
 import { modelSettings, resolveSettings } from './settings.js';
 
+/** The options of {@link load} and {@link loadPipeline}. */
 export interface LoadOptions {
   /** What messages call the input, usually its file name. */
   name?: string;

@@ -7,6 +7,7 @@ import type { ImageLayout } from './images/layout.js';
 import type { ModelKind } from './kinds.js';
 import type { ModelSettings } from './settings.js';
 
+/** How far a long call has come in its present phase. */
 export interface Progress {
   /** `mixture`, `train`, `refine`, `refit`, `normalize` and `anneal` in a fit; and else the name of the call. */
   readonly phase: string;
@@ -18,13 +19,14 @@ export interface Progress {
 }
 
 /** What every long call takes. */
-export interface Watch {
+export interface WatchOptions {
   onProgress?: (progress: Progress) => void;
   /** Stops the call, with the signal's reason as the error. */
   signal?: AbortSignal;
 }
 
-export interface SampleOptions extends ScoreOptions {
+/** The options of {@link Model.sample}. */
+export interface ModelSampleOptions extends ScoreOptions {
   /** Default 0. */
   seed?: number;
   /** Values, by column name, that every row is to have. The other columns are drawn given these. */
@@ -45,6 +47,7 @@ export interface SampleOptions extends ScoreOptions {
   points?: number;
 }
 
+/** Values that drawn rows must have, by column. */
 export type Given = Readonly<Record<string, number | string>>;
 
 /** What a model can be asked to do. A kind has only some of these. */
@@ -53,7 +56,8 @@ export type Capability = 'sample' | 'score' | 'impute' | 'predict' | 'evaluate' 
 /** Measures of a model on a table, by name. */
 export type Metrics = Readonly<Record<string, number>>;
 
-export interface ScoreOptions extends Watch {
+/** The options of every long call of a model. */
+export interface ScoreOptions extends WatchOptions {
   /** Hears of what was left out. */
   onNotice?: (message: string) => void;
 }
@@ -68,6 +72,7 @@ export interface Curve {
   readonly series: readonly { readonly label: string; readonly y: readonly number[] }[];
 }
 
+/** Which columns a model leans on, and how. */
 export interface Explanation {
   /** How many rows it was measured on. */
   readonly rows: number;
@@ -82,11 +87,13 @@ export interface Explanation {
   readonly diagram: Figure;
 }
 
+/** The options of {@link Model.save}. */
 export interface SaveOptions {
   /** For `conv-kan`: how the file holds the weights. They are float32 again once loaded. Default `float32`. */
   precision?: Precision;
 }
 
+/** What {@link fit} learned. It takes and gives tables, in the data's own columns and units. */
 export interface Model extends Owner {
   readonly kind: ModelKind;
   /** The names of the columns that it models, or with a target those that it predicts from. */
@@ -102,7 +109,7 @@ export interface Model extends Owner {
   readonly settings: ModelSettings;
   readonly summary: Summary;
   /** Independent rows, in the data's own columns and units. */
-  sample(count: number, options?: SampleOptions): Promise<Table>;
+  sample(count: number, options?: ModelSampleOptions): Promise<Table>;
   /** The normalised log density of each row, in nats, in the data's units. With gaps, the marginal. */
   score(table: Table, options?: ScoreOptions): Promise<Float64Array>;
   /** The table, with the gaps in the model's columns filled. */
@@ -121,6 +128,7 @@ export interface Model extends Owner {
   export(format: ExportFormat): Uint8Array;
 }
 
+/** The loss and metrics that were logged at one step. */
 export interface HistoryRow {
   readonly step: number;
   readonly loss: number;
@@ -135,7 +143,8 @@ export interface Evaluated {
   readonly predictions?: Table;
 }
 
-export interface Fitted {
+/** A trained model, and the record of its training. */
+export interface FitResult {
   readonly evaluation?: Evaluated;
   readonly model: Model;
   readonly history: readonly HistoryRow[];

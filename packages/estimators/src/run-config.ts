@@ -8,23 +8,25 @@ import {
   resolveConfig,
   toJsonSchema,
 } from '@thalweg/config';
-import { requireNoOtherOptions } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import type * as z from 'zod';
 import type { FitOptions } from './fit.js';
 import { defaultKind, kinds, type ModelKind, modelKinds } from './kinds.js';
 import { effectiveSettings, type ModelSettings, resolveOver, withOneLength } from './settings.js';
 
+/** The options of {@link resolveRunConfig}. */
 export interface RunConfigOptions<Extra extends z.ZodRawShape> extends Omit<ResolveOptions, 'defaults'> {
   /** The caller's own top-level fields, to check and record with the rest. */
   extra?: Extra;
 }
 
+/** A run's configuration, resolved into the options of {@link fit}. */
 export interface RunConfig<Extra = unknown> {
   /** For `fit`. */
   readonly options: FitOptions & { kind: ModelKind; seed: number; settings: ModelSettings };
   /** The values of the `extra` fields. */
   readonly extra: Extra;
-  /** Every setting with its value. Write it with `toYaml`; resolved again, it gives the same model. */
+  /** Every setting with its value. Write it with `formatConfigYaml`; resolved again, it gives the same model. */
   readonly record: ConfigLayer;
 }
 
@@ -52,7 +54,7 @@ function kindOf(source: ConfigSource, options: ResolveOptions): ModelKind {
   const named = config.model?.modelClass;
   if (config.kind && named && config.kind !== named) {
     const where = originOf('model.modelClass');
-    options.onWarning?.(`${where}: model.modelClass has no effect: the kind is set to ${config.kind}.`);
+    options.onNotice?.(`${where}: model.modelClass has no effect: the kind is set to ${config.kind}.`);
   }
   return config.kind ?? named ?? defaultKind(config.target ?? undefined);
 }
@@ -76,10 +78,10 @@ function runSchema(kind: ModelKind, extra: z.ZodRawShape): z.ZodObject {
 /** Turns files and overrides into the options of `fit`, over the defaults of the kind that they name. */
 export function resolveRunConfig<Extra extends z.ZodRawShape = Record<never, never>>(
   source: ConfigSource,
-  { extra, env, onWarning, name = 'resolveRunConfig', ...rest }: RunConfigOptions<Extra> = {},
+  { extra, env, onNotice, name = 'resolveRunConfig', ...rest }: RunConfigOptions<Extra> = {},
 ): RunConfig<z.output<z.ZodObject<Extra>>> {
   requireNoOtherOptions('resolveRunConfig', rest);
-  const reading = { env, name, onWarning: onWarning ?? console.warn };
+  const reading = { env, name, onNotice: onNotice ?? console.warn };
   const kind = kindOf(source, reading);
   const { schema } = kinds[kind];
   const defaults = { ...schema.defaults, kind };

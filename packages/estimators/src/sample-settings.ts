@@ -1,6 +1,11 @@
 // The options of `sample` that only some kinds have.
-import { type Requirement, requireNonNegative, requirePositive, requirePositiveCount } from '@thalweg/core';
-import type { SampleOptions } from './model.js';
+import {
+  type Requirement,
+  requireNonNegative,
+  requirePositive,
+  requirePositiveCount,
+} from '@thalweg/core/internal';
+import type { ModelSampleOptions } from './model.js';
 import { must } from './settings.js';
 
 const requireText = must('text', (value) => typeof value === 'string');
@@ -17,7 +22,7 @@ export const sampleSettings = {
     '[height, width] in pixels',
     (size) => Array.isArray(size) && size.length === 2 && size.every(isLength),
   ),
-} as const satisfies { readonly [Name in keyof SampleOptions]?: Requirement };
+} as const satisfies { readonly [Name in keyof ModelSampleOptions]?: Requirement };
 
 export type SampleSetting = keyof typeof sampleSettings;
 

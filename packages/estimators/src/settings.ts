@@ -6,12 +6,13 @@ import {
   mergeConfig,
   modelSchema,
   pickRoles,
-  type Resolved,
+  type ResolvedConfig,
   type ResolveOptions,
   resolveConfig,
   trainingSchema,
 } from '@thalweg/config';
-import { type Requirement, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import type { Requirement } from '@thalweg/core/internal';
 import { activationNames } from '@thalweg/layers';
 import * as z from 'zod';
 
@@ -102,6 +103,7 @@ export interface Settings {
 /** Values by section and name, such as `training.steps`. */
 export type ModelSettings = Readonly<Record<string, Readonly<Record<string, unknown>>>>;
 
+/** Settings by section. What is left out takes its default. */
 export type PartialSettings = Partial<ModelSettings>;
 
 export interface Schema<S extends Settings = Settings> {
@@ -137,9 +139,9 @@ export function kindSchema<
 export function resolveOver<S extends z.ZodType>(
   sections: S,
   source: object,
-  { defaults = {}, onWarning = () => {}, ...options }: ResolveOptions,
-): Resolved<z.output<S>> {
-  const resolved = resolveConfig(sections, source, { ...options, defaults, onWarning });
+  { defaults = {}, onNotice = () => {}, ...options }: ResolveOptions,
+): ResolvedConfig<z.output<S>> {
+  const resolved = resolveConfig(sections, source, { ...options, defaults, onNotice });
   const { training, data } = resolved.config as Settings;
   const epochs = resolved.originOf('training.numEpochs');
   const wanted = pickRoles(evaluation, (resolved.config as Settings).evaluation, ['run']);
@@ -147,15 +149,15 @@ export function resolveOver<S extends z.ZodType>(
     const path = `evaluation.${key}`;
     const value = wanted[key];
     if (!data.testSplit && value !== undefined && value !== initial)
-      onWarning(`${resolved.originOf(path)}: ${path} has no effect: data.testSplit sets no rows aside.`);
+      onNotice(`${resolved.originOf(path)}: ${path} has no effect: data.testSplit sets no rows aside.`);
   }
   if (epochs === undefined || training.steps === null) return resolved;
   if (resolved.originOf('training.steps') !== undefined) {
-    onWarning(`${epochs}: training.numEpochs has no effect: training.steps is set, and is not null.`);
+    onNotice(`${epochs}: training.numEpochs has no effect: training.steps is set, and is not null.`);
     return resolved;
   }
   const inEpochs = mergeConfig(defaults as PartialSettings, { training: { steps: null } });
-  return resolveConfig(sections, source, { ...options, defaults: inEpochs, onWarning: () => {} });
+  return resolveConfig(sections, source, { ...options, defaults: inEpochs, onNotice: () => {} });
 }
 
 /** The schema's defaults under the given values. Unknown keys and bad values are refused by name. */
@@ -163,10 +165,10 @@ export function resolveSettings<S extends Settings>(
   caller: string,
   { sections, defaults }: Schema<S>,
   given: unknown = {},
-  onWarning?: (message: string) => void,
+  onNotice?: (message: string) => void,
 ): S {
   must('an object', isRecord)(caller, { settings: given });
-  return resolveOver(sections, given as object, { name: caller, defaults, onWarning }).config as S;
+  return resolveOver(sections, given as object, { name: caller, defaults, onNotice }).config as S;
 }
 
 /** Without `training.numEpochs`, if `training.steps` decides the length. */

@@ -1,4 +1,4 @@
-import { tableFromRecords, tableToRecords } from '@thalweg/data';
+import { recordsFromTable, tableFromRecords } from '@thalweg/data';
 import { describe, expect, test } from 'vitest';
 import { fit, load, report } from '../src/index.js';
 import { records, small, table } from './belief-support.js';
@@ -7,7 +7,7 @@ import { mean, tableOf } from './support.js';
 describe('a dbn with a target', async () => {
   const fitted = await fit(table, { kind: 'dbn', target: 'kind', settings: small({ steps: 600 }) });
   const { model } = fitted;
-  const drawn = async (given) => tableToRecords(await model.sample(128, { given }));
+  const drawn = async (given) => recordsFromTable(await model.sample(128, { given }));
 
   test('predicts it, and gives the same after loading', async () => {
     const { accuracy, auc } = await model.evaluate(table);

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { tableFromRecords, tableToRecords } from '@thalweg/data';
+import { recordsFromTable, tableFromRecords } from '@thalweg/data';
 import { init } from '@thalweg/tensor';
 import { describe, expect, test } from 'vitest';
 import { fit, load, report } from '../src/index.js';
@@ -36,11 +36,11 @@ describe('a table', async () => {
 
   test('gives rows from that density, with the values that are given', async () => {
     const large = await density('large');
-    const rows = tableToRecords(await model.sample(4000, { given: { group: 'large' } }));
+    const rows = recordsFromTable(await model.sample(4000, { given: { group: 'large' } }));
     const expected = sum(large.map((p, i) => p * grid[i])) / sum(large);
     expect(Math.abs(mean(rows.map(({ size }) => size)) - expected)).toBeLessThan(10);
     expect(rows[0]).toMatchObject({ group: 'large', unit: 'mm' });
-    const picked = tableToRecords(await model.sample(100, { given: { size: 800 } }));
+    const picked = recordsFromTable(await model.sample(100, { given: { size: 800 } }));
     expect(picked.filter(({ size, group }) => size === 800 && group === 'large').length).toBeGreaterThan(95);
     await expect(model.sample(1, { given: { group: 'huge' } })).rejects.toThrow('has not seen "huge"');
   });
@@ -100,7 +100,7 @@ describe('images', () => {
       ).toBe(true);
       await expect(model.sample(1, { given: { digit: 2 } })).rejects.toThrow('Give one of 0, 1');
 
-      const [first] = tableToRecords(table);
+      const [first] = recordsFromTable(table);
       const [zero, one, either] = await model.score(
         tableFromRecords([0, 1, null].map((digit) => ({ ...first, digit }))),
       );

@@ -1,7 +1,7 @@
 import { tableFromColumns } from '@thalweg/data';
 import { pixelNames } from '@thalweg/data/images';
 import { expect, test } from 'vitest';
-import { findImages, imagesOf, pixelColumns, pixelsOf, requireImages } from '../src/images/index.js';
+import { findImages, imagesFromTable, pixelColumns, pixelsOf, requireImages } from '../src/images/index.js';
 
 const numbered = (count) => Array.from({ length: count }, (_, index) => `c${index + 1}`);
 
@@ -23,7 +23,7 @@ test('image files bring their shape and range, and their pixels come back whole'
   const layout = find(grey);
   expect(layout).toMatchObject({ shape: [4, 5, 1], low: 0, high: 255, isWhole: true });
   expect(pixelColumns(layout, pixelsOf('score', layout, grey))).toEqual(grey.columns);
-  expect([...imagesOf({ images: layout }, grey)[2].values.subarray(0, 3)]).toEqual([2, 3, 4]);
+  expect([...imagesFromTable({ images: layout }, grey)[2].values.subarray(0, 3)]).toEqual([2, 3, 4]);
 });
 
 test('an array with its channels first is put channels last', () => {

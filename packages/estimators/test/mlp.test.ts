@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { tableFromColumns, tableFromRecords } from '@thalweg/data';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { type Fitted, fit, load, type Model, report } from '../src/index.js';
+import { type FitResult, fit, load, type Model, report } from '../src/index.js';
 import { readModelFile, writeModelFile } from '../src/model-file.js';
 import { classification } from '../src/supervised/classification.js';
 import { regression } from '../src/supervised/regression.js';
@@ -62,7 +62,7 @@ function blobs(seed, count, labels) {
 
 describe('regression', () => {
   const [train, fresh] = [shop(1, 600), shop(2, 300)];
-  let fitted: Fitted;
+  let fitted: FitResult;
   let model: Model;
   let notices: string;
   beforeAll(async () => {

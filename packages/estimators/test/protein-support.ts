@@ -1,4 +1,4 @@
-import { backboneTable } from '@thalweg/geometry/proteins';
+import { tableFromBackbones } from '@thalweg/geometry/proteins';
 
 /** The radius, angle and height of N, CA, C and O in an α helix, which turns by 100° and rises 1.5 Å a residue. */
 const HELIX = [
@@ -15,7 +15,7 @@ export function helices(...sequences) {
       const angle = ((100 * i + degrees) * Math.PI) / 180;
       return [radius * Math.cos(angle), radius * Math.sin(angle), 1.5 * i + height];
     });
-  return backboneTable(
+  return tableFromBackbones(
     sequences.map((letters) => ({
       residues: [...letters].map((letter) => ({ letter })),
       positions: Float64Array.from([...letters].flatMap(atomsOf)),

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { tableFromRecords, tableToRecords } from '@thalweg/data';
+import { recordsFromTable, tableFromRecords } from '@thalweg/data';
 import { init, key } from '@thalweg/tensor';
 import { afterAll, expect, test } from 'vitest';
 import { fit, load, report } from '../src/index.js';
@@ -57,10 +57,10 @@ test('it beats independent columns, and draws rows like the data, given a value 
   const { logDensity, independentLogDensity } = await model.evaluate(table);
   expect(logDensity).toBeGreaterThan(independentLogDensity + 0.7);
   const share = (rows, holds) => rows.filter(holds).length / rows.length;
-  const rows = tableToRecords(await model.sample(256));
+  const rows = recordsFromTable(await model.sample(256));
   expect(Math.abs(share(rows, ({ kind }) => kind === 'tree') - 0.3)).toBeLessThan(0.1);
   expect(share(rows, ({ leaves }) => steps(0, 9, 1).includes(leaves))).toBe(1);
-  const trees = tableToRecords(await model.sample(128, { given: { kind: 'tree' } }));
+  const trees = recordsFromTable(await model.sample(128, { given: { kind: 'tree' } }));
   expect(share(trees, ({ kind, flag }) => kind === 'tree' && flag === 1)).toBeGreaterThan(0.9);
 });
 

@@ -1,12 +1,12 @@
-import { parseConfig, toYaml } from '@thalweg/config';
+import { formatConfigYaml, parseConfig } from '@thalweg/config';
 import { expect, test } from 'vitest';
 import { fit, modelKinds, resolveRunConfig, runConfigJsonSchema } from '../src';
 import { noise, quick, tableOf } from './support';
 
 function resolve(text) {
   const warnings = [];
-  const onWarning = (message) => warnings.push(message);
-  return { ...resolveRunConfig(parseConfig(text, { name: 'run.yaml' }), { onWarning }), warnings };
+  const onNotice = (message) => warnings.push(message);
+  return { ...resolveRunConfig(parseConfig(text, { name: 'run.yaml' }), { onNotice }), warnings };
 }
 
 test.each([
@@ -22,7 +22,7 @@ test.each(modelKinds)(
   'the record of a run of kind %s resolves to the same options, without a warning',
   (kind) => {
     const { options, record } = resolve(`kind: ${kind}\ntrack_carbon: true\ntraining: {optimizer: sgd}`);
-    expect(resolve(toYaml(record))).toMatchObject({ options, warnings: [] });
+    expect(resolve(formatConfigYaml(record))).toMatchObject({ options, warnings: [] });
     expect(runConfigJsonSchema().anyOf.map(({ title }) => title)).toContain(kind);
   },
 );

@@ -1,8 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { parseTable, tableFromRecords, tableToRecords } from '@thalweg/data';
+import { parseTable, recordsFromTable, tableFromRecords } from '@thalweg/data';
 import { init } from '@thalweg/tensor';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { type Fitted, fit, load, type Model, report } from '../src/index.js';
+import { type FitResult, fit, load, type Model, report } from '../src/index.js';
 import { range } from '../src/numeric/rows.js';
 import { flat, mean, noise, quick, rowsOf } from './support.js';
 
@@ -10,7 +10,7 @@ beforeAll(() => init({ threads: 1 }));
 
 const scoreOf = async (model: Model, records) => [...(await model.score(tableFromRecords(records)))];
 const drawn = async (model: Model, count: number, given?) =>
-  tableToRecords(await model.sample(count, { given })) as Record<string, never>[];
+  recordsFromTable(await model.sample(count, { given })) as Record<string, never>[];
 
 describe('a curve and a category that only the network can learn, from rows with gaps', () => {
   const [xs, es, us] = [noise(1, 2000), noise(2, 2000), flat(3, 2000)];
@@ -42,7 +42,7 @@ describe('a curve and a category that only the network can learn, from rows with
     expect(Math.abs(expected - 1.2)).toBeLessThan(0.15);
     const row = { x: 1.2, y: null, side: 'right' };
     expect(Math.abs((await scoreOf(model, [row]))[0] - Math.log(mean(joint) * 12))).toBeLessThan(0.05);
-    const [filled] = tableToRecords(await model.impute(tableFromRecords([row])));
+    const [filled] = recordsFromTable(await model.impute(tableFromRecords([row])));
     expect(Math.abs((filled.y as number) - expected)).toBeLessThan(0.03);
     const rows = await drawn(model, 2000, { x: '1.2', SIDE: 'Right' });
     expect(rows.every(({ x, side }) => x === 1.2 && side === 'right')).toBe(true);
@@ -51,11 +51,11 @@ describe('a curve and a category that only the network can learn, from rows with
 
   test('a row has the same score and imputation in any batch, and after loading', async () => {
     const table = tableFromRecords(records.slice(0, 60));
-    const [scores, filled] = [await model.score(table), tableToRecords(await model.impute(table))];
+    const [scores, filled] = [await model.score(table), recordsFromTable(await model.impute(table))];
     using loaded = await load(model.save());
     for (const [row, record] of records.slice(0, 60).entries()) {
       expect(await scoreOf(loaded, [record])).toEqual([scores[row]]);
-      expect(tableToRecords(await loaded.impute(tableFromRecords([record])))).toEqual([filled[row]]);
+      expect(recordsFromTable(await loaded.impute(tableFromRecords([record])))).toEqual([filled[row]]);
     }
   });
 
@@ -86,7 +86,7 @@ describe('a table of every kind of column', () => {
   });
   const table = parseTable(['id,kind,size,count,flag,day,unit', ...lines].join('\n'));
   const notices: string[] = [];
-  let fitted: Fitted;
+  let fitted: FitResult;
   beforeAll(async () => {
     fitted = await fit(table, { settings: quick, onNotice: (notice) => notices.push(notice) });
   });
@@ -111,9 +111,9 @@ describe('a table of every kind of column', () => {
   });
 
   test('impute changes the gaps and nothing else', async () => {
-    const before = tableToRecords(table);
-    const after = tableToRecords(await fitted.model.impute(table));
-    expect(tableToRecords(table)).toEqual(before);
+    const before = recordsFromTable(table);
+    const after = recordsFromTable(await fitted.model.impute(table));
+    expect(recordsFromTable(table)).toEqual(before);
     expect(after).toEqual(
       before.map((row, i) => ({
         ...row,
@@ -124,7 +124,7 @@ describe('a table of every kind of column', () => {
   });
 
   test('an unseen category is rare, stays, and is named', async () => {
-    const [row] = tableToRecords(table);
+    const [row] = recordsFromTable(table);
     const [unseen, gap] = await scoreOf(fitted.model, [
       { ...row, kind: 'huge' },
       { ...row, kind: null },
@@ -132,7 +132,7 @@ describe('a table of every kind of column', () => {
     expect(unseen - gap).toBeCloseTo(Math.log(0.5 / 200), 10);
     const heard: string[] = [];
     const odd = tableFromRecords([{ ...row, kind: 'huge', count: null, unit: null }]);
-    const [filled] = tableToRecords(
+    const [filled] = recordsFromTable(
       await fitted.model.impute(odd, { onNotice: (notice) => heard.push(notice) }),
     );
     expect(filled).toEqual({ ...row, kind: 'huge', count: expect.any(Number) });

@@ -22,24 +22,24 @@ describe('a pipeline', async () => {
   const base = { prompt: 'a bar down', steps: 2, guidance: 200 };
 
   test('gives PNGs of the size asked for, each the same whatever the count', async () => {
-    const [[alone], many] = [await pipeline.sample(base), await pipeline.sample({ ...base, count: 17 })];
+    const [[alone], many] = [await pipeline.sample(1, base), await pipeline.sample(17, base)];
     expect([many.length, many[0]]).toEqual([17, alone]);
     expect(many[16]).not.toEqual(alone);
-    const [wide] = await pipeline.sample({ ...base, size: [3, 7] });
+    const [wide] = await pipeline.sample(1, { ...base, size: [3, 7] });
     expect(await decodeImage(wide)).toMatchObject({ height: 3, width: 7, channels: 1 });
   });
 
   test('heeds the seed and each prompt, and passes over unknown words with a notice', async () => {
-    const [usual, notices] = [await pipeline.sample(base), []];
+    const [usual, notices] = [await pipeline.sample(1, base), []];
     for (const change of [
       { seed: 1 },
       { prompt: 'a bar across' },
       { negativePrompt: 'across' },
       { guidance: 9 },
     ])
-      expect(await pipeline.sample({ ...base, ...change })).not.toEqual(usual);
+      expect(await pipeline.sample(1, { ...base, ...change })).not.toEqual(usual);
     const onNotice = (notice) => notices.push(notice);
-    expect(await pipeline.sample({ ...base, prompt: 'A long BAR, down', onNotice })).toEqual(usual);
+    expect(await pipeline.sample(1, { ...base, prompt: 'A long BAR, down', onNotice })).toEqual(usual);
     expect(notices).toEqual([expect.stringContaining('does not know: "long"')]);
   });
 
@@ -55,8 +55,8 @@ describe('a pipeline', async () => {
     [{ size: [100, 100], count: 20_000 }, 'at most 10000 images'],
     [{ given: { caption: 'a bar' } }, 'Give a prompt'],
     [{ temperature: 2 }, 'takes no temperature'],
-  ])('refuses %j', (change, message) =>
-    expect(pipeline.sample({ ...base, ...change })).rejects.toThrow(message),
+  ])('refuses %j', ({ count = 1, ...change }, message) =>
+    expect(pipeline.sample(count, { ...base, ...change })).rejects.toThrow(message),
   );
 
   test('refuses a model of another kind', () =>

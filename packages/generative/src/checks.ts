@@ -1,6 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFunction, ThalwegError } from '@thalweg/core';
-import { describeValue, type HostFunction, hostCall, withoutGradient } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction } from '@thalweg/core/internal';
+import { type HostFunction, hostCall, withoutGradient } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /** Refuses anything but the shape of one example, such as `[2]` or `[28, 28, 1]`. */
 export function requireShape(caller: string, shape: readonly number[]): void {

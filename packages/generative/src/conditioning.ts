@@ -1,6 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Conditioning, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { describeValue, hostCall, withoutGradient } from '@thalweg/tensor';
+import { type Conditioning, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
+import { hostCall, withoutGradient } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { inspector } from './checks.js';
 
 export type ConditioningName = keyof Conditioning;

@@ -1,27 +1,26 @@
 export type { Conditioning, GenerativeModel } from '@thalweg/core';
 export { type CouplingFlow, type CouplingFlowOptions, couplingFlow } from './coupling/coupling-flow.js';
 export type { ConditionOptions } from './direct/inputs.js';
-export { assign as solveAssignment } from './flow/assignment.js';
-export type { Source } from './flow/coupling.js';
-export { type DenoisingOptions, ddim, dpmSolver } from './flow/denoising-samplers.js';
+export type { PairingOptions, Source } from './flow/coupling.js';
+export { type DenoisingSamplerOptions, ddim, dpmSolver } from './flow/denoising-samplers.js';
 export { type DdpmOptions, type DiffusionOptions, ddpm, diffusion } from './flow/diffusion.js';
 export { type DiffusionForm, diffusionForms } from './flow/diffusion-forms.js';
-export type { FlowSampler } from './flow/dynamics.js';
+export type { FlowDynamics, FlowEstimates, FlowSampler } from './flow/dynamics.js';
 export {
   type ContrastOptions,
+  type EnergyMatchingGenerateOptions,
   type EnergyMatchingModel,
   type EnergyMatchingOptions,
   energyMatching,
-  type LangevinOptions,
 } from './flow/energy-matching.js';
 export {
-  type DescentOptions,
+  type EquilibriumGenerateOptions,
   type EquilibriumModel,
   type EquilibriumOptions,
   equilibriumMatching,
 } from './flow/equilibrium-matching.js';
 export { flowMatching } from './flow/flow-matching.js';
-export type { FlowModel, FlowOptions, GenerateOptions, PredictOptions } from './flow/flow-model.js';
+export type { FlowGenerateOptions, FlowModel, FlowOptions, PredictOptions } from './flow/flow-model.js';
 export {
   type FollmerGenerateOptions,
   type FollmerModel,
@@ -29,6 +28,7 @@ export {
   follmer,
 } from './flow/follmer.js';
 export type { GuidanceOptions, GuidedOptions } from './flow/guidance.js';
+export type { PathEnds, PathTime } from './flow/interpolant.js';
 export {
   type Coefficient,
   defineInterpolant,
@@ -52,13 +52,16 @@ export {
   type SinkhornOptions,
   sinkhornPairing,
 } from './flow/pairing.js';
-export type { Prediction } from './flow/predictions.js';
+export type { PathMarginal, Prediction } from './flow/predictions.js';
+export type { FlowLossOptions, TimeDraw } from './flow/regression.js';
 export { type SdeSamplerOptions, sdeSampler } from './flow/sde-sampler.js';
+export type { TimeSpan } from './flow/span.js';
 export { type TimeMlpOptions, timeMlp } from './flow/time-mlp.js';
+export type { Velocity } from './flow/transport-density.js';
 export {
   type DensityOptions,
-  type Transported,
   type TransportOptions,
+  type TransportResult,
   transportDensity,
 } from './flow/transport-density.js';
 export { type GameName, type Gan, type GanOptions, type GanTerms, gan } from './gan/gan.js';

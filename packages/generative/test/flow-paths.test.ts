@@ -3,7 +3,7 @@ import { expectClose } from '@thalweg/contracts';
 import * as solvers from '@thalweg/integrators';
 import { compile, init, key, normal, split, uniform } from '@thalweg/tensor';
 import { describe, expect, test } from 'vitest';
-import { assign } from '../src/flow/assignment.js';
+import { solveAssignment } from '../src/flow/assignment.js';
 import { sinkhornLogPlan } from '../src/flow/pairing.js';
 import {
   cosineInterpolant,
@@ -365,7 +365,7 @@ describe('pairing', () => {
       const cost = uniform(from, [36])
         .dataSync()
         .map((u) => Math.floor(u * (i % 2 ? 4 : 1000)));
-      const columns = assign(cost, 6);
+      const columns = solveAssignment(cost, 6);
       expect(new Set(columns).size).toBe(6);
       expect(columns.reduce((total, j, row) => total + cost[6 * row + j], 0)).toBe(
         cheapest(cost, [0, 1, 2, 3, 4, 5]),

@@ -14,7 +14,7 @@ import {
   distilBertEncoder,
   rotaryTransformer,
   textToImage,
-  vocabularyOf,
+  vocabularyFromTexts,
   wordEncoder,
 } from '../src/text/index.js';
 import { expectAsTransformers } from './distilbert-cases.js';
@@ -121,11 +121,9 @@ describe.each([
 });
 
 test('a vocabulary has the commonest words first', () => {
-  expect(vocabularyOf(['T-shirt/top', 'Shirt', 'ankle_boot, BOOT!', 'shirt'], { maxWords: 3 })).toEqual([
-    'shirt',
-    'boot',
-    't',
-  ]);
+  expect(
+    vocabularyFromTexts(['T-shirt/top', 'Shirt', 'ankle_boot, BOOT!', 'shirt'], { maxWords: 3 }),
+  ).toEqual(['shirt', 'boot', 't']);
 });
 
 test('a patch is a square of cells, and patches go back to their grid', () =>

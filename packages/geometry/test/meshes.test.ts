@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { readShapes } from '../src/node/read-shapes.js';
 import {
-  cloudsOf,
+  cloudsFromTable,
   decodeMesh,
   encodePly,
   normalizePoints,
@@ -144,8 +144,8 @@ test.each(shapeFamilies)(
 test('clouds of any lengths come back from a table', () => {
   const clouds = [Float64Array.of(1, 2, 3), Float64Array.from(POINTS)];
   const table = tableFromClouds(clouds, { labels: ['a', null] });
-  expect(cloudsOf({ ...table, columns: table.columns.toReversed() })).toEqual(clouds);
-  expect(() => cloudsOf({ ...table, columns: table.columns.toSpliced(3, 1) })).toThrow(
+  expect(cloudsFromTable({ ...table, columns: table.columns.toReversed() })).toEqual(clouds);
+  expect(() => cloudsFromTable({ ...table, columns: table.columns.toSpliced(3, 1) })).toThrow(
     'lacks the column point_1_x',
   );
 });
@@ -186,6 +186,6 @@ describe('readShapes', () => {
       'It has bed, sofa',
     );
     await expect(readShapes(folderOf('a.off', 'b.pts'))).rejects.toThrow('b.pts: it is empty');
-    expect(cloudsOf(await readShapes(folderOf('a.xyz')))[0]).toHaveLength(15);
+    expect(cloudsFromTable(await readShapes(folderOf('a.xyz')))[0]).toHaveLength(15);
   });
 });

@@ -5,20 +5,21 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { readBackbones } from '../src/node/structures.js';
 import {
-  backbonesInTable,
-  backbonesOf,
-  backboneTable,
+  backboneFragments,
+  backbonesFromStructure,
+  backbonesFromTable,
   decodeStructure,
   encodePdb,
-  fragmentsOf,
-  structureOf,
+  structureFromBackbones,
+  tableFromBackbones,
 } from '../src/proteins/index.js';
 import { fuzz, idealChain, mmcifOf, moved } from './protein-support.js';
 
 const helix = moved(idealChain(8), (atom) => atom.map((x) => Number(x.toFixed(3)) + 0));
-const plain = structureOf([helix]).atoms;
+const plain = structureFromBackbones([helix]).atoms;
 const pdbOf = (atoms, parents = {}) => new TextDecoder().decode(encodePdb({ atoms, parents }));
-const read = async (text, options) => backbonesOf(await decodeStructure(text, { name: 'x' }), options);
+const read = async (text, options) =>
+  backbonesFromStructure(await decodeStructure(text, { name: 'x' }), options);
 const sequenceOf = ({ residues }) => residues.map((residue) => residue?.letter ?? '-').join('');
 
 /** Residue 2 is modified, 3 is numbered 2A, 4 has two locations, 6 is missing, and 8 ends in an O of another name. */
@@ -138,11 +139,11 @@ test('PDB is written in its columns, and refuses what they cannot hold', () => {
 
 test('a table keeps lengths, gaps and letters, and fragments stop at gaps', async () => {
   const chains = await read(files.PDB, { model: 3 });
-  const again = backbonesInTable(backboneTable(chains));
+  const again = backbonesFromTable(tableFromBackbones(chains));
   expect(again.map(sequenceOf)).toEqual(chains.map(sequenceOf));
   expect(again.map((one) => one.positions)).toEqual(chains.map((one) => one.positions));
-  expect(fragmentsOf(chains, { residues: 3 }).map(sequenceOf)).toEqual(['AKH', 'HAA', 'AA', 'AA']);
-  expect(fragmentsOf(chains, { residues: 4, stride: 1, shortest: 3 }).map(sequenceOf)).toEqual([
+  expect(backboneFragments(chains, { residues: 3 }).map(sequenceOf)).toEqual(['AKH', 'HAA', 'AA', 'AA']);
+  expect(backboneFragments(chains, { residues: 4, stride: 1, minResidues: 3 }).map(sequenceOf)).toEqual([
     'AKHA',
     'KHAA',
   ]);

@@ -11,7 +11,7 @@ import {
   backboneDiffusion,
   backboneLoss,
   backbonePlot,
-  backbonesFrom,
+  backbonesFromPositions,
   bondAngles,
   bondLengths,
   dihedrals,
@@ -51,7 +51,7 @@ describe('measures', () => {
     expect(counted(dihedrals)).toBe('011 100 000 011 111 100 000');
     expect(counted(bondLengths)).toBe('1111 1100 0000 1111 1111 1110 0000');
     expect(residueMask.arraySync()).toEqual([[1, 0, 0, 1, 1, 1, 0]]);
-    expect(backbonesFrom(positions, mask)[0].positions).toEqual(broken.positions.map(Math.fround));
+    expect(backbonesFromPositions(positions, mask)[0].positions).toEqual(broken.positions.map(Math.fround));
     expect(
       backbonePlot({ title: '', scenes: [{ label: '', backbones: [broken] }] }).svg.match(/L/g).length,
     ).toBeGreaterThan(2);

@@ -2,10 +2,10 @@ import { ThalwegError } from '@thalweg/core';
 import fc from 'fast-check';
 import {
   backboneBatch,
-  backbonesOf,
-  backboneTable,
+  backbonesFromStructure,
   decodeStructure,
   idealBackbone,
+  tableFromBackbones,
 } from '../src/proteins/index.js';
 import { damaged } from './damage.js';
 
@@ -96,7 +96,7 @@ export async function fuzz(original, numRuns) {
   const survives = async (bytes) => {
     try {
       const structure = await decodeStructure(bytes, { name: 'file' });
-      backboneTable(backbonesOf(structure));
+      tableFromBackbones(backbonesFromStructure(structure));
       return structure.atoms.every(({ x, y, z }) => Number.isFinite(x + y + z));
     } catch (error) {
       refused++;

@@ -1,13 +1,16 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNonNegative, requirePositive, ThalwegError } from '@thalweg/core';
-import { isDifferentiating, stopGradient, withoutGradient } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireNonNegative, requirePositive } from '@thalweg/core/internal';
+import { stopGradient, withoutGradient } from '@thalweg/tensor';
+import { isDifferentiating } from '@thalweg/tensor/internal';
 import { requireStepCount, timeAt } from './interval.js';
 import { FAULTS, faultIf, int, type Position, type Stepper, startAt } from './march.js';
 import { type Problem, type Stages, shorterSteps, takeStep } from './runge-kutta.js';
 import { allFinite, choose, type Leaves, moved, weightedSum } from './state.js';
 import { isFsal } from './tableau.js';
 
-export interface ControlOptions {
+/** How an adaptive solver chooses its steps. */
+export interface StepControlOptions {
   /** A step is accepted if the norm of error / (atol + rtol · max(|y|, |y_new|)) is at most 1. Default 0.001. */
   rtol?: number;
   /** Default 1e-6. */
@@ -28,7 +31,7 @@ export interface ControlOptions {
 
 /** As tensors, so that other values need no other plan. */
 export type Control = Readonly<
-  Record<Exclude<keyof ControlOptions, 'initialStepSize'>, tf.Tensor> & { initialStepSize?: tf.Tensor }
+  Record<Exclude<keyof StepControlOptions, 'initialStepSize'>, tf.Tensor> & { initialStepSize?: tf.Tensor }
 >;
 
 interface Memory {
@@ -41,7 +44,7 @@ interface Memory {
 
 type Norm = (scaled: Leaves) => tf.Tensor;
 
-export function controlOf(caller: string, options: ControlOptions): Control {
+export function controlOf(caller: string, options: StepControlOptions): Control {
   const {
     rtol = 1e-3,
     atol = 1e-6,

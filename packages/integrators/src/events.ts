@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { isDifferentiating, stopGradient, valueAndGrad, whileLoop, withoutGradient } from '@thalweg/tensor';
+import { stopGradient, valueAndGrad, whileLoop, withoutGradient } from '@thalweg/tensor';
+import { isDifferentiating } from '@thalweg/tensor/internal';
 import { FAULTS, int, type March, type Point, type Position, type Stepper, type Watch } from './march.js';
 import { choose } from './state.js';
 

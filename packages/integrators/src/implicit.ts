@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { grad, isDifferentiating, stopGradient, whileLoop, withoutGradient } from '@thalweg/tensor';
+import { grad, stopGradient, whileLoop, withoutGradient } from '@thalweg/tensor';
+import { isDifferentiating } from '@thalweg/tensor/internal';
 import { int } from './march.js';
 
 type Mapping = (x: tf.Tensor) => tf.Tensor;

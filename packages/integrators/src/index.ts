@@ -1,3 +1,5 @@
+export type { StepControlOptions } from './adaptive.js';
+export type { TimeOptions } from './interval.js';
 export {
   type GeneralizedLeapfrogOptions,
   generalizedLeapfrog,
@@ -9,7 +11,7 @@ export {
   type SymplecticIntegrator,
 } from './leapfrog.js';
 export { backwardEulerMaruyama, eulerMaruyama, type SdeSolver, stochasticHeun } from './sde-solvers.js';
-export type { Solution, SolverStatistics } from './solution.js';
+export type { Solution, SolverStatistics, StateTensors } from './solution.js';
 export { type OdeOptions, type OdeSolution, solveOde, type VectorField } from './solve-ode.js';
 export { type Sde, type SdeOptions, solveSde } from './solve-sde.js';
 export type { ButcherTableau } from './tableau.js';

@@ -1,12 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  requirePositive,
-  requirePositiveCount,
-  ThalwegError,
-  toArrays,
-  type VectorLike,
-} from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { ThalwegError, type VectorLike } from '@thalweg/core';
+import { requirePositive, requirePositiveCount, toArrays } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /**
  * Solvers count their progress u from 0 to 1, with t = (1 − u) t0 + u t1. So they always go forwards, end on t1
@@ -19,6 +14,7 @@ export interface Interval {
   readonly span: tf.Tensor;
 }
 
+/** The span of a solve, its steps, and the times to record. */
 export interface TimeOptions {
   /** A number, or a scalar tensor, which can be differentiated or be an argument of a compiled function. */
   t0: number | tf.Tensor;

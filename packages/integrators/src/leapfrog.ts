@@ -1,13 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Energy, ThalwegError } from '@thalweg/core';
 import {
-  type Energy,
   requireFinite,
   requireFunction,
   requireNoOtherOptions,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { checkedEnergy, describeValue, grad, scan, scoped, valueAndGrad } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { grad, scan, scoped, valueAndGrad } from '@thalweg/tensor';
+import { checkedEnergy, describeValue } from '@thalweg/tensor/internal';
 
 /** A batch of states. All but `energy`, which is `[n]`, are `[n, ...event]`. */
 export interface PhasePoint {
@@ -19,6 +19,7 @@ export interface PhasePoint {
   readonly gradient: tf.Tensor;
 }
 
+/** A phase point, with what is left of the implicit solve that gave it. */
 export interface ImplicitPhasePoint extends PhasePoint {
   /** `[n]`: the most that the last sweeps of the last step moved a coordinate x, over 1 + |x|. Small if they converged. */
   readonly residual: tf.Tensor;
@@ -31,6 +32,7 @@ export interface SymplecticIntegrator<Point extends PhasePoint = PhasePoint> {
   step(point: PhasePoint, stepSize: number | tf.Tensor): Point;
 }
 
+/** The options of {@link leapfrog}. */
 export interface LeapfrogOptions {
   /** ∂K/∂p, the inverse mass times the momentum. Default the momentum itself. */
   velocity?: (momentum: tf.Tensor) => tf.Tensor;
@@ -39,6 +41,7 @@ export interface LeapfrogOptions {
 /** H(q, p): two tensors `[n, ...event]` to `[n]`. */
 export type Hamiltonian = (position: tf.Tensor, momentum: tf.Tensor) => tf.Tensor;
 
+/** The options of {@link generalizedLeapfrog}. */
 export interface GeneralizedLeapfrogOptions {
   /** Fixed-point iterations for each of the two implicit equations. Default 8. */
   sweeps?: number;

@@ -5,6 +5,7 @@ import { type Interval, timeAt } from './interval.js';
 import { FAULTS, type Position } from './march.js';
 import type { Layout, Leaves } from './state.js';
 
+/** The work that a solve took. */
 export interface SolverStatistics {
   readonly acceptedSteps: number;
   readonly rejectedSteps: number;
@@ -13,15 +14,16 @@ export interface SolverStatistics {
 }
 
 /** Nested like `State`, with a plain tensor of any rank for each tensor or variable. */
-export type Tensors<State> = State extends tf.Tensor
+export type StateTensors<State> = State extends tf.Tensor
   ? tf.Tensor
-  : { [Name in keyof State]: Tensors<State[Name]> };
+  : { [Name in keyof State]: StateTensors<State[Name]> };
 
+/** Where a solve ended, and the work that it took. */
 export interface Solution<State = tf.Tensor> {
   /** The last state, shaped like `y0`. */
-  readonly y: Tensors<State>;
+  readonly y: StateTensors<State>;
   /** Only with `times`: the states at those, stacked on a new first axis. */
-  readonly trajectory?: Tensors<State>;
+  readonly trajectory?: StateTensors<State>;
   /** They cannot be read inside a compiled function. */
   readonly statistics: SolverStatistics;
 }
@@ -78,7 +80,7 @@ export function outcomeOf(position: Position, trajectory: Leaves | undefined, ch
 
 export function solutionOf<State>(
   caller: string,
-  layout: Layout<Tensors<State>>,
+  layout: Layout<StateTensors<State>>,
   outcome: Outcome,
 ): Solution<State> {
   const { y, trajectory, counts } = outcome;

@@ -1,30 +1,41 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { callCompiled, describeValue, scoped } from '@thalweg/tensor';
-import { adaptiveStepper, type Control, type ControlOptions, controlOf } from './adaptive.js';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
+import { scoped } from '@thalweg/tensor';
+import { callCompiled, describeValue } from '@thalweg/tensor/internal';
+import { adaptiveStepper, type Control, controlOf, type StepControlOptions } from './adaptive.js';
 import { backToEvent } from './events.js';
 import { fixedStepsOf, type Interval, intervalOf, stopsOf, type TimeOptions, timeAt } from './interval.js';
 import { int, march, type Stepper, type Watch } from './march.js';
 import { fixedStepper } from './runge-kutta.js';
-import { faultCheck, type Outcome, outcomeOf, type Solution, solutionOf, type Tensors } from './solution.js';
+import {
+  faultCheck,
+  type Outcome,
+  outcomeOf,
+  type Solution,
+  type StateTensors,
+  solutionOf,
+} from './solution.js';
 import { type FlatField, type Leaves, layoutOf, rootMeanSquare } from './state.js';
 import { type ButcherTableau, requireTableau } from './tableau.js';
 import { dopri5 } from './tableaux.js';
 
 /** dy/dt at a scalar time, nested and shaped like the state. */
-export type VectorField<State = tf.Tensor> = (t: tf.Scalar, y: Tensors<State>) => Tensors<State>;
+export type VectorField<State = tf.Tensor> = (t: tf.Scalar, y: StateTensors<State>) => StateTensors<State>;
 
-export interface OdeOptions<State = tf.Tensor> extends TimeOptions, ControlOptions {
+/** The options of {@link solveOde}. */
+export interface OdeOptions<State = tf.Tensor> extends TimeOptions, StepControlOptions {
   /** A tensor, or arrays and records of them. */
   y0: State;
   /** Default `dopri5`. Its steps adapt, unless `steps` or `stepSize` is given. */
   solver?: ButcherTableau;
   /** A scalar measure of the scaled error. Default the root mean square of all its entries. */
-  norm?: (error: Tensors<State>) => tf.Tensor;
+  norm?: (error: StateTensors<State>) => tf.Tensor;
   /** One number. The solve ends where it changes sign. */
-  event?: (t: tf.Scalar, y: Tensors<State>) => tf.Tensor;
+  event?: (t: tf.Scalar, y: StateTensors<State>) => tf.Tensor;
 }
 
+/** A {@link Solution}, with its event if one was watched for. */
 export interface OdeSolution<State = tf.Tensor> extends Solution<State> {
   /** Only with `event`: a bool scalar, and the time of `y`, which is `t1` if the event did not occur. */
   readonly event?: { readonly occurred: tf.Tensor; readonly time: tf.Tensor };
@@ -57,7 +68,11 @@ function asScalar(name: string, value: unknown): tf.Tensor {
   );
 }
 
-function paceOf(solver: ButcherTableau, steps: number | undefined, adaptive: ControlOptions): Inputs['pace'] {
+function paceOf(
+  solver: ButcherTableau,
+  steps: number | undefined,
+  adaptive: StepControlOptions,
+): Inputs['pace'] {
   if (steps === undefined) {
     if (solver.errorWeights) return { control: controlOf(CALLER, adaptive) };
     throw new ThalwegError(
@@ -116,7 +131,7 @@ export function solveOde<State = tf.Tensor>(
     ...(event !== undefined && { event }),
   });
   requireTableau(CALLER, solver);
-  const layout = layoutOf(CALLER, y0 as Tensors<State>);
+  const layout = layoutOf(CALLER, y0 as StateTensors<State>);
   const functions: Functions = {
     field: (t, y) => layout.match('the field', field(t as tf.Scalar, layout.rebuild(y))),
     norm: norm && ((error) => asScalar('norm', norm(layout.rebuild(error)))),

@@ -1,10 +1,19 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { callCompiled, describeValue, foldIn, normal, requireKey, scoped, split } from '@thalweg/tensor';
+import { type Key, ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
+import { foldIn, normal, scoped, split } from '@thalweg/tensor';
+import { callCompiled, describeValue, requireKey } from '@thalweg/tensor/internal';
 import { fixedStepsOf, type Interval, intervalOf, stopsOf, type TimeOptions, timeAt } from './interval.js';
 import { equalSteps, int, type Move, march, type Position } from './march.js';
 import { eulerMaruyama, SDE_MOVES, type SdeSolver } from './sde-solvers.js';
-import { faultCheck, type Outcome, outcomeOf, type Solution, solutionOf, type Tensors } from './solution.js';
+import {
+  faultCheck,
+  type Outcome,
+  outcomeOf,
+  type Solution,
+  type StateTensors,
+  solutionOf,
+} from './solution.js';
 import type { VectorField } from './solve-ode.js';
 import { type FlatField, type Leaves, layoutOf } from './state.js';
 
@@ -15,6 +24,7 @@ export interface Sde<State = tf.Tensor> {
   readonly diffusion: VectorField<State>;
 }
 
+/** The options of {@link solveSde}. */
 export interface SdeOptions<State = tf.Tensor> extends TimeOptions {
   /** A tensor, or arrays and records of them. */
   y0: State;
@@ -66,7 +76,7 @@ export function solveSde<State = tf.Tensor>(
       `${CALLER}: solver must be one of the exports ${names}, got ${describeValue(solver)}.`,
     );
   }
-  const layout = layoutOf(CALLER, y0 as Tensors<State>);
+  const layout = layoutOf(CALLER, y0 as StateTensors<State>);
   const terms: Record<keyof Sde, FlatField> = {
     drift: (t, y) => layout.match('drift', drift(t as tf.Scalar, layout.rebuild(y))),
     diffusion: (t, y) =>

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { describeValue, flatten } from '@thalweg/tensor';
+import { flatten } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /** A state as the list of its tensors. */
 export type Leaves = readonly tf.Tensor[];

@@ -1,4 +1,5 @@
-import { requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 
 /** An explicit Runge–Kutta method: kᵢ = f(t + cᵢh, y + h Σⱼ aᵢⱼkⱼ), and y ← y + h Σ bᵢkᵢ. */
 export interface ButcherTableau {

@@ -1,7 +1,9 @@
 import type { ButcherTableau } from './tableau.js';
 
+/** Euler's method, of order 1. */
 export const euler: ButcherTableau = { order: 1, a: [[]], b: [1], c: [0] };
 
+/** The explicit midpoint method, of order 2. */
 export const midpoint: ButcherTableau = { order: 2, a: [[], [1 / 2]], b: [0, 1], c: [0, 1 / 2] };
 
 /** The explicit trapezoidal rule. */

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /** Refuses an input whose last axis is not `inputs` long. */
 export function requireWidth(caller: string, x: tf.Tensor, inputs: number): void {

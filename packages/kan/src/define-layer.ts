@@ -1,7 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type NamedTensors, requireOneOf, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { type NamedTensors, ThalwegError } from '@thalweg/core';
+import { requireOneOf, requirePositiveCount } from '@thalweg/core/internal';
 import { defineModule } from '@thalweg/layers';
-import { describeValue, scoped } from '@thalweg/tensor';
+import { scoped } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { overRows, requireIndices, requireRows } from './check.js';
 import type { KanLayer, LayerDescription } from './layer.js';
 

@@ -3,8 +3,10 @@ export { type KanDiagramOptions, kanDiagram } from './analysis/diagram.js';
 export { type SparsityMetric, type SparsityPenaltyOptions, sparsityPenalty } from './analysis/penalty.js';
 export { type PruneOptions, prune } from './analysis/prune.js';
 export { type Removal, removeParts } from './analysis/remove.js';
+export type { AnalysisOptions } from './analysis/survey.js';
 export { type BasisLayer, type BasisLayerOptions, basisLayer } from './bases/basis-layer.js';
-export type { BasisDescription } from './bases/description.js';
+export type { BasisChoice, BasisDescription } from './bases/description.js';
+export type { BasisSettings } from './bases/table.js';
 export { type BasisName, basisNames } from './bases/table.js';
 export type { WaveletName } from './bases/wavelets.js';
 export {
@@ -23,6 +25,7 @@ export {
 } from './blocks/multi-domain.js';
 export { type LoadPykanOptions, loadPykan } from './files/pykan.js';
 export { loadKan, type SaveKanOptions, saveKan } from './files/save.js';
+export type { LayerPlace } from './kinds.js';
 export { type LayerChoice, restoreLayer } from './kinds.js';
 export type { KanLayer, LayerDescription } from './layer.js';
 export type { Edge } from './network/edge.js';
@@ -30,19 +33,19 @@ export { type KanOptions, kan, kanFromLayers, type Width } from './network/kan.j
 export type { Kan, KanDescription, StageDescription } from './network/network.js';
 export type { KanNodes, NodesDescription } from './network/nodes.js';
 export { restoreKan } from './network/restore.js';
-export type { KanStage } from './network/stage.js';
+export type { KanStage, StageParts } from './network/stage.js';
 export {
-  type Circuit,
   type CircuitName,
+  exportOpenQasm,
   type Measurement,
   type OpenQasmOptions,
   type Operation,
+  type QuantumCircuit,
   type QuantumDescription,
   type QuantumLayer,
   type QuantumLayerOptions,
   quantumLayer,
   qubit,
-  toOpenQasm,
 } from './quantum/index.js';
 export { type ToSplineOptions, toSplineKan, toSplineLayer } from './quantum/to-spline.js';
 export { type LoadEfficientKanOptions, loadEfficientKan } from './spline/efficient-kan.js';
@@ -55,6 +58,7 @@ export {
   type SplineSettings,
   splineLayer,
 } from './spline/index.js';
+export type { EdgeConstants } from './symbolic/edge-formula.js';
 export type { FormulaInput } from './symbolic/expression/names.js';
 export { type FixedEdge, fixEdges } from './symbolic/fix-edges.js';
 export type { Formula } from './symbolic/formula.js';

@@ -1,4 +1,5 @@
-import { type Key, type NamedTensors, requireNoOtherOptions, requireOneOf } from '@thalweg/core';
+import type { Key, NamedTensors } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import { type BasisLayerOptions, basisLayer, restoreBasisLayer } from './bases/basis-layer.js';
 import { basisNames } from './bases/table.js';
 import { requireObject } from './check.js';
@@ -7,7 +8,8 @@ import { type QuantumLayerOptions, quantumLayer, restoreQuantumLayer } from './q
 import { restoreSplineLayer, type SplineLayerOptions, splineLayer } from './spline/index.js';
 import { restoreSymbolicLayer } from './symbolic/symbolic-layer.js';
 
-interface Place {
+/** What a network gives each of its layers. */
+export interface LayerPlace {
   readonly key: Key;
   readonly inputs: number;
   readonly outputs: number;
@@ -15,9 +17,9 @@ interface Place {
 
 /** A kind of layer, by default `spline`, and its options without the key and the widths. */
 export type LayerChoice =
-  | ({ readonly kind?: 'spline' } & Omit<SplineLayerOptions, keyof Place>)
-  | ({ readonly kind: 'quantum' } & Omit<QuantumLayerOptions, keyof Place>)
-  | Omit<BasisLayerOptions, keyof Place>;
+  | ({ readonly kind?: 'spline' } & Omit<SplineLayerOptions, keyof LayerPlace>)
+  | ({ readonly kind: 'quantum' } & Omit<QuantumLayerOptions, keyof LayerPlace>)
+  | Omit<BasisLayerOptions, keyof LayerPlace>;
 
 /** Each of these checks its description, which may come from a file. */
 const RESTORERS: Readonly<Record<string, (description: never, tensors: NamedTensors) => KanLayer>> = {
@@ -27,7 +29,7 @@ const RESTORERS: Readonly<Record<string, (description: never, tensors: NamedTens
   ...Object.fromEntries(basisNames.map((name) => [name, restoreBasisLayer])),
 };
 
-export function createLayer(caller: string, choice: LayerChoice, place: Place): KanLayer {
+export function createLayer(caller: string, choice: LayerChoice, place: LayerPlace): KanLayer {
   requireObject(caller, 'layer', choice);
   requireNoOtherOptions(
     `${caller}, layer`,

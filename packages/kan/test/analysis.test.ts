@@ -88,7 +88,7 @@ test('attribution in chunks is that of all rows at once, with progress', async (
   const done = [];
   const { edges } = await attribute(network, rows, {
     output: 0,
-    onProgress: ({ rowsDone }) => done.push(rowsDone),
+    onProgress: (progress) => done.push(progress.done),
   });
   expect(done).toEqual([128, 150]);
   using first = network.layers[0].select([...network.columns], [0]);

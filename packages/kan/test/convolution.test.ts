@@ -71,7 +71,7 @@ describe('a KAN convolution', () => {
 describe('a network', () => {
   test('refuses an image that is too small, and settings of another architecture', () => {
     using network = networkOf({ architecture: 'vgg', channels: [2, 2, 2], norm: 'instance' });
-    expect(network.leastSize).toBe(8);
+    expect(network.minSize).toBe(8);
     expect(() => network.forward(tf.zeros([1, 9, 7, 1]))).toThrow(
       /at least 8×8, got 9×7 in .*\[1, 9, 7, 1\]/,
     );

@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { expectClose, expectNoLeak } from '@thalweg/contracts';
 import { init } from '@thalweg/tensor';
 import { expect, test } from 'vitest';
-import { toOpenQasm } from '../src/quantum/index.js';
+import { exportOpenQasm } from '../src/quantum/index.js';
 import { CUSTOM, EVERY_WEIGHT, scrambled } from './support/quantum.js';
 
 await init();
@@ -59,7 +59,7 @@ test.each([
   const [edges] = layer.edges(tf.fill([1, 3], x)).arraySync();
   for (const form of [{}, { x }, { x, version: 2 }]) {
     const values = [0, 1, 2].map((input) =>
-      [0, 1].map((output) => run(toOpenQasm(layer, { input, output, ...form }), x)),
+      [0, 1].map((output) => run(exportOpenQasm(layer, { input, output, ...form }), x)),
     );
     expectClose(values, edges);
   }
@@ -69,7 +69,7 @@ test('writes each version in its own syntax', () => {
   using layer = scrambled({ circuit: 'px', repetitions: 1, baseActivation: null });
   layer.parameters.angles.assign(tf.fill([3, 2, 2], 0.25));
   const code = (options) =>
-    toOpenQasm(layer, { input: 2, output: 1, ...options })
+    exportOpenQasm(layer, { input: 2, output: 1, ...options })
       .replace(/\/\/.*\n/g, '')
       .replaceAll('\n', ' ');
   expect(code({})).toBe(
@@ -83,9 +83,11 @@ test('writes each version in its own syntax', () => {
 
 test('refuses what it cannot write', () => {
   using layer = scrambled({});
-  expect(() => toOpenQasm(layer, { input: 3, output: 0 })).toThrow('input must be below 3');
-  expect(() => toOpenQasm(layer, { input: 0, output: 0, version: 2 })).toThrow('Give x, or use version 3');
-  expect(() => toOpenQasm({ description: { kind: 'spline' } }, {})).toThrow('got a spline layer');
+  expect(() => exportOpenQasm(layer, { input: 3, output: 0 })).toThrow('input must be below 3');
+  expect(() => exportOpenQasm(layer, { input: 0, output: 0, version: 2 })).toThrow(
+    'Give x, or use version 3',
+  );
+  expect(() => exportOpenQasm({ description: { kind: 'spline' } }, {})).toThrow('got a spline layer');
   layer.parameters.angles.assign(tf.fill([3, 2, 8], Number.NaN));
-  expect(() => toOpenQasm(layer, { input: 0, output: 0 })).toThrow("the edge's angles must be a finite");
+  expect(() => exportOpenQasm(layer, { input: 0, output: 0 })).toThrow("the edge's angles must be a finite");
 });

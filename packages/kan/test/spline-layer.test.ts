@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { expectClose, expectNoLeak, layerContract } from '@thalweg/contracts';
-import { compile, grad, init, key, normal, splineBasis } from '@thalweg/tensor';
+import { compile, grad, init, key, normal } from '@thalweg/tensor';
+import { splineBasis } from '@thalweg/tensor/internal';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { magnitudePenalty, splineLayer } from '../src/spline/index.js';

@@ -40,9 +40,7 @@ describe.each(['cpu', undefined])('on backend %s', (backend) => {
     expectClose(network.forward(x), given.y.values);
     expectClose(asPeer(first(point)), valuesOf(given.first), 2e-5);
     expectClose(asPeer(grad((at) => tf.square(first(at)[0]))(point)), valuesOf(given.second), 1e-4);
-    const penalties = network.layers.map((layer) =>
-      magnitudePenalty(layer, { magnitude: 0.7, entropy: 1.3 }),
-    );
+    const penalties = network.layers.map((layer) => magnitudePenalty(layer, { l1: 0.7, entropy: 1.3 }));
     expectClose(tf.addN(penalties), given.penalty);
   });
 });

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Module, type Requirement, requireOneOf, ThalwegError } from '@thalweg/core';
+import { type Module, ThalwegError } from '@thalweg/core';
+import { type Requirement, requireOneOf } from '@thalweg/core/internal';
 import { prelu, softExponential, wavelet } from './learned-activations.js';
 import { defineModule } from './module.js';
 import { silu } from './silu.js';
@@ -19,7 +20,7 @@ const ACTIVATIONS = {
   softplus: (x) => tf.softplus(x),
   sigmoid: (x) => tf.sigmoid(x),
   tanh: (x) => tf.tanh(x),
-} as const satisfies Record<string, Activation>;
+} as const satisfies Record<ActivationName, Activation>;
 
 /** Those that mix the last axis, and another name for `silu`. */
 const FIXED = {
@@ -32,11 +33,14 @@ const FIXED = {
 const LEARNED = { softExponential, wavelet, prelu } as const satisfies Record<string, () => Module>;
 
 /** The name of a function of each element that has no parameters. */
-export type ActivationName = keyof typeof ACTIVATIONS;
+export type ActivationName =
+  'identity' | 'relu' | 'leakyRelu' | 'elu' | 'silu' | 'gelu' | 'softplus' | 'sigmoid' | 'tanh';
 
 /** What a layer takes as its `activation`. */
-export type ActivationChoice = keyof typeof FIXED | keyof typeof LEARNED | Activation;
+export type ActivationChoice =
+  ActivationName | 'swish' | 'softmax' | 'logSoftmax' | 'softExponential' | 'wavelet' | 'prelu' | Activation;
 
+/** Every {@link ActivationName}. */
 export const activationNames = Object.keys(ACTIVATIONS) as readonly ActivationName[];
 
 function isLearned(choice: unknown): choice is keyof typeof LEARNED {
@@ -50,7 +54,9 @@ export const requireActivation: Requirement = (caller, values) => {
 };
 
 /** The activation of that name, if it has no parameters. A function is given back as it is. */
-export function activation(name: keyof typeof FIXED | Activation): Activation {
+export function activation(
+  name: ActivationName | 'swish' | 'softmax' | 'logSoftmax' | Activation,
+): Activation {
   if (typeof name === 'function') return name;
   requireActivation('activation', { name });
   if (isLearned(name)) {

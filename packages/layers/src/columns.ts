@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Module, ThalwegError } from '@thalweg/core';
-import { describeValue, scoped } from '@thalweg/tensor';
+import { scoped } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /** The length of the last axis, of a float32 tensor that has one. */
 export function countColumns(caller: string, x: tf.Tensor | undefined, subject = 'the input'): number {

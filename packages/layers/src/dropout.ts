@@ -1,15 +1,16 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Module, ThalwegError } from '@thalweg/core';
 import {
-  type Module,
   type Requirement,
   requireBoolean,
   requireFraction,
   requireNoOtherOptions,
-  ThalwegError,
-} from '@thalweg/core';
-import { bernoulli, requireKey } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { bernoulli } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { defineModule } from './module.js';
 
+/** The options of {@link dropout}. */
 export interface DropoutOptions {
   /** The probability that an entry is set to zero, from 0 to below 1. */
   rate: number;

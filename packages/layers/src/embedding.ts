@@ -1,15 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  type Module,
-  requireNoOtherOptions,
-  requirePositive,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue, isTracing, normal, requireKey } from '@thalweg/tensor';
+import { type Key, type Module, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositive, requirePositiveCount } from '@thalweg/core/internal';
+import { isTracing, normal } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { defineModule, parameter } from './module.js';
 
+/** The options of {@link embedding}. */
 export interface EmbeddingOptions {
   key: Key;
   /** How many vectors there are: the classes, or the size of the vocabulary. */

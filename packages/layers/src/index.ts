@@ -5,17 +5,17 @@ export {
   activation,
   activationLayer,
   activationNames,
-  requireActivation,
 } from './activations.js';
 export { type DropoutOptions, dropout } from './dropout.js';
 export { type EmbeddingOptions, embedding } from './embedding.js';
 export { exportJavaScript } from './export/javascript.js';
-export { exportOnnx, type OnnxGraph, onnxGraph } from './export/onnx.js';
-export type { OnnxShape, OnnxType } from './export/onnx-file.js';
+export { createOnnxGraph, exportOnnx, type OnnxGraph } from './export/onnx.js';
+export type { OnnxAttributes, OnnxShape, OnnxType } from './export/onnx-file.js';
 export type { Exportable, ExportOptions } from './export/program.js';
 export { type SoftExponentialOptions, softExponential } from './learned-activations.js';
 export { type LinearOptions, linear } from './linear.js';
 export { type MlpOptions, mlp } from './mlp.js';
+export type { HasParameters, Part } from './module.js';
 export {
   assignParameters,
   childContext,

@@ -1,7 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Module, requireBoolean, requireFinite, requireNoOtherOptions } from '@thalweg/core';
+import type { Module } from '@thalweg/core';
+import { requireBoolean, requireFinite, requireNoOtherOptions } from '@thalweg/core/internal';
 import { defineModule, parameter } from './module.js';
 
+/** The options of {@link softExponential}. */
 export interface SoftExponentialOptions {
   /** Where α starts: −1 is the logarithm, 0 the identity and 1 the exponential. Default 0. */
   alpha?: number;

@@ -1,16 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  type Module,
-  requireBoolean,
-  requireNoOtherOptions,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue, requireKey, split, uniform } from '@thalweg/tensor';
+import { type Key, type Module, ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { split, uniform } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { defineModule, parameter } from './module.js';
 import { spectralNormalize } from './spectral-norm.js';
 
+/** The options of {@link linear}. */
 export interface LinearOptions {
   key: Key;
   inputs: number;

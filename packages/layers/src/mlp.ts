@@ -1,20 +1,20 @@
 import type * as tf from '@tensorflow/tfjs-core';
+import { type Key, type Module, ThalwegError } from '@thalweg/core';
 import {
-  type Key,
-  type Module,
   requireBoolean,
   requireNoOtherOptions,
   requireOneOf,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { checkpointed, describeValue, requireKey, split } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { checkpointed, split } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { type ActivationChoice, activationLayer, requireActivation } from './activations.js';
 import { dropout, requireRate } from './dropout.js';
 import { type LinearOptions, linear, requireWidth } from './linear.js';
 import { childContext, defineModule } from './module.js';
 import { normalization } from './norms.js';
 
+/** The options of {@link mlp}. */
 export interface MlpOptions {
   key: Key;
   inputs: number;

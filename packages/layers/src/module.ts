@@ -1,20 +1,14 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type ForwardContext,
-  type Module,
-  type NamedTensors,
-  owner,
-  requireBoolean,
-  requireFunction,
-  requireNoOtherOptions,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue, foldIn } from '@thalweg/tensor';
+import { type ForwardContext, type Module, type NamedTensors, owner, ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
+import { foldIn } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 
-type HasParameters = Pick<Module, 'parameters'>;
+/** Anything with named parameters. */
+export type HasParameters = Pick<Module, 'parameters'>;
 
 /** A module, or anything else that owns parameters. */
-type Part = HasParameters & Pick<Module, 'dispose'>;
+export type Part = HasParameters & Pick<Module, 'dispose'>;
 
 /** What a module is made of, by name. A part that is undefined is left out. */
 export type Parts = Readonly<Record<string, tf.Variable | Part | readonly (Part | undefined)[] | undefined>>;

@@ -1,19 +1,19 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type ForwardContext, type Module, ThalwegError } from '@thalweg/core';
 import {
-  type ForwardContext,
-  type Module,
   requireBoolean,
   requireFraction,
   requireNoOtherOptions,
   requireOneOf,
   requirePositive,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue, withoutGradient } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { withoutGradient } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { requireWidth } from './linear.js';
 import { defineModule, type Parts, parameter } from './module.js';
 
+/** The options of {@link instanceNorm} and {@link layerNorm}. */
 export interface NormOptions {
   /** The length of the last axis: the channels of an image. */
   features: number;
@@ -23,11 +23,13 @@ export interface NormOptions {
   affine?: boolean;
 }
 
+/** The options of {@link batchNorm}. */
 export interface BatchNormOptions extends NormOptions {
   /** The share of each batch in the running statistics. Default 0.1. */
   momentum?: number;
 }
 
+/** The options of {@link groupNorm}. */
 export interface GroupNormOptions extends NormOptions {
   /** How many sets of neighbouring channels there are. */
   groups: number;
@@ -160,10 +162,12 @@ const NORMS = {
   batch: (features) => batchNorm({ features }),
   instance: (features) => instanceNorm({ features }),
   group: (features, groups = defaultGroups(features)) => groupNorm({ features, groups }),
-} as const satisfies Record<string, (features: number, groups?: number) => Module>;
+} as const satisfies Record<NormName, (features: number, groups?: number) => Module>;
 
-export type NormName = keyof typeof NORMS;
+/** A norm that {@link normalization} can make. */
+export type NormName = 'none' | 'layer' | 'batch' | 'instance' | 'group';
 
+/** Every {@link NormName}. */
 export const normNames = Object.keys(NORMS) as readonly NormName[];
 
 /** The norm of that name, with its defaults. `groups` is for `group`, which otherwise has up to 8. */

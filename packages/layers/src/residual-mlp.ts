@@ -1,15 +1,18 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Module, requireBoolean, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core';
-import { requireKey, split } from '@thalweg/tensor';
+import type { Module } from '@thalweg/core';
+import { requireBoolean, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { split } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { activationLayer, requireActivation } from './activations.js';
 import { linear, requireWidth } from './linear.js';
 import { type MlpOptions, mlp } from './mlp.js';
 import { defineModule } from './module.js';
 
+/** The options of {@link residualMlp}. */
 export interface ResidualMlpOptions
   extends Pick<MlpOptions, 'key' | 'inputs' | 'outputs' | 'activation' | 'spectralNorm'> {
-  /** Of every hidden layer. Default 128. */
-  width?: number;
+  /** The width of every hidden layer. Default 128. */
+  features?: number;
   /** Default 4. */
   blocks?: number;
 }
@@ -25,7 +28,7 @@ export function residualMlp(options: ResidualMlpOptions): Module {
     key,
     inputs,
     outputs,
-    width = 128,
+    features = 128,
     blocks: count = 4,
     activation: name = 'silu',
     spectralNorm = false,
@@ -33,16 +36,23 @@ export function residualMlp(options: ResidualMlpOptions): Module {
   } = options;
   requireKey(NAME, key);
   requireNoOtherOptions(NAME, rest);
-  requirePositiveCount(NAME, { inputs, outputs, width, blocks: count });
+  requirePositiveCount(NAME, { inputs, outputs, features, blocks: count });
   requireBoolean(NAME, { spectralNorm });
   requireActivation(NAME, { activation: name });
   const activation = activationLayer(name);
   const [inputKey, outputKey, ...blockKeys] = split(key, count + 2);
-  const input = linear({ key: inputKey, inputs, outputs: width, spectralNorm });
+  const input = linear({ key: inputKey, inputs, outputs: features, spectralNorm });
   const blocks = blockKeys.map((blockKey) =>
-    mlp({ key: blockKey, inputs: width, hidden: [width], outputs: width, activation: name, spectralNorm }),
+    mlp({
+      key: blockKey,
+      inputs: features,
+      hidden: [features],
+      outputs: features,
+      activation: name,
+      spectralNorm,
+    }),
   );
-  const output = linear({ key: outputKey, inputs: width, outputs, spectralNorm });
+  const output = linear({ key: outputKey, inputs: features, outputs, spectralNorm });
 
   return defineModule({ input, activation, blocks, output }, (x) => {
     requireWidth(NAME, x, inputs);

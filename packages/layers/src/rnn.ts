@@ -1,19 +1,14 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type ForwardContext,
-  type Key,
-  type Module,
-  requireBoolean,
-  requireNoOtherOptions,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue, requireKey, scan, scoped, split } from '@thalweg/tensor';
+import { type ForwardContext, type Key, type Module, ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { scan, scoped, split } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { type ActivationChoice, activationLayer, requireActivation } from './activations.js';
 import { type LinearOptions, linear, requireSequences } from './linear.js';
 import { requireWidths } from './mlp.js';
 import { defineModule, parameter } from './module.js';
 
+/** The options of {@link rnn}. */
 export interface RnnOptions {
   key: Key;
   inputs: number;
@@ -27,6 +22,7 @@ export interface RnnOptions {
   learnInitialState?: boolean;
 }
 
+/** What a recurrent network may read besides its input. */
 export interface RnnContext extends ForwardContext {
   /** Where each layer starts, `[batch, width]`, such as the `state` that the last piece of the sequences ended in. */
   readonly state?: readonly tf.Tensor[];
@@ -34,12 +30,14 @@ export interface RnnContext extends ForwardContext {
   readonly mask?: tf.Tensor;
 }
 
+/** A recurrent network's output, and the last state of each layer. */
 export interface RnnResult {
   readonly output: tf.Tensor;
   /** Of each layer, after the last step. */
   readonly state: tf.Tensor[];
 }
 
+/** A recurrent network, which can also give its last state. */
 export interface Rnn extends Module<RnnContext> {
   /** What `forward` gives, and the state from which to go on. */
   run(x: tf.Tensor, context?: RnnContext): RnnResult;

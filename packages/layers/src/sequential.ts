@@ -1,6 +1,6 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import { type ForwardContext, type Module, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { childContext, defineModule } from './module.js';
 
 /** A module, or a function that has no parameters. */

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { isDifferentiating } from '@thalweg/tensor';
+import { isDifferentiating } from '@thalweg/tensor/internal';
 
 /** x σ(x) and its first three derivatives, from x, s = σ(x) and its slope d = s (1 − s). */
 const FORMULAS: readonly ((x: tf.Tensor, s: tf.Tensor, d: tf.Tensor) => tf.Tensor)[] = [

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { describeValue, withoutGradient } from '@thalweg/tensor';
+import { withoutGradient } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /** They stand for 1,024 power iterations from every start at once. */
 const SQUARINGS = 10;

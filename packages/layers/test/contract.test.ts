@@ -41,7 +41,7 @@ const sequences = same(2, 3, 4);
 
 describe.each([
   ['linear', () => linear({ ...sizes, spectralNorm: true, bias: false }), rows],
-  ['residualMlp', () => residualMlp({ ...sizes, width: 3, blocks: 1, activation: 'wavelet' }), rows],
+  ['residualMlp', () => residualMlp({ ...sizes, features: 3, blocks: 1, activation: 'wavelet' }), rows],
   [
     'mlp',
     () => mlp({ ...small, norm: 'batch', dropout: 0.2, gradientCheckpointing: true }),
@@ -70,7 +70,7 @@ describe.each([
   ['transformer', () => transformer({ ...heads, hidden: 3, blocks: 1 }), sequences],
   ['bezierActivation', () => bezierActivation({ pointActivation: 'silu' }), { ...rows, input: [4, 10] }],
   ['trainableBezier', () => trainableBezier({ features: 4 }), sequences],
-  ['pillarBezier', () => pillarBezier({ key: key(0), features: 3, depth: 1 }), same(4, 3)],
+  ['pillarBezier', () => pillarBezier({ key: key(0), features: 3, hidden: [] }), same(4, 3)],
   ['rnn', () => rnn({ key: key(0), inputs: 4, hidden: [4] }), sequences],
   ['linearBlock', () => blocks.linearBlock({ ...sizes, linearMap: blocks.ridgeLinear }), rows],
   ['bilinear', () => blocks.bilinear({ ...sizes, linearMap: blocks.lassoLinear }), rows],

@@ -9,7 +9,7 @@ import {
 } from '@thalweg/contracts';
 import { compile, init, key } from '@thalweg/tensor';
 import { expect, test } from 'vitest';
-import { exportJavaScript, exportOnnx, mlp, onnxGraph } from '../src/index.js';
+import { createOnnxGraph, exportJavaScript, exportOnnx, mlp } from '../src/index.js';
 import { exportedLayers } from './support/exported-layers.js';
 
 await init();
@@ -67,7 +67,7 @@ test.each([
 });
 
 test('a graph refuses a name twice, and a value that it lacks', () => {
-  const graph = onnxGraph();
+  const graph = createOnnxGraph();
   graph.input('x', 'float32', ['rows']);
   expect(() => graph.output('x', 'float32', ['rows'], 'x')).toThrow(/not yet taken/);
   expect(() => graph.node('Neg', ['y'])).toThrow(/reads "y"/);

@@ -78,7 +78,7 @@ testAgainst('fluxflow', fluxflow, {
   },
   'trainableBezier of channels': () => trainableBezier({ features: 3 }),
   'trainableBezier of positions': () => trainableBezier({ features: [2, 3] }),
-  pillarBezier: () => pillarBezier({ key: key(0), features: 2, width: 3 }),
+  pillarBezier: () => pillarBezier({ key: key(0), features: 2, hidden: [3, 3] }),
 });
 
 describe('the soft exponential', () => {

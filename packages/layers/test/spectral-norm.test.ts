@@ -53,7 +53,7 @@ const sizes = { key: key(0), inputs: 3, outputs: 2 };
 
 test.each([
   ['mlp', () => mlp({ ...sizes, hidden: [4], spectralNorm: true })],
-  ['residualMlp', () => residualMlp({ ...sizes, width: 4, blocks: 1, spectralNorm: true })],
+  ['residualMlp', () => residualMlp({ ...sizes, features: 4, blocks: 1, spectralNorm: true })],
 ])('a normalised %s does not depend on the scale of any weight', (_, make) => {
   using network = make();
   const x = normal(key(1), [4, 3]);
@@ -64,7 +64,7 @@ test.each([
 });
 
 test('a residual block of zeros passes its input on', () => {
-  using network = residualMlp({ ...sizes, width: 4, blocks: 2, activation: 'tanh' });
+  using network = residualMlp({ ...sizes, features: 4, blocks: 2, activation: 'tanh' });
   const { parameters: p } = network;
   for (const [path, variable] of Object.entries(p))
     if (path.startsWith('blocks')) variable.assign(tf.zerosLike(variable));

@@ -1,4 +1,5 @@
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { mapItems, requireNumbers, requireObject, requireText } from './check.js';
 import { extentOf, padded } from './extent.js';
 import type { Figure, Range } from './figure.js';
@@ -8,12 +9,14 @@ import { seriesStyle } from './palette.js';
 import { notFiniteNote } from './points.js';
 import { shorten } from './text.js';
 
+/** A value for each category of a bar plot. */
 export interface BarSeries {
   readonly label: string;
   /** One for each category. */
   readonly values: ArrayLike<number>;
 }
 
+/** The options of {@link barPlot}. */
 export interface BarPlotOptions {
   title: string;
   xLabel: string;

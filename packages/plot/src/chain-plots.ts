@@ -1,4 +1,4 @@
-import { requireNoOtherOptions } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { range, sum } from 'd3-array';
 import { mapItems, requireNumbers, requireObject, requireText } from './check.js';
 import { extentOf, padded } from './extent.js';
@@ -10,6 +10,7 @@ import { element } from './markup.js';
 import { seriesStyle } from './palette.js';
 import { countNotFinite, notFiniteNote } from './points.js';
 
+/** The options of {@link tracePlot}. */
 export interface TracePlotOptions {
   title: string;
   yLabel: string;
@@ -17,6 +18,7 @@ export interface TracePlotOptions {
   chains: readonly ArrayLike<number>[];
 }
 
+/** The options of {@link chainDensityPlot}. */
 export interface ChainDensityPlotOptions {
   title: string;
   xLabel: string;

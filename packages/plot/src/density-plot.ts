@@ -1,4 +1,5 @@
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { sum } from 'd3-array';
 import { coveringSteps } from './bins.js';
 import {
@@ -16,6 +17,7 @@ import { countNote, drawFigure } from './frame.js';
 import { overlayColours } from './palette.js';
 import { drawPoints } from './point-marks.js';
 
+/** The options of {@link densityPlot}. */
 export interface DensityPlotOptions {
   title: string;
   xLabel: string;

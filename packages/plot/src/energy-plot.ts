@@ -1,4 +1,5 @@
-import { requireFinite, requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireFinite, requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
 import { quantile, range } from 'd3-array';
 import { coveringSteps } from './bins.js';
 import {
@@ -18,6 +19,7 @@ import { overlayColours, seriesStyle } from './palette.js';
 import { drawPoints } from './point-marks.js';
 import { countNotFinite } from './points.js';
 
+/** The options of {@link energyPlot}. */
 export interface EnergyPlotOptions {
   title: string;
   xLabel: string;

@@ -10,4 +10,5 @@ export interface Series {
   readonly y: ArrayLike<number>;
 }
 
+/** An interval. */
 export type Range = readonly [low: number, high: number];

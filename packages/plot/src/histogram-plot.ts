@@ -1,4 +1,4 @@
-import { requireNoOtherOptions } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { sum } from 'd3-array';
 import { binDensities, sharedEdges } from './bins.js';
 import { mapItems, requireNumbers, requireObject, requireSeries, requireText } from './check.js';
@@ -10,11 +10,13 @@ import { element, pixels } from './markup.js';
 import { type Style, seriesStyle } from './palette.js';
 import { countNotFinite, finiteCoordinates, notFiniteNote } from './points.js';
 
+/** The values of one histogram. */
 export interface HistogramSeries {
   readonly label: string;
   readonly values: ArrayLike<number>;
 }
 
+/** The options of {@link histogramPlot}. */
 export interface HistogramPlotOptions {
   title: string;
   xLabel: string;

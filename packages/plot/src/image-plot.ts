@@ -1,4 +1,5 @@
-import { requireNoOtherOptions, requireOneOf, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf, requirePositiveCount } from '@thalweg/core/internal';
 import { mapItems, requireNumbers, requireObject, requireText } from './check.js';
 import { extentOf } from './extent.js';
 import type { Figure } from './figure.js';
@@ -6,6 +7,7 @@ import { countNote, drawDocument } from './frame.js';
 import { element } from './markup.js';
 import { seriesStyle } from './palette.js';
 
+/** The options of {@link imagePlot}. */
 export interface ImagePlotOptions {
   title: string;
   /** Each holds its pixels row by row, from the top. */

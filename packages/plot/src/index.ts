@@ -14,6 +14,7 @@ export { type LinePlotOptions, linePlot } from './line-plot.js';
 export type { NetworkEdge, NetworkLayer, NetworkPlotOptions } from './network-check.js';
 export { networkPlot } from './network-plot.js';
 export { type PicturePlotOptions, picturePlot } from './picture-plot.js';
+export type { ReportValue } from './report-page.js';
 export { type ReportPageOptions, type ReportSection, type ReportTable, reportPage } from './report-page.js';
 export { type ScatterPlotOptions, scatterPlot } from './scatter-plot.js';
 export { type Scene, type ScenePlotOptions, type SceneSeries, scenePlot } from './scene-plot.js';

@@ -1,4 +1,4 @@
-import { requireNoOtherOptions } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { mapItems, requireObject, requireSeries, requireText } from './check.js';
 import { extentOf, padded } from './extent.js';
 import type { Figure, Series } from './figure.js';
@@ -7,6 +7,7 @@ import { drawLine, lineEntry } from './line-marks.js';
 import { seriesStyle } from './palette.js';
 import { countNotFinite, finiteCoordinates, notFiniteNote } from './points.js';
 
+/** The options of {@link linePlot}. */
 export interface LinePlotOptions {
   title: string;
   xLabel: string;

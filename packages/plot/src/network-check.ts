@@ -1,10 +1,10 @@
+import { ThalwegError } from '@thalweg/core';
 import {
   requireCount,
   requireNonNegative,
   requireNoOtherOptions,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { mapItems, mismatch, requireObject, requireSeries, requireText } from './check.js';
 import type { Series } from './figure.js';
 
@@ -18,6 +18,7 @@ export interface NetworkEdge extends Series {
   readonly strength: number;
 }
 
+/** The nodes of one layer of a diagram, and the edges that reach them. */
 export interface NetworkLayer {
   /** A node of one factor is a sum. One of more, up to 16, multiplies that many sums. */
   readonly nodes: readonly { readonly label: string; readonly factors: number }[];
@@ -25,6 +26,7 @@ export interface NetworkLayer {
   readonly edges: readonly NetworkEdge[];
 }
 
+/** The options of {@link networkPlot}. */
 export interface NetworkPlotOptions {
   title: string;
   /** The name of each input. */

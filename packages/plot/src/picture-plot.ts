@@ -1,9 +1,11 @@
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { requireObject, requireText } from './check.js';
 import type { Figure } from './figure.js';
 import { drawDocument } from './frame.js';
 import { element } from './markup.js';
 
+/** The options of {@link picturePlot}. */
 export interface PicturePlotOptions {
   title: string;
   /** The bytes of a PNG file. */

@@ -1,17 +1,20 @@
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { mapItems, mismatch, requireObject, requireText } from './check.js';
 import type { Figure } from './figure.js';
 import { escapeText } from './markup.js';
 import { reportCss } from './report-style.js';
 
 /** A whole number is shown in full, and any other to six significant digits. */
-type Value = string | number;
+export type ReportValue = string | number;
 
+/** A table of a report page. */
 export interface ReportTable {
   readonly header: readonly string[];
-  readonly rows: readonly (readonly Value[])[];
+  readonly rows: readonly (readonly ReportValue[])[];
 }
 
+/** A heading of a report page, and what stands under it. */
 export interface ReportSection {
   readonly heading: string;
   /** Plain text. Line breaks are kept. */
@@ -20,11 +23,12 @@ export interface ReportSection {
   readonly table?: ReportTable;
 }
 
+/** The options of {@link reportPage}. */
 export interface ReportPageOptions {
   title: string;
   /** Plain text. Line breaks are kept. */
   summary?: string;
-  facts?: readonly (readonly [name: string, value: Value])[];
+  facts?: readonly (readonly [name: string, value: ReportValue])[];
   sections: readonly ReportSection[];
 }
 
@@ -42,13 +46,13 @@ function paragraph(name: string, text: string | undefined): string {
   return text === undefined ? '' : textIn('p', name, text);
 }
 
-function valueText(value: Value, name: string): string {
+function valueText(value: ReportValue, name: string): string {
   if (typeof value === 'string') return escapeText(value);
   if (typeof value !== 'number') throw mismatch(caller, name, 'a string or a number', value);
   return String(Number.isSafeInteger(value) ? value : Number(value.toPrecision(6)));
 }
 
-function factMarkup(fact: readonly [string, Value], name: string): string {
+function factMarkup(fact: readonly [string, ReportValue], name: string): string {
   if (!Array.isArray(fact) || fact.length !== 2) throw mismatch(caller, name, '[name, value]', fact);
   return `<div>${textIn('dt', `${name}[0]`, fact[0])}<dd>${valueText(fact[1], `${name}[1]`)}</dd></div>`;
 }

@@ -1,4 +1,4 @@
-import { requireNoOtherOptions } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { mapItems, requireObject, requireRange, requireSeries, requireText } from './check.js';
 import { extentOf, padded } from './extent.js';
 import type { Figure, Range, Series } from './figure.js';
@@ -6,6 +6,7 @@ import { drawFigure } from './frame.js';
 import { drawPoints } from './point-marks.js';
 import { finiteCoordinates } from './points.js';
 
+/** The options of {@link scatterPlot}. */
 export interface ScatterPlotOptions {
   title: string;
   xLabel: string;

@@ -1,10 +1,10 @@
+import { ThalwegError } from '@thalweg/core';
 import {
   requireFinite,
   requireNoOtherOptions,
   requireOneOf,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { mapItems, requireNumbers, requireObject, requireText } from './check.js';
 import type { Figure } from './figure.js';
 import { countNote, drawDocument } from './frame.js';
@@ -15,6 +15,7 @@ import { notFiniteNote } from './points.js';
 import { type Camera, drawScene, type Projected, project, reachOf } from './scene-marks.js';
 import { textElement } from './text.js';
 
+/** Points in space, drawn as dots or as a path. */
 export interface SceneSeries {
   /** Series of one label have one colour in all the scenes. An empty label keeps it out of the legend. */
   readonly label: string;
@@ -24,12 +25,14 @@ export interface SceneSeries {
   readonly mark?: 'dots' | 'path';
 }
 
+/** One panel of a {@link scenePlot}. */
 export interface Scene {
   /** Written under it. */
   readonly label: string;
   readonly series: readonly SceneSeries[];
 }
 
+/** The options of {@link scenePlot}. */
 export interface ScenePlotOptions {
   title: string;
   scenes: readonly Scene[];

@@ -1,8 +1,10 @@
 // What the readers of networks and of series share.
-import { requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { type Column, findColumn, type Table, tableFromColumns, tableToRecords } from '@thalweg/data';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
+import { type Column, findColumn, recordsFromTable, type Table, tableFromColumns } from '@thalweg/data';
 import { type ReachId, showId } from './reach-id.js';
 
+/** The options of {@link reachRowsFromTable}. */
 export interface ReadOptions {
   /** What messages call the table, usually its file name. */
   name?: string;
@@ -67,7 +69,7 @@ export function idColumn(table: Table, source: Source): Column {
 /** With NaN or null for a gap. */
 export function idsIn(column: Column): ArrayLike<ReachId> {
   if (column.type !== 'date') return column.values as ArrayLike<ReachId>;
-  const records = tableToRecords({ rowCount: column.values.length, columns: [column] });
+  const records = recordsFromTable({ rowCount: column.values.length, columns: [column] });
   return records.map((record) => record[column.name] as ReachId);
 }
 

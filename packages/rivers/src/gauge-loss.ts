@@ -1,7 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
-import { describeValue, scoped } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
+import { scoped } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 
+/** The options of {@link gaugeLoss}. */
 export interface GaugeLossOptions {
   /** Default `nse`. */
   score?: 'nse' | 'kge';

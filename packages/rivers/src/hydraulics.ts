@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { describeValue, mapTree, scoped } from '@thalweg/tensor';
+import { mapTree, scoped } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { type ChannelFlow, flowIn, prepareChannel } from './channel.js';
 import { parametersOf } from './methods.js';
 import type { Scheme } from './scheme.js';

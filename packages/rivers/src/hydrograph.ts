@@ -1,6 +1,8 @@
-import { requireNoOtherOptions, requirePositive, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
 import { type Figure, linePlot } from '@thalweg/plot';
 
+/** The options of {@link hydrograph}. */
 export interface HydrographOptions {
   title: string;
   /** The seconds between values. */

@@ -1,12 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type NamedTensors, ThalwegError } from '@thalweg/core';
-import { describeValue, isTracing } from '@thalweg/tensor';
+import { isTracing } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { MUSKINGUM } from './muskingum.js';
 import { MUSKINGUM_CUNGE } from './muskingum-cunge.js';
 import { type ReachId, showId } from './reach-id.js';
-import type { Limit, Method, MethodName, ReachValues, Scheme } from './scheme.js';
+import type { Limit, Method, ReachValues, RoutingMethod, Scheme } from './scheme.js';
 
-export const METHODS: Readonly<Record<MethodName, Method>> = {
+export const METHODS: Readonly<Record<RoutingMethod, Method>> = {
   muskingum: MUSKINGUM,
   'muskingum-cunge': MUSKINGUM_CUNGE,
 };

@@ -1,12 +1,15 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type NamedTensors, requireNoOtherOptions } from '@thalweg/core';
-import { checkpointedScan, type ScanStep, scan, solveTree } from '@thalweg/tensor';
+import type { NamedTensors } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
+import { checkpointedScan, type ScanStep, scan } from '@thalweg/tensor';
+import { solveTree } from '@thalweg/tensor/internal';
 import { flowIn, LEAST, prepareChannel } from './channel.js';
 import { type Advance, recurrence, type Step } from './recurrence.js';
 import { between, type Clock, type Method, positive, type ReachValues, type Scheme } from './scheme.js';
 import { within, withinLog } from './shifts.js';
 import { fromAbove } from './sorted.js';
 
+/** The options of {@link muskingumCunge}. */
 export interface MuskingumCungeOptions {
   /** In m. */
   length: ReachValues;

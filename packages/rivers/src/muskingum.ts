@@ -1,10 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions } from '@thalweg/core';
-import { filterTree } from '@thalweg/tensor';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
+import { filterTree } from '@thalweg/tensor/internal';
 import { between, type Method, positive, type ReachValues, type Scheme } from './scheme.js';
 import { byFactor, within } from './shifts.js';
 import { fromAbove } from './sorted.js';
 
+/** The options of {@link muskingum}. */
 export interface MuskingumOptions {
   /** The time that a wave takes through the reach, in seconds. */
   k: ReachValues;

@@ -1,6 +1,8 @@
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { canonicalId, idIndex, isId, type ReachId, showId } from './reach-id.js';
 
+/** The options of {@link createRiverNetwork}. */
 export interface RiverNetworkOptions {
   /** Every reach, in any order. Values for the reaches are given and returned in this order. */
   ids: ArrayLike<ReachId>;
@@ -63,9 +65,9 @@ function describeLoop(ids: readonly ReachId[], downstream: Int32Array, order: In
 }
 
 /** Links reaches by their ids, in time that is linear in their number. A loop, or a repeated or unknown id, is refused. */
-export function riverNetwork(options: RiverNetworkOptions): RiverNetwork {
-  const { ids: given, downstream: targets, name = 'riverNetwork', ...rest } = { ...options };
-  requireNoOtherOptions('riverNetwork', rest);
+export function createRiverNetwork(options: RiverNetworkOptions): RiverNetwork {
+  const { ids: given, downstream: targets, name = 'createRiverNetwork', ...rest } = { ...options };
+  requireNoOtherOptions('createRiverNetwork', rest);
   const refuse = (cause: string): never => {
     throw new ThalwegError(`${name}: ${cause}`);
   };
@@ -104,5 +106,7 @@ export function riverNetwork(options: RiverNetworkOptions): RiverNetwork {
 
 export function requireNetwork(caller: string, network: RiverNetwork): void {
   if (network?.order instanceof Int32Array && typeof network.indexOf === 'function') return;
-  throw new ThalwegError(`${caller}: expected a network. Make one with riverNetwork({ ids, downstream }).`);
+  throw new ThalwegError(
+    `${caller}: expected a network. Make one with createRiverNetwork({ ids, downstream }).`,
+  );
 }

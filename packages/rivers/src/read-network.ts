@@ -1,11 +1,11 @@
-import { requireOneOf } from '@thalweg/core';
+import { requireOneOf } from '@thalweg/core/internal';
 import { type Column, findColumn, type Table, tableFromColumns } from '@thalweg/data';
 import { idColumn, idsIn, listed, numbersIn, type ReadOptions, type Source, sourceOf } from './columns.js';
 import { METHODS, requireWithin } from './methods.js';
 import { muskingum } from './muskingum.js';
 import { muskingumCunge } from './muskingum-cunge.js';
-import { type RiverNetwork, riverNetwork } from './network.js';
-import type { MethodName, Scheme } from './scheme.js';
+import { createRiverNetwork, type RiverNetwork } from './network.js';
+import type { RoutingMethod, Scheme } from './scheme.js';
 
 /** A network, and how water moves through it. */
 export interface River {
@@ -13,21 +13,23 @@ export interface River {
   readonly scheme: Scheme;
 }
 
+/** The options of {@link riverFromTable}. */
 export interface RiverFromTableOptions extends ReadOptions {
   /** Default: the first that the table has the columns for. */
-  method?: MethodName;
+  method?: RoutingMethod;
 }
 
-const FORMS: Readonly<Record<MethodName, { needs: readonly string[]; make(parameters: never): Scheme }>> = {
-  muskingum: { needs: ['k', 'x'], make: muskingum },
-  'muskingum-cunge': { needs: ['length', 'slope'], make: muskingumCunge },
-};
-const METHOD_NAMES = Object.keys(FORMS) as MethodName[];
+const FORMS: Readonly<Record<RoutingMethod, { needs: readonly string[]; make(parameters: never): Scheme }>> =
+  {
+    muskingum: { needs: ['k', 'x'], make: muskingum },
+    'muskingum-cunge': { needs: ['length', 'slope'], make: muskingumCunge },
+  };
+const METHOD_NAMES = Object.keys(FORMS) as RoutingMethod[];
 
 const columnName = (parameter: string): string =>
   parameter.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
-function chooseMethod(table: Table, wanted: MethodName | undefined, source: Source): MethodName {
+function chooseMethod(table: Table, wanted: RoutingMethod | undefined, source: Source): RoutingMethod {
   const allowed = wanted ? [wanted] : METHOD_NAMES;
   const [method, other] = allowed.filter((name) =>
     FORMS[name].needs.every((need) => findColumn(table, need)),
@@ -57,7 +59,7 @@ export function riverFromTable(
       `expected a column "downstream", but the columns are ${listed(table.columns.map(({ name }) => name))}. ` +
         "Name the columns, or if this is RAPID's connectivity file, give its files of k and x too.",
     );
-  const network = riverNetwork({ ids, downstream: idsIn(downstream), name: source.name });
+  const network = createRiverNetwork({ ids, downstream: idsIn(downstream), name: source.name });
   const method = chooseMethod(table, wanted, source);
   const entries = Object.entries(METHODS[method].limits).flatMap(([name, limit]) => {
     const column = findColumn(table, columnName(name)) ?? findColumn(table, name);
@@ -76,7 +78,7 @@ function idsColumn(name: string, ids: RiverNetwork['ids']): Column {
 }
 
 /** The table that {@link riverFromTable} reads back as this river. */
-export function riverToTable({ network: { ids, downstream }, scheme }: River): Table {
+export function tableFromRiver({ network: { ids, downstream }, scheme }: River): Table {
   const columns = Object.entries(scheme.parameters).map(([name, given]): Column => {
     const values = typeof given === 'number' ? [given] : 'dataSync' in given ? given.dataSync() : given;
     const at = (_: unknown, reach: number): number => values[values.length === 1 ? 0 : reach];

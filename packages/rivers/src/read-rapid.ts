@@ -1,9 +1,9 @@
-import { requireNoOtherOptions } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { idsIn, listed, numbersIn, type ReadOptions, requireRows, sourceOf } from './columns.js';
 import { requireWithin } from './methods.js';
 import { MUSKINGUM, muskingum } from './muskingum.js';
-import { isOutlet, riverNetwork } from './network.js';
+import { createRiverNetwork, isOutlet } from './network.js';
 import { canonicalId } from './reach-id.js';
 import type { River } from './read-network.js';
 
@@ -14,6 +14,7 @@ export interface RapidFiles<Content = Table> {
   readonly x: Content;
 }
 
+/** The options of {@link riverFromRapid}. */
 export interface RiverFromRapidOptions extends Pick<ReadOptions, 'onNotice'> {
   /** What messages call the three tables. */
   names?: RapidFiles<string>;
@@ -37,7 +38,7 @@ export function riverFromRapid(
   const known = new Set(ids.map(canonicalId));
   const leaves = targets.map((target) => !isOutlet(target) && !known.has(canonicalId(target)));
   const downstream = targets.map((target, reach) => (leaves[reach] ? null : target));
-  const network = riverNetwork({ ids, downstream, name: source.name });
+  const network = createRiverNetwork({ ids, downstream, name: source.name });
   const leaving = ids.filter((_, reach) => leaves[reach]);
   if (leaving.length > 0)
     source.notice(`these flow to a reach outside the file, so they are outlets: ${listed(leaving)}.`);

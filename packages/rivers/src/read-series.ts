@@ -1,4 +1,4 @@
-import { requirePositive } from '@thalweg/core';
+import { requirePositive } from '@thalweg/core/internal';
 import type { Column, Table } from '@thalweg/data';
 import {
   idColumn,
@@ -25,6 +25,7 @@ export interface ReachRows {
   readonly values: Float32Array;
 }
 
+/** The options of {@link inflowFromTable}. */
 export interface InflowFromTableOptions extends ReadOptions {
   /** If the table holds volumes in m³, as RAPID's does: the seconds over which each enters. */
   volumeInterval?: number;

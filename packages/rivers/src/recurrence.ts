@@ -2,7 +2,8 @@
 // computes a step again to differentiate it. So a plan is of one size for a series of any length.
 import * as tf from '@tensorflow/tfjs-core';
 import type { NamedTensors } from '@thalweg/core';
-import { compile, flatten, grad, isDifferentiating, mapTree, scan } from '@thalweg/tensor';
+import { compile, flatten, grad, mapTree, scan } from '@thalweg/tensor';
+import { isDifferentiating } from '@thalweg/tensor/internal';
 
 /** All of these are vectors of one length. */
 export interface Step {

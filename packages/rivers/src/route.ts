@@ -1,12 +1,15 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, requirePositive, ThalwegError } from '@thalweg/core';
-import { compile, describeValue, scoped } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
+import { compile, scoped } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { METHODS, parametersOf } from './methods.js';
 import { type RiverNetwork, requireNetwork } from './network.js';
-import type { Clock, MethodName, Problem, RiverState, Routed, Scheme } from './scheme.js';
+import type { Clock, Problem, RiverState, RouteResult, RoutingMethod, Scheme } from './scheme.js';
 import { requireInflow, type Sorting, sort, sortingOf, unsort } from './sorted.js';
 import { accumulate } from './summed-inflow.js';
 
+/** The options of {@link route}. */
 export interface RouteOptions {
   /** The time step, in seconds. */
   dt: number;
@@ -44,7 +47,7 @@ interface Given extends Pick<Problem, 'parameters' | 'inflow'> {
 }
 
 const run = /* @__PURE__ */ compile(
-  (method: MethodName, sorting: Sorting, given: Given, clock: Clock): Routed => {
+  (method: RoutingMethod, sorting: Sorting, given: Given, clock: Clock): RouteResult => {
     const { parents } = sorting;
     const { parameters, inflow, start } = sort(sorting, given);
     const steady = (): tf.Tensor => tf.squeeze(accumulate(parents, tf.slice(inflow, [0, 0], [-1, 1])), [1]);
@@ -63,7 +66,7 @@ export function route(
   scheme: Scheme,
   inflow: tf.Tensor,
   options: RouteOptions,
-): Routed {
+): RouteResult {
   const { dt, interval, start = 'dry', ...rest } = { ...options };
   requireNoOtherOptions('route', rest);
   requireNetwork('route', network);

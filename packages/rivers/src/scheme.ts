@@ -4,11 +4,12 @@ import type { NamedTensors } from '@thalweg/core';
 /** One number for all reaches, or one for each in the network's order. */
 export type ReachValues = number | ArrayLike<number> | tf.Tensor;
 
-export type MethodName = 'muskingum' | 'muskingum-cunge';
+/** How a reach passes water on. */
+export type RoutingMethod = 'muskingum' | 'muskingum-cunge';
 
 /** A method with its parameters. It owns no tensors. */
 export interface Scheme {
-  readonly method: MethodName;
+  readonly method: RoutingMethod;
   readonly parameters: Readonly<Record<string, ReachValues>>;
 }
 
@@ -20,7 +21,8 @@ export interface RiverState {
   readonly storage: tf.Tensor;
 }
 
-export interface Routed {
+/** The discharge of each reach over time, and the state to go on from. */
+export interface RouteResult {
   /** In m³/s, shaped like the inflow. */
   readonly discharge: tf.Tensor;
   /** After the last step. */
@@ -52,7 +54,7 @@ export interface Method {
   readonly limits: Readonly<Record<string, Limit>>;
   /** For each parameter that can be learned: its value after a shift of any size. A shift of 0 keeps it. */
   readonly shifts: Readonly<Record<string, (value: tf.Tensor, shift: tf.Tensor) => tf.Tensor>>;
-  run(problem: Problem, clock: Clock): Routed;
+  run(problem: Problem, clock: Clock): RouteResult;
 }
 
 export function positive(unit: string): Limit {

@@ -1,7 +1,8 @@
 // Callers keep their own order of reaches, and a solve needs the network's.
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { describeValue, isTracing, mapTree, solveTree } from '@thalweg/tensor';
+import { isTracing, mapTree } from '@thalweg/tensor';
+import { describeValue, solveTree } from '@thalweg/tensor/internal';
 import type { RiverNetwork } from './network.js';
 import { showId } from './reach-id.js';
 

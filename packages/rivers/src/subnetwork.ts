@@ -1,7 +1,8 @@
 import { ThalwegError } from '@thalweg/core';
-import { type RiverNetwork, requireNetwork, riverNetwork } from './network.js';
+import { createRiverNetwork, type RiverNetwork, requireNetwork } from './network.js';
 import { type ReachId, showId } from './reach-id.js';
 
+/** The part of a river network that drains to some gauges. */
 export interface Subnetwork {
   readonly network: RiverNetwork;
   /** The index of each of its reaches in the whole network, with which to gather their values. */
@@ -24,7 +25,7 @@ export function gaugeSubnetwork(whole: RiverNetwork, gauges: ArrayLike<ReachId>)
   }
   for (const reach of order.toReversed()) if (isKept[downstream[reach]]) isKept[reach] = 1;
   const reaches = order.filter((reach) => isKept[reach]).sort();
-  const network = riverNetwork({
+  const network = createRiverNetwork({
     ids: Array.from(reaches, (reach) => ids[reach]),
     downstream: Array.from(reaches, (reach) => (isKept[downstream[reach]] ? ids[downstream[reach]] : null)),
   });

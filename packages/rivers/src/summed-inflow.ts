@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { filterTree, scoped } from '@thalweg/tensor';
+import { scoped } from '@thalweg/tensor';
+import { filterTree } from '@thalweg/tensor/internal';
 import { type RiverNetwork, requireNetwork } from './network.js';
 import { requireInflow, sort, sortingOf, unsort } from './sorted.js';
 

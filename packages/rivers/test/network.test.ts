@@ -2,7 +2,13 @@ import { ThalwegError } from '@thalweg/core';
 import { formatCsv, parseTable } from '@thalweg/data';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { inflowFromTable, riverFromRapid, riverFromTable, riverNetwork, riverToTable } from '../src/index.js';
+import {
+  createRiverNetwork,
+  inflowFromTable,
+  riverFromRapid,
+  riverFromTable,
+  tableFromRiver,
+} from '../src/index.js';
 
 const table = (rows) => parseTable(rows.replaceAll(' ', '\n'));
 const read = (rows, options) => riverFromTable(table(rows), { name: 'net.csv', ...options });
@@ -34,7 +40,7 @@ test('any forest, with any ids in any order, is sorted upstream first', () => {
         place,
       }));
       links.sort((a, b) => a.place - b.place);
-      const { ids, downstream, order } = riverNetwork({
+      const { ids, downstream, order } = createRiverNetwork({
         ids: links.map(({ one }) => one),
         downstream: links.map(({ next }) => next),
       });
@@ -50,8 +56,8 @@ test('any forest, with any ids in any order, is sorted upstream first', () => {
 
 test('a long chain needs no deep stack, and a long loop is named briefly', () => {
   const ids = Array.from({ length: 50_000 }, (_, i) => i + 1);
-  expect(riverNetwork({ ids, downstream: ids.map((id) => id - 1) }).order[0]).toBe(49_999);
-  expect(() => riverNetwork({ ids, downstream: ids.map((id) => id - 1 || 50_000) })).toThrow(
+  expect(createRiverNetwork({ ids, downstream: ids.map((id) => id - 1) }).order[0]).toBe(49_999);
+  expect(() => createRiverNetwork({ ids, downstream: ids.map((id) => id - 1 || 50_000) })).toThrow(
     /→ 49994 more → 1 form a loop/,
   );
 });
@@ -75,7 +81,7 @@ test('the columns choose the method, and a river is written as it is read', () =
   const notices = [];
   expect(read(both, { onNotice: (message) => notices.push(message) }).scheme.method).toBe('muskingum');
   expect(notices).toEqual([expect.stringContaining('routing by k and x')]);
-  expect(formatCsv(riverToTable(read(both, { method: 'muskingum-cunge' })))).toBe(
+  expect(formatCsv(tableFromRiver(read(both, { method: 'muskingum-cunge' })))).toBe(
     'id,downstream,length,slope,roughness,width_scale,width_exponent\nA,7,500,0.01,0.03,9,0.5\n7,0,400,0,0.03,8,0.5\n',
   );
   expect(() => read('id,downstream,k,slope 1,0,9,0.1')).toThrow(/"k" and "x", or "length" and "slope"/);

@@ -3,10 +3,10 @@ import { compile, grad, init } from '@thalweg/tensor';
 import { afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import {
   channelFlow,
+  createRiverNetwork,
   gaugeSubnetwork,
   muskingum,
   muskingumCunge,
-  riverNetwork,
   route,
   shiftScheme,
   summedInflow,
@@ -114,7 +114,7 @@ test('the channel has the depth, width and speeds that its formulas give', () =>
 test('Muskingum-Cunge moves and spreads a small wave as the diffusion equation does', () => {
   const [count, reach, fall, base, dt] = [21, 2000, 0.001, 50, 900];
   const ids = Array.from({ length: count }, (_, i) => i + 1);
-  const chain = riverNetwork({ ids, downstream: ids.map((id) => (id < count ? id + 1 : 0)) });
+  const chain = createRiverNetwork({ ids, downstream: ids.map((id) => (id < count ? id + 1 : 0)) });
   const scheme = muskingumCunge({ length: reach, slope: fall });
   const wave = Array.from({ length: 100 }, (_, t) => base + Math.exp(-(((t - 12) / 4) ** 2)));
   const inflow = tf.pad(tf.tensor([wave]), [

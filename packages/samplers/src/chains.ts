@@ -1,7 +1,8 @@
 // Arithmetic on batches of chains, `[chains, ...event]`, for any shape of event.
 import * as tf from '@tensorflow/tfjs-core';
 import { type Energy, ThalwegError } from '@thalweg/core';
-import { checkedEnergy, describeValue, flatten, valueAndGrad } from '@thalweg/tensor';
+import { flatten, valueAndGrad } from '@thalweg/tensor';
+import { checkedEnergy, describeValue } from '@thalweg/tensor/internal';
 
 export function requirePosition(caller: string, position: tf.Tensor): void {
   if (position instanceof tf.Tensor && position.dtype === 'float32' && position.rank > 0) return;

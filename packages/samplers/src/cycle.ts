@@ -1,17 +1,17 @@
 import {
   type ChainState,
   type NamedTensors,
-  requireFunction,
   type Sampler,
   ThalwegError,
   type Transition,
   type WarmupProgress,
 } from '@thalweg/core';
+import { requireFunction } from '@thalweg/core/internal';
 import { split } from '@thalweg/tensor';
 import { defineSampler, probeOf } from './define-sampler.js';
 import { labelled, unlabelled } from './labels.js';
 
-export interface CycleState extends ChainState {
+interface CycleState extends ChainState {
   /** Each sampler's state after its last turn, which holds its step count and tuning. */
   readonly parts: Readonly<Record<string, ChainState>>;
 }
@@ -20,7 +20,7 @@ export interface CycleState extends ChainState {
  * One step of each sampler in turn. If they all leave a density invariant, so does this.
  * Their diagnostics are named after them: `cycle({ jump, walk })` reports `jump.acceptance` and `walk.acceptance`.
  */
-export function cycle(samplers: Readonly<Record<string, Sampler>>): Sampler<CycleState> {
+export function cycle(samplers: Readonly<Record<string, Sampler>>): Sampler {
   const entries = Object.entries(samplers ?? {});
   if (entries.length === 0)
     throw new ThalwegError('cycle: expected at least one sampler, as in cycle({ walk }).');

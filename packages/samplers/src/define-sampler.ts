@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { ChainState, Key, Sampler } from '@thalweg/core';
-import { mapTree, requireKey, scoped } from '@thalweg/tensor';
+import { mapTree, scoped } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { requirePosition } from './chains.js';
 
 /** Calls each function that a sampler was given. While those compute the same thing, so does the sampler. */

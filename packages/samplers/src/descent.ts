@@ -1,36 +1,35 @@
 // Samplers without noise. They find modes, and do not sample exp(−E).
 import * as tf from '@tensorflow/tfjs-core';
+import { type ChainState, type Energy, type Sampler, ThalwegError, type Tunable } from '@thalweg/core';
 import {
-  type ChainState,
-  type Energy,
   type Requirement,
   requireFraction,
   requireNoOtherOptions,
   requirePositive,
-  type Sampler,
-  ThalwegError,
-  type Tunable,
-} from '@thalweg/core';
-import { checkedEnergy, grad, tunable } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { grad } from '@thalweg/tensor';
+import { checkedEnergy, tunable } from '@thalweg/tensor/internal';
 import { carriedMomentum, counter, increment } from './chains.js';
 import { defineSampler } from './define-sampler.js';
 
+/** The options of {@link gradientDescent}. */
 export interface GradientDescentOptions {
   /** h. Default 0.001. */
   stepSize?: Tunable;
 }
 
-export interface GradientDescentState extends ChainState {
+interface GradientDescentState extends ChainState {
   /** Steps taken, which schedules are read at. */
   readonly step: tf.Tensor;
 }
 
+/** The options of {@link nesterov}. */
 export interface NesterovOptions extends GradientDescentOptions {
   /** μ, from 0 to below 1. Default 0.9. */
   momentum?: Tunable;
 }
 
-export interface NesterovState extends GradientDescentState {
+interface NesterovState extends GradientDescentState {
   readonly velocity: tf.Tensor;
 }
 
@@ -38,7 +37,7 @@ export interface NesterovState extends GradientDescentState {
 export function gradientDescent(
   energy: Energy,
   { stepSize = 1e-3, ...rest }: GradientDescentOptions = {},
-): Sampler<GradientDescentState> {
+): Sampler {
   requireNoOtherOptions('gradientDescent', rest);
   const gradient = grad(checkedEnergy('gradientDescent', energy));
   const stepSizeAt = tunable('gradientDescent', 'stepSize', stepSize, requirePositive);
@@ -64,7 +63,7 @@ const requireDamping: Requirement = (caller, values) => {
 export function nesterov(
   energy: Energy,
   { stepSize = 1e-3, momentum = 0.9, ...rest }: NesterovOptions = {},
-): Sampler<NesterovState> {
+): Sampler {
   requireNoOtherOptions('nesterov', rest);
   const gradient = grad(checkedEnergy('nesterov', energy));
   const stepSizeAt = tunable('nesterov', 'stepSize', stepSize, requirePositive);

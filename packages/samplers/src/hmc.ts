@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Energy, requirePositiveCount, type Sampler } from '@thalweg/core';
+import type { Energy, Sampler } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
 import { leapfrog, type PhasePoint } from '@thalweg/integrators';
 import { scan, split } from '@thalweg/tensor';
 import { increment, type Point, pointOf, pointsOf } from './chains.js';
@@ -15,13 +16,13 @@ export interface HmcOptions extends TuningOptions, JitterOptions {
   leapfrogSteps?: number;
 }
 
-export interface HmcState extends Point, Tuning {}
+interface HmcState extends Point, Tuning {}
 
 /**
  * Hamiltonian Monte Carlo. It draws p from N(0, M), follows H = E(x) + ½ pᵀM⁻¹p by leapfrog steps, and accepts the
  * end with probability min(1, exp(−ΔH)).
  */
-export function hmc(energy: Energy, options: HmcOptions = {}): Sampler<HmcState> {
+export function hmc(energy: Energy, options: HmcOptions = {}): Sampler {
   const { leapfrogSteps = 10, jitter, ...rest } = options;
   requirePositiveCount('hmc', { leapfrogSteps });
   const tuning = tuner('hmc', rest, { stepSize: 0.1, targetAcceptance: 0.8, adaptMass: 'diagonal' });

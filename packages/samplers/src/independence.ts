@@ -1,13 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type ChainState,
-  type Energy,
-  type Key,
-  requireFunction,
-  type Sampler,
-  ThalwegError,
-} from '@thalweg/core';
-import { checkedEnergy, describeValue, split } from '@thalweg/tensor';
+import { type ChainState, type Energy, type Key, type Sampler, ThalwegError } from '@thalweg/core';
+import { requireFunction } from '@thalweg/core/internal';
+import { split } from '@thalweg/tensor';
+import { checkedEnergy, describeValue } from '@thalweg/tensor/internal';
 import { defineSampler } from './define-sampler.js';
 import { metropolis } from './metropolis.js';
 
@@ -19,7 +14,7 @@ export interface Proposal {
   logProb(x: tf.Tensor): tf.Tensor;
 }
 
-export interface IndependenceState extends ChainState {
+interface IndependenceState extends ChainState {
   readonly energy: tf.Tensor;
   /** −E − log q. */
   readonly logWeight: tf.Tensor;
@@ -29,7 +24,7 @@ export interface IndependenceState extends ChainState {
  * Proposes y from q whatever the present x, and accepts with probability min(1, w(y)/w(x)), where w = exp(−E)/q.
  * It jumps between modes that no local move would connect, so each gets its right weight.
  */
-export function independence(energy: Energy, proposal: Proposal): Sampler<IndependenceState> {
+export function independence(energy: Energy, proposal: Proposal): Sampler {
   requireFunction('independence', {
     'proposal.generate': proposal?.generate,
     'proposal.logProb': proposal?.logProb,

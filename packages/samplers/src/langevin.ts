@@ -1,18 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type ChainState,
-  type Energy,
-  requireNonNegative,
-  requireNoOtherOptions,
-  requirePositive,
-  type Sampler,
-  ThalwegError,
-  type Tunable,
-} from '@thalweg/core';
-import { checkedEnergy, grad, normal, tunable } from '@thalweg/tensor';
+import { type ChainState, type Energy, type Sampler, ThalwegError, type Tunable } from '@thalweg/core';
+import { requireNonNegative, requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
+import { grad, normal } from '@thalweg/tensor';
+import { checkedEnergy, tunable } from '@thalweg/tensor/internal';
 import { counter, increment } from './chains.js';
 import { defineSampler } from './define-sampler.js';
 
+/** The options of {@link langevin}. */
 export interface LangevinOptions {
   /** h. Default 0.001. */
   stepSize?: Tunable;
@@ -22,7 +16,7 @@ export interface LangevinOptions {
   clamp?: readonly [low: number, high: number];
 }
 
-export interface LangevinState extends ChainState {
+interface LangevinState extends ChainState {
   /** Steps taken, which schedules are read at. */
   readonly step: tf.Tensor;
 }
@@ -38,7 +32,7 @@ function clamping(bounds: readonly [number, number]): (x: tf.Tensor) => tf.Tenso
 }
 
 /** x ← x − h∇E(x) + s√(2h) z, with z standard normal. Nothing is rejected, so its samples have a bias of order h. */
-export function langevin(energy: Energy, options: LangevinOptions = {}): Sampler<LangevinState> {
+export function langevin(energy: Energy, options: LangevinOptions = {}): Sampler {
   const { stepSize = 1e-3, noiseScale = 1, clamp, ...rest } = options;
   requireNoOtherOptions('langevin', rest);
   const confine = clamp === undefined ? (x: tf.Tensor): tf.Tensor => x : clamping(clamp);
@@ -46,7 +40,7 @@ export function langevin(energy: Energy, options: LangevinOptions = {}): Sampler
   const stepSizeAt = tunable('langevin', 'stepSize', stepSize, requirePositive);
   const noiseScaleAt = tunable('langevin', 'noiseScale', noiseScale, requireNonNegative);
 
-  return defineSampler('langevin', {
+  return defineSampler<LangevinState>('langevin', {
     probe: (x) => energy(x),
     init: (position, earlier) => ({ position, step: counter(earlier?.step) }),
     step(key, { position, step }) {

@@ -10,14 +10,14 @@ import { type Tuning, type TuningOptions, tuner } from './tuning/tuner.js';
 /** By default `stepSize` is 0.1, and `targetAcceptance` is 0.574, the best in many dimensions. */
 export type MalaOptions = TuningOptions;
 
-export interface MalaState extends Point, Tuning {}
+interface MalaState extends Point, Tuning {}
 
 /**
  * The Metropolis-adjusted Langevin algorithm. It proposes y = x − h∇E(x) + √(2h) z, and accepts with probability
  * min(1, exp(E(x) − E(y) + ½|z|² − |x − y + h∇E(y)|²/4h)), which leaves exp(−E) exactly invariant.
  * With a mass M, the drift is multiplied by M⁻¹, and z has that covariance.
  */
-export function mala(energy: Energy, options: MalaOptions = {}): Sampler<MalaState> {
+export function mala(energy: Energy, options: MalaOptions = {}): Sampler {
   const tuning = tuner('mala', options, { stepSize: 0.1, targetAcceptance: 0.574, adaptMass: 'none' });
   const pointAt = pointsOf('mala', energy);
 

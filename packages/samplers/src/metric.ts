@@ -1,7 +1,8 @@
 // The kinetic energy of a metric G that depends on the position.
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, ThalwegError } from '@thalweg/core';
-import { describeValue, normal, scan, stopGradient, withoutGradient } from '@thalweg/tensor';
+import { normal, scan, stopGradient, withoutGradient } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { asRows, dimensionOf, dot } from './chains.js';
 
 /** From positions to `[chains, d]`, the diagonal of G, or to `[chains, d, d]`, over the flattened event. */

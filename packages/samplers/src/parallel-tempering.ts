@@ -4,20 +4,20 @@ import {
   type Energy,
   type Key,
   type NamedTensors,
-  requireFunction,
-  requireNoOtherOptions,
-  requirePositive,
   type Sampler,
   ThalwegError,
   type Transition,
   type WarmupProgress,
 } from '@thalweg/core';
-import { checkedEnergy, foldIn, mapTree, scan, split, uniform } from '@thalweg/tensor';
+import { requireFunction, requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
+import { foldIn, mapTree, scan, split, uniform } from '@thalweg/tensor';
+import { checkedEnergy } from '@thalweg/tensor/internal';
 import { whereChains } from './chains.js';
 import { defineSampler, probeOf } from './define-sampler.js';
 import { labelled, unlabelled } from './labels.js';
 import { mala } from './mala.js';
 
+/** The options of {@link parallelTempering}. */
 export interface ParallelTemperingOptions {
   /** They start at 1 and rise. Default 1, 2, 4 and so on to 128. */
   temperatures?: readonly number[];

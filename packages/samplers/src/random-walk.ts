@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { ChainState, Energy, Sampler } from '@thalweg/core';
-import { checkedEnergy, split } from '@thalweg/tensor';
+import { split } from '@thalweg/tensor';
+import { checkedEnergy } from '@thalweg/tensor/internal';
 import { increment } from './chains.js';
 import { defineSampler } from './define-sampler.js';
 import { metropolis } from './metropolis.js';
@@ -10,12 +11,12 @@ import { type Tuning, type TuningOptions, tuner } from './tuning/tuner.js';
 /** By default `stepSize` is 1, and `targetAcceptance` is 0.234, the best in many dimensions. */
 export type RandomWalkOptions = TuningOptions;
 
-export interface RandomWalkState extends ChainState, Tuning {
+interface RandomWalkState extends ChainState, Tuning {
   readonly energy: tf.Tensor;
 }
 
 /** Proposes y = x + h z, with z from N(0, M⁻¹), and accepts with probability min(1, exp(E(x) − E(y))). It needs no gradient. */
-export function randomWalk(energy: Energy, options: RandomWalkOptions = {}): Sampler<RandomWalkState> {
+export function randomWalk(energy: Energy, options: RandomWalkOptions = {}): Sampler {
   const tuning = tuner('randomWalk', options, { stepSize: 1, targetAcceptance: 0.234, adaptMass: 'none' });
   const evaluate = checkedEnergy('randomWalk', energy);
 

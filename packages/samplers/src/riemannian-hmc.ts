@@ -1,14 +1,14 @@
 import * as tf from '@tensorflow/tfjs-core';
+import type { Energy, Sampler } from '@thalweg/core';
 import {
-  type Energy,
   requireFunction,
   requireNoOtherOptions,
   requirePositive,
   requirePositiveCount,
-  type Sampler,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { generalizedLeapfrog, type ImplicitPhasePoint } from '@thalweg/integrators';
-import { checkedEnergy, scan, split } from '@thalweg/tensor';
+import { scan, split } from '@thalweg/tensor';
+import { checkedEnergy } from '@thalweg/tensor/internal';
 import { increment, type Point, pointOf, pointsOf, whereChains } from './chains.js';
 import { defineSampler } from './define-sampler.js';
 import { type Metric, metricAt } from './metric.js';
@@ -31,7 +31,7 @@ export interface RiemannianHmcOptions
 }
 
 /** The tuning is that of the step size alone. */
-export interface RiemannianHmcState extends Point, Tuning {
+interface RiemannianHmcState extends Point, Tuning {
   /** log det G. */
   readonly logDeterminant: tf.Tensor;
 }
@@ -42,7 +42,7 @@ const NAME = 'riemannianHmc';
  * Hamiltonian Monte Carlo whose mass G(x) depends on the position: H = E(x) + ½ pᵀG⁻¹p + ½ log det G, followed by
  * the generalised leapfrog. A path whose implicit equations were not solved cannot be retraced, and is rejected.
  */
-export function riemannianHmc(energy: Energy, options: RiemannianHmcOptions): Sampler<RiemannianHmcState> {
+export function riemannianHmc(energy: Energy, options: RiemannianHmcOptions): Sampler {
   requireFunction(NAME, { metric: options?.metric });
   const { metric, leapfrogSteps = 10, sweeps = 8, tolerance = 1e-3, ...others } = options;
   const { stepSize, targetAcceptance, jitter, ...rest } = others;

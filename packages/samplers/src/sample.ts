@@ -1,21 +1,20 @@
 import type * as tf from '@tensorflow/tfjs-core';
+import { type Key, type NamedTensors, type Sampler, ThalwegError } from '@thalweg/core';
 import {
-  type Key,
-  type NamedTensors,
   requireBoolean,
   requireCount,
   requireFunction,
   requireNoOtherOptions,
   requirePositiveCount,
-  type Sampler,
-  ThalwegError,
-} from '@thalweg/core';
-import { callCompiled, isTracing, requireKey, scoped, withoutGradient } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { isTracing, scoped, withoutGradient } from '@thalweg/tensor';
+import { callCompiled, requireKey } from '@thalweg/tensor/internal';
 import { requirePosition } from './chains.js';
 import { probeOf } from './define-sampler.js';
 import { checkedInPlan, failure, soundChains } from './failure.js';
 import { type Lengths, type Run, runChains } from './run.js';
 
+/** The options of {@link sample}. */
 export interface SampleOptions {
   key: Key;
   /** Where the chains start: `[chains, ...event]`. */
@@ -29,6 +28,7 @@ export interface SampleOptions {
   thin?: number;
 }
 
+/** Where the chains ended, and how they fared. */
 export interface SampleResult {
   /** The last positions, shaped like `initial`. */
   readonly samples: tf.Tensor;

@@ -1,17 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type ChainState,
-  type Energy,
-  requireNonNegative,
-  requireNoOtherOptions,
-  requirePositive,
-  type Sampler,
-  type Tunable,
-} from '@thalweg/core';
-import { checkedEnergy, grad, normal, tunable } from '@thalweg/tensor';
+import type { ChainState, Energy, Sampler, Tunable } from '@thalweg/core';
+import { requireNonNegative, requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
+import { grad, normal } from '@thalweg/tensor';
+import { checkedEnergy, tunable } from '@thalweg/tensor/internal';
 import { carriedMomentum, counter, increment } from './chains.js';
 import { defineSampler } from './define-sampler.js';
 
+/** The options of {@link underdampedLangevin}. */
 export interface UnderdampedLangevinOptions {
   /** h. Default 0.05. */
   stepSize?: Tunable;
@@ -21,7 +16,7 @@ export interface UnderdampedLangevinOptions {
   noiseScale?: Tunable;
 }
 
-export interface UnderdampedLangevinState extends ChainState {
+interface UnderdampedLangevinState extends ChainState {
   /** It starts at 0. */
   readonly momentum: tf.Tensor;
   readonly gradient: tf.Tensor;
@@ -38,7 +33,7 @@ const NAME = 'underdampedLangevin';
 export function underdampedLangevin(
   energy: Energy,
   { stepSize = 0.05, friction = 1, noiseScale = 1, ...rest }: UnderdampedLangevinOptions = {},
-): Sampler<UnderdampedLangevinState> {
+): Sampler {
   requireNoOtherOptions(NAME, rest);
   const slope = grad(checkedEnergy(NAME, energy));
   const stepSizeAt = tunable(NAME, 'stepSize', stepSize, requirePositive);

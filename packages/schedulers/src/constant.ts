@@ -1,4 +1,5 @@
-import { requireFinite, type Schedule } from '@thalweg/core';
+import type { Schedule } from '@thalweg/core';
+import { requireFinite } from '@thalweg/core/internal';
 
 /** s(t) = value. */
 export function constant(value: number): Schedule {

@@ -1,11 +1,12 @@
+import type { Schedule } from '@thalweg/core';
 import {
   requireFinite,
   requireFraction,
   requireNoOtherOptions,
   requirePositiveCount,
-  type Schedule,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 
+/** The options of {@link cyclic}. */
 export interface CyclicOptions {
   /** The value at the start and the end of each cycle. */
   from: number;

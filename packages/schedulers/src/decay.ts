@@ -1,14 +1,14 @@
+import { type Schedule, ThalwegError } from '@thalweg/core';
 import {
   requireFraction,
   requireNonNegative,
   requireNoOtherOptions,
   requirePositive,
   requirePositiveCount,
-  type Schedule,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { milestoneCounter } from './milestones.js';
 
+/** Where a decay starts, and where it stops. */
 export interface DecayOptions {
   /** The value at step 0. */
   from: number;
@@ -16,13 +16,15 @@ export interface DecayOptions {
   floor?: number;
 }
 
-export interface ExponentialOptions extends DecayOptions {
+/** The options of {@link exponentialDecay}. */
+export interface ExponentialDecayOptions extends DecayOptions {
   /** The factor by which the value falls in `steps` steps: above 0, and at most 1. */
   rate: number;
   /** Default 1. */
   steps?: number;
 }
 
+/** The options of {@link stepDecay}. */
 export interface StepDecayOptions extends DecayOptions {
   /** The factor of each drop: above 0, and at most 1. Default 0.1. */
   rate?: number;
@@ -30,14 +32,16 @@ export interface StepDecayOptions extends DecayOptions {
   steps: number;
 }
 
-export interface MultiStepOptions extends DecayOptions {
+/** The options of {@link multiStepDecay}. */
+export interface MultiStepDecayOptions extends DecayOptions {
   /** The factor of each drop: above 0, and at most 1. Default 0.1. */
   rate?: number;
   /** The steps at which the value drops, in rising order. */
   milestones: readonly number[];
 }
 
-export interface InverseTimeOptions extends DecayOptions {
+/** The options of {@link inverseTimeDecay}. */
+export interface InverseTimeDecayOptions extends DecayOptions {
   /** How much the divisor grows in `steps` steps. */
   rate: number;
   /** Default 1. */
@@ -65,10 +69,10 @@ function geometric(caller: string, options: DecayOptions, rate: number, exponent
 }
 
 /** s(t) = max(floor, from · rate^(t / steps)). */
-export function exponential(options: ExponentialOptions): Schedule {
+export function exponentialDecay(options: ExponentialDecayOptions): Schedule {
   const { rate, steps = 1, ...ends } = { ...options };
-  requirePositiveCount('exponential', { steps });
-  return geometric('exponential', ends, rate, (step) => step / steps);
+  requirePositiveCount('exponentialDecay', { steps });
+  return geometric('exponentialDecay', ends, rate, (step) => step / steps);
 }
 
 /** s(t) = max(floor, from · rate^⌊t / steps⌋). */
@@ -79,16 +83,16 @@ export function stepDecay(options: StepDecayOptions): Schedule {
 }
 
 /** s(t) = max(floor, from · rateᵏ), where k milestones are at or before t. */
-export function multiStep(options: MultiStepOptions): Schedule {
+export function multiStepDecay(options: MultiStepDecayOptions): Schedule {
   const { rate = 0.1, milestones, ...ends } = { ...options };
-  return geometric('multiStep', ends, rate, milestoneCounter('multiStep', milestones));
+  return geometric('multiStepDecay', ends, rate, milestoneCounter('multiStepDecay', milestones));
 }
 
 /** s(t) = max(floor, from / (1 + rate · t / steps)ᵖ). */
-export function inverseTime(options: InverseTimeOptions): Schedule {
+export function inverseTimeDecay(options: InverseTimeDecayOptions): Schedule {
   const { rate, steps = 1, power = 1, ...ends } = { ...options };
-  requireNonNegative('inverseTime', { rate });
-  requirePositive('inverseTime', { power });
-  requirePositiveCount('inverseTime', { steps });
-  return decay('inverseTime', ends, (step) => (1 + (rate * step) / steps) ** -power);
+  requireNonNegative('inverseTimeDecay', { rate });
+  requirePositive('inverseTimeDecay', { power });
+  requirePositiveCount('inverseTimeDecay', { steps });
+  return decay('inverseTimeDecay', ends, (step) => (1 + (rate * step) / steps) ** -power);
 }

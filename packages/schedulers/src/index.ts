@@ -2,18 +2,24 @@ export { constant } from './constant.js';
 export { type CyclicOptions, cyclic } from './cyclic.js';
 export {
   type DecayOptions,
-  type ExponentialOptions,
-  exponential,
-  type InverseTimeOptions,
-  inverseTime,
-  type MultiStepOptions,
-  multiStep,
+  type ExponentialDecayOptions,
+  exponentialDecay,
+  type InverseTimeDecayOptions,
+  inverseTimeDecay,
+  type MultiStepDecayOptions,
+  multiStepDecay,
   type StepDecayOptions,
   stepDecay,
 } from './decay.js';
 export { type OneCycleOptions, oneCycle } from './one-cycle.js';
-export { cosine, linear, type PolynomialOptions, polynomial, type RampOptions } from './ramp.js';
+export {
+  cosineRamp,
+  linearRamp,
+  type PolynomialRampOptions,
+  polynomialRamp,
+  type RampOptions,
+} from './ramp.js';
 export { type CosineRestartsOptions, cosineRestarts } from './restarts.js';
 export { type SequenceOptions, sequence } from './sequence.js';
-export { type Stepper, type StepperState, stepper } from './stepper.js';
+export { createStepper, type Stepper, type StepperState } from './stepper.js';
 export { type WarmupOptions, warmup } from './warmup.js';

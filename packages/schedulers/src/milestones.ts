@@ -1,4 +1,5 @@
-import { requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
 
 /** Checks steps at which something changes, and gives a function that counts those that a step has reached. */
 export function milestoneCounter(caller: string, milestones: readonly number[]): (step: number) => number {

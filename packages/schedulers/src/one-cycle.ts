@@ -1,13 +1,14 @@
+import type { Schedule } from '@thalweg/core';
 import {
   requireFraction,
   requireNonNegative,
   requireNoOtherOptions,
   requireOneOf,
   requirePositiveCount,
-  type Schedule,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { EASES } from './ramp.js';
 
+/** The options of {@link oneCycle}. */
 export interface OneCycleOptions {
   /** The highest value. */
   peak: number;

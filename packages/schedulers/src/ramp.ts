@@ -1,11 +1,12 @@
+import type { Schedule } from '@thalweg/core';
 import {
   requireFinite,
   requireNoOtherOptions,
   requirePositive,
   requirePositiveCount,
-  type Schedule,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 
+/** The options of {@link cosineRamp} and {@link linearRamp}. */
 export interface RampOptions {
   /** The value at step 0. */
   from: number;
@@ -14,7 +15,8 @@ export interface RampOptions {
   steps: number;
 }
 
-export interface PolynomialOptions extends RampOptions {
+/** The options of {@link polynomialRamp}. */
+export interface PolynomialRampOptions extends RampOptions {
   /** Above 0. Default 1, which is a line. */
   power?: number;
 }
@@ -35,18 +37,18 @@ export function ramp(caller: string, options: RampOptions, ease: (progress: numb
 }
 
 /** s(t) = from + (to − from) u, where u = min(t / steps, 1). */
-export function linear(options: RampOptions): Schedule {
-  return ramp('linear', options, EASES.linear);
+export function linearRamp(options: RampOptions): Schedule {
+  return ramp('linearRamp', options, EASES.linear);
 }
 
 /** s(t) = from + (to − from) (1 − cos πu) / 2, where u = min(t / steps, 1). */
-export function cosine(options: RampOptions): Schedule {
-  return ramp('cosine', options, EASES.cosine);
+export function cosineRamp(options: RampOptions): Schedule {
+  return ramp('cosineRamp', options, EASES.cosine);
 }
 
 /** s(t) = to + (from − to) (1 − u)ᵖ, where u = min(t / steps, 1). */
-export function polynomial(options: PolynomialOptions): Schedule {
+export function polynomialRamp(options: PolynomialRampOptions): Schedule {
   const { power = 1, ...ends } = { ...options };
-  requirePositive('polynomial', { power });
-  return ramp('polynomial', ends, (u) => 1 - (1 - u) ** power);
+  requirePositive('polynomialRamp', { power });
+  return ramp('polynomialRamp', ends, (u) => 1 - (1 - u) ** power);
 }

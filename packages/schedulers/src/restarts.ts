@@ -1,6 +1,8 @@
-import { requirePositiveCount, type Schedule } from '@thalweg/core';
+import type { Schedule } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
 import { EASES, ramp } from './ramp.js';
 
+/** The options of {@link cosineRestarts}. */
 export interface CosineRestartsOptions {
   /** The value at the start of each cycle. */
   from: number;

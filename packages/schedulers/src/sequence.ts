@@ -1,6 +1,8 @@
-import { requireFunction, requireNoOtherOptions, type Schedule, ThalwegError } from '@thalweg/core';
+import { type Schedule, ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
 import { milestoneCounter } from './milestones.js';
 
+/** The options of {@link sequence}. */
 export interface SequenceOptions {
   /** The step at which each schedule after the first takes over, in rising order. */
   milestones: readonly number[];

@@ -1,10 +1,12 @@
-import { requireCount, requireFunction, type Schedule } from '@thalweg/core';
+import type { Schedule } from '@thalweg/core';
+import { requireCount, requireFunction } from '@thalweg/core/internal';
 
 /** Where a stepper is. It is plain data, for `JSON.stringify`. */
 export interface StepperState {
   readonly stepsDone: number;
 }
 
+/** A schedule, and a count of the steps taken along it. */
 export interface Stepper extends StepperState {
   /** The schedule's value at step `stepsDone`. */
   readonly value: number;
@@ -12,14 +14,14 @@ export interface Stepper extends StepperState {
   step(): number;
   /** Goes back to step 0. */
   reset(): void;
-  save(): StepperState;
-  /** Goes to where a stepper was when it was saved. */
+  snapshot(): StepperState;
+  /** Goes to where a stepper was at its snapshot. */
   restore(state: StepperState): void;
 }
 
 /** Walks along a schedule, for a loop that does not count its own steps. */
-export function stepper(schedule: Schedule): Stepper {
-  requireFunction('stepper', { schedule });
+export function createStepper(schedule: Schedule): Stepper {
+  requireFunction('createStepper', { schedule });
   let stepsDone = 0;
   return {
     get stepsDone() {
@@ -32,7 +34,7 @@ export function stepper(schedule: Schedule): Stepper {
     reset() {
       stepsDone = 0;
     },
-    save: () => ({ stepsDone }),
+    snapshot: () => ({ stepsDone }),
     restore(state) {
       requireCount('stepper.restore', { 'state.stepsDone': state?.stepsDone });
       stepsDone = state.stepsDone;

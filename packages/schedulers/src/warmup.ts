@@ -1,11 +1,12 @@
+import type { Schedule } from '@thalweg/core';
 import {
   requireCount,
   requireFraction,
   requireFunction,
   requireNoOtherOptions,
-  type Schedule,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 
+/** The options of {@link warmup}. */
 export interface WarmupOptions {
   /** The length of the warm-up. With 0 there is none. */
   steps: number;

@@ -3,18 +3,18 @@ import { ThalwegError } from '@thalweg/core';
 import { describe, expect, test } from 'vitest';
 import {
   constant,
-  cosine,
+  cosineRamp,
   cosineRestarts,
+  createStepper,
   cyclic,
-  exponential,
-  inverseTime,
-  linear,
-  multiStep,
+  exponentialDecay,
+  inverseTimeDecay,
+  linearRamp,
+  multiStepDecay,
   oneCycle,
-  polynomial,
+  polynomialRamp,
   sequence,
   stepDecay,
-  stepper,
   warmup,
 } from '../src/index.js';
 import pytorch from './fixtures/pytorch.json';
@@ -22,15 +22,15 @@ import torchebm from './fixtures/torchebm.json';
 
 describe.each([
   ['constant', constant(0.3), 0.3],
-  ['linear', linear({ from: 0.1, to: 0.7, steps: 9 }), 0.7],
-  ['cosine', cosine({ from: 0.1, to: 0.001, steps: 11 }), 0.001],
-  ['exponential', exponential({ from: 2, rate: 0.8 }), 0],
-  ['exponential with a floor', exponential({ from: 2, rate: 0.8, floor: 0.5 }), 0.5],
-  ['multiStep', multiStep({ from: 2, milestones: [1, 4, 9], rate: 0.5 }), 0.25],
-  ['warmup', warmup(cosine({ from: 0.1, to: 0.001, steps: 8 }), { steps: 5 }), 0.001],
+  ['linearRamp', linearRamp({ from: 0.1, to: 0.7, steps: 9 }), 0.7],
+  ['cosineRamp', cosineRamp({ from: 0.1, to: 0.001, steps: 11 }), 0.001],
+  ['exponentialDecay', exponentialDecay({ from: 2, rate: 0.8 }), 0],
+  ['exponentialDecay with a floor', exponentialDecay({ from: 2, rate: 0.8, floor: 0.5 }), 0.5],
+  ['multiStepDecay', multiStepDecay({ from: 2, milestones: [1, 4, 9], rate: 0.5 }), 0.25],
+  ['warmup', warmup(cosineRamp({ from: 0.1, to: 0.001, steps: 8 }), { steps: 5 }), 0.001],
   [
     'warmup from a quarter',
-    warmup(linear({ from: 1, to: 0, steps: 10 }), { steps: 3, startFactor: 0.25 }),
+    warmup(linearRamp({ from: 1, to: 0, steps: 10 }), { steps: 3, startFactor: 0.25 }),
     0,
   ],
 ])('%s', (name, schedule, limit) => {
@@ -51,15 +51,15 @@ describe.each([
 });
 
 describe.each([
-  ['linear', linear({ from: 2, to: 0.5, steps: 30 })],
-  ['cosine', cosine({ from: 2, to: 0.1, steps: 40 })],
+  ['linearRamp', linearRamp({ from: 2, to: 0.5, steps: 30 })],
+  ['cosineRamp', cosineRamp({ from: 2, to: 0.1, steps: 40 })],
   ['cosineRestarts', cosineRestarts({ from: 2, to: 0.1, steps: 7 })],
   ['cosineRestarts that grow', cosineRestarts({ from: 2, to: 0.1, steps: 2, growth: 3 })],
-  ['exponential', exponential({ from: 2, rate: 0.9 })],
-  ['exponential', exponential({ from: 2, rate: 0.9 ** 7, steps: 7 })],
-  ['polynomial', polynomial({ from: 2, to: 0, steps: 30, power: 2.5 })],
+  ['exponentialDecay', exponentialDecay({ from: 2, rate: 0.9 })],
+  ['exponentialDecay', exponentialDecay({ from: 2, rate: 0.9 ** 7, steps: 7 })],
+  ['polynomialRamp', polynomialRamp({ from: 2, to: 0, steps: 30, power: 2.5 })],
   ['stepDecay', stepDecay({ from: 2, steps: 11 })],
-  ['multiStep', multiStep({ from: 2, milestones: [3, 4, 30] })],
+  ['multiStepDecay', multiStepDecay({ from: 2, milestones: [3, 4, 30] })],
   ['cyclic', cyclic({ from: 0.1, to: 2, stepsUp: 5 })],
   ['cyclic that halves', cyclic({ from: 0.1, to: 2, stepsUp: 3, stepsDown: 8, ratePerCycle: 0.5 })],
   ['cyclic that fades', cyclic({ from: 0.1, to: 2, stepsUp: 6, stepsDown: 2, ratePerStep: 0.95 })],
@@ -68,13 +68,13 @@ describe.each([
     'oneCycle with every option',
     oneCycle({ peak: 2, steps: 40, from: 0.2, to: 0.05, riseFraction: 0.44, shape: 'linear' }),
   ],
-  ['inverseTime', inverseTime({ from: 2, rate: 0.25 })],
+  ['inverseTimeDecay', inverseTimeDecay({ from: 2, rate: 0.25 })],
   [
     'sequence',
     sequence(
       [
-        linear({ from: 0.2, to: 2, steps: 5 }),
-        exponential({ from: 2, rate: 0.9 }),
+        linearRamp({ from: 0.2, to: 2, steps: 5 }),
+        exponentialDecay({ from: 2, rate: 0.9 }),
         stepDecay({ from: 2, steps: 4, rate: 0.5 }),
       ],
       { milestones: [8, 20] },
@@ -89,7 +89,7 @@ describe.each([
 });
 
 test('an inverse square root halves in three periods, and stops at its floor', () => {
-  const schedule = inverseTime({ from: 8, rate: 1, steps: 10, power: 0.5, floor: 1 });
+  const schedule = inverseTimeDecay({ from: 8, rate: 1, steps: 10, power: 0.5, floor: 1 });
   expect([0, 30, 150, 1e6].map(schedule)).toEqual([8, 4, 2, 1]);
 });
 
@@ -112,44 +112,47 @@ test('one cycle keeps within its ends, however short it is', () => {
 });
 
 test("a stepper walks as TorchEBM's schedulers do, resets, and goes on from a saved state", () => {
-  const schedule = warmup(cosine({ from: 0.1, to: 0.001, steps: 8 }), { steps: 5 });
+  const schedule = warmup(cosineRamp({ from: 0.1, to: 0.001, steps: 8 }), { steps: 5 });
   const [first, ...later] = torchebm.values.warmup;
-  const walker = stepper(schedule);
+  const walker = createStepper(schedule);
   for (const value of later.slice(0, 7)) expect(walker.step()).toBeCloseTo(value, 14);
-  const saved = JSON.stringify(walker.save());
+  const saved = JSON.stringify(walker.snapshot());
   walker.reset();
   expect(walker.stepsDone).toBe(0);
   expect(walker.value).toBeCloseTo(first, 14);
 
-  const resumed = stepper(schedule);
+  const resumed = createStepper(schedule);
   resumed.restore(JSON.parse(saved));
   for (const value of later.slice(7)) expect(resumed.step()).toBeCloseTo(value, 14);
 });
 
 test('a warm-up of no steps changes nothing', () => {
-  const schedule = warmup(linear({ from: 4, to: 0, steps: 2 }), { steps: 0 });
+  const schedule = warmup(linearRamp({ from: 4, to: 0, steps: 2 }), { steps: 0 });
   expect([0, 1, 2].map(schedule)).toEqual([4, 2, 0]);
 });
 
 test.each([
   [() => constant(Number.NaN), 'constant: value must be a finite number'],
-  [() => linear(), 'linear: from must be a finite number'],
-  [() => linear({ from: 1, to: 0, steps: 0 }), 'linear: steps must be a whole number'],
-  [() => cosine({ from: 1, to: 0, steps: 5, restarts: 2 }), 'cosine: there is no option "restarts"'],
-  [() => exponential({ from: 1, rate: 0 }), 'rate must be a positive number'],
-  [() => exponential({ from: 1, rate: 1.5 }), 'rate must be a number from 0 to 1'],
-  [() => exponential({ from: 1, rate: 0.5, floor: 2 }), 'floor must not exceed from'],
-  [() => polynomial({ from: 1, to: 0, steps: 5, power: 0 }), 'polynomial: power must be a positive number'],
+  [() => linearRamp(), 'linearRamp: from must be a finite number'],
+  [() => linearRamp({ from: 1, to: 0, steps: 0 }), 'linearRamp: steps must be a whole number'],
+  [() => cosineRamp({ from: 1, to: 0, steps: 5, restarts: 2 }), 'cosineRamp: there is no option "restarts"'],
+  [() => exponentialDecay({ from: 1, rate: 0 }), 'rate must be a positive number'],
+  [() => exponentialDecay({ from: 1, rate: 1.5 }), 'rate must be a number from 0 to 1'],
+  [() => exponentialDecay({ from: 1, rate: 0.5, floor: 2 }), 'floor must not exceed from'],
+  [
+    () => polynomialRamp({ from: 1, to: 0, steps: 5, power: 0 }),
+    'polynomialRamp: power must be a positive number',
+  ],
   [() => cosineRestarts({ from: 1, to: 0, steps: 5, growth: 0.5 }), 'growth must be a whole number'],
   [() => stepDecay({ from: 1, steps: 5, gamma: 0.1 }), 'stepDecay: there is no option "gamma"'],
-  [() => multiStep({ from: 1 }), 'multiStep: milestones must be an array'],
-  [() => multiStep({ from: 1, milestones: [5, 5] }), 'milestones must rise, got 5 after 5'],
-  [() => inverseTime({ from: 1, rate: -1 }), 'inverseTime: rate must be'],
+  [() => multiStepDecay({ from: 1 }), 'multiStepDecay: milestones must be an array'],
+  [() => multiStepDecay({ from: 1, milestones: [5, 5] }), 'milestones must rise, got 5 after 5'],
+  [() => inverseTimeDecay({ from: 1, rate: -1 }), 'inverseTimeDecay: rate must be'],
   [() => cyclic({ from: 0, to: 1 }), 'cyclic: stepsUp must be'],
   [() => oneCycle({ peak: 1, steps: 5, shape: 'cos' }), 'shape must be one of linear, cosine'],
   [() => sequence([constant(1)], { milestones: [3] }), 'sequence: expected an array of 2 schedules'],
   [() => sequence([constant(1), 2], { milestones: [3] }), 'schedules[1] must be a function'],
-  [() => stepper(constant(1)).restore({}), 'stepper.restore: state.stepsDone must be'],
+  [() => createStepper(constant(1)).restore({}), 'stepper.restore: state.stepsDone must be'],
   [() => warmup(0.1, { steps: 5 }), 'warmup: schedule must be a function'],
   [() => warmup(constant(1), { steps: 5, startFactor: 2 }), 'startFactor must be a number from 0 to 1'],
 ])('refuses a bad setting (%#)', (build, message) => {

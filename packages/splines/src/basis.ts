@@ -1,10 +1,10 @@
+import { ThalwegError } from '@thalweg/core';
 import {
   requireCount,
   requireFinite,
   requireNoOtherOptions,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { requireNumbers } from './checks.js';
 import { requireWithin } from './limits.js';
 
@@ -62,6 +62,7 @@ export function requireBasis(caller: string, basis: SplineBasis): void {
   }
 }
 
+/** The options of {@link uniformBasis}. */
 export interface UniformBasisOptions {
   /** Default 3. */
   degree?: number;

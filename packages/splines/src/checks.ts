@@ -1,5 +1,5 @@
 import { ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /** A value for a message, cut short if it is long. */
 export function show(value: unknown): string {

@@ -1,7 +1,9 @@
-import { requireCount, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireCount, requireNoOtherOptions } from '@thalweg/core/internal';
 import { show } from './checks.js';
 import { requireWithin } from './limits.js';
 
+/** The options of {@link evaluateSpline} and {@link applySpline}. */
 export interface EvaluateOptions {
   /** How often to differentiate in each direction: `[1, 2]` is ∂³/∂u∂v². A curve also takes a number. Default none. */
   derivative?: number | readonly number[];

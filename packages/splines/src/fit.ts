@@ -1,4 +1,5 @@
-import { requireNonNegative, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNonNegative, requireNoOtherOptions } from '@thalweg/core/internal';
 import { BandedNormalEquations } from './band.js';
 import { basisDomain, basisSize, grevilleAbscissae, type SplineBasis } from './basis.js';
 import { requireRows } from './checks.js';
@@ -16,6 +17,7 @@ import {
   strides,
 } from './spline.js';
 
+/** The options of {@link fitSpline}. */
 export interface FitSplineOptions extends Omit<Spline, 'coefficients'> {
   /** The weight λ of the squared second differences of the coefficients. It bridges gaps in the data. Default 0. */
   smoothing?: number;

@@ -3,7 +3,6 @@ export {
   basisSize,
   basisValues,
   type LiveBasis,
-  requireBasis,
   type SplineBasis,
   type UniformBasisOptions,
   uniformBasis,

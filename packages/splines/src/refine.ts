@@ -1,4 +1,5 @@
-import { requireCount, requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireCount, requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import { basisDomain, basisSize, breakpoints, findSpan, requireBasis, type SplineBasis } from './basis.js';
 import { requireNumbers, show } from './checks.js';
 import { requireWithin } from './limits.js';
@@ -82,6 +83,7 @@ export function insertKnots(spline: Spline, knots: readonly (readonly number[])[
   return withKnots('insertKnots', source, added);
 }
 
+/** The options of {@link reduceContinuity} and {@link refineUniformly}. */
 export interface RefineOptions {
   /** How often to do it. Default 1. */
   times?: number;

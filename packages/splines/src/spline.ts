@@ -1,4 +1,5 @@
-import { requireBoolean, requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
 import { basisSize, grevilleAbscissae, requireBasis, type SplineBasis } from './basis.js';
 import { requireNumbers, requireRows, show } from './checks.js';
 import { requireWithin } from './limits.js';
@@ -86,6 +87,7 @@ export function checkedSpline(caller: string, spline: Spline): Spline {
   return copy;
 }
 
+/** The options of {@link createSpline}. */
 export interface SplineOptions extends Omit<Spline, 'coefficients'> {
   /** Default the Greville points, which without weights make S(u) = u. */
   readonly coefficients?: Points;
@@ -101,6 +103,7 @@ export function createSpline(options: SplineOptions): Spline {
   });
 }
 
+/** The options of {@link grevillePoints}. */
 export interface GrevilleOptions {
   /** Whether to leave out the first and last of each direction. Default false. */
   interior?: boolean;

@@ -1,13 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { isTracing } from '@thalweg/engine';
 import {
   canFuse,
   type Executable,
   isSameComputation,
-  isTracing,
   type Survey,
   survey,
   traceSurveyed,
-} from '@thalweg/engine';
+} from '@thalweg/engine/internal';
 import { type Bundle, bundle } from './bundle.js';
 import { isRecording, scoped } from './gradients/tape.js';
 import { flatten, mapTree } from './tree.js';

@@ -1,4 +1,5 @@
-import { type Energy, requireFunction, ThalwegError } from '@thalweg/core';
+import { type Energy, ThalwegError } from '@thalweg/core';
+import { requireFunction } from '@thalweg/core/internal';
 import { describe } from './gradients/describe.js';
 import { isTensor } from './tree.js';
 

@@ -1,6 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFunction, requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { canFuse, isSameComputation, type Survey, survey } from '@thalweg/engine';
+
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { canFuse, isSameComputation, type Survey, survey } from '@thalweg/engine/internal';
+
 import { bundle } from './bundle.js';
 import { callSurveyed } from './call-compiled.js';
 import { type Iteration, reverseIteration, reverseLoop } from './gradients/reverse-loop.js';

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFunction, ThalwegError } from '@thalweg/core';
-import { traceApart } from '@thalweg/engine';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction } from '@thalweg/core/internal';
+import { traceApart } from '@thalweg/engine/internal';
 import { backpropagate, type Seed } from './gradients/backpropagate.js';
 import { record } from './gradients/record.js';
 import {

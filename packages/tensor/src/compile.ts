@@ -1,10 +1,15 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFunction, ThalwegError } from '@thalweg/core';
-import { canFuse, type Executable, isTracing, type PlanSummary, trace } from '@thalweg/engine';
+
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction } from '@thalweg/core/internal';
+import { isTracing, type PlanSummary } from '@thalweg/engine';
+import { canFuse, type Executable, trace } from '@thalweg/engine/internal';
+
 import { type Bundle, bundle } from './bundle.js';
 import { isRecording, scoped } from './gradients/tape.js';
 import { mapTree, withoutIdentities } from './tree.js';
 
+/** A function that runs as a plan, which `inspect` describes. */
 export interface Compiled<Args extends unknown[], Result> {
   (...args: Args): Result;
   /** What the function is compiled to for arguments like these. It does not run it. */

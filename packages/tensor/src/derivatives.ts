@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Energy, requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { type Energy, ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
 import { backpropagate, type Seed } from './gradients/backpropagate.js';
 import { describe } from './gradients/describe.js';
 import { record } from './gradients/record.js';
@@ -16,12 +17,13 @@ export interface WithAux<Aux> {
   readonly aux: Aux;
 }
 
-export interface GradOptions {
+interface GradOptions {
   /** Whether `f` returns `{ value, aux }` rather than a tensor. Default false. */
   aux?: boolean;
 }
 
-type Differentiable<X, Rest extends unknown[], Result> = (x: X, ...rest: Rest) => Result;
+/** A function whose first argument a gradient is taken by. */
+export type Differentiable<X, Rest extends unknown[], Result> = (x: X, ...rest: Rest) => Result;
 type AnyFunction = Differentiable<unknown, unknown[], unknown>;
 
 interface Evaluated {

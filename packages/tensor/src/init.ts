@@ -1,5 +1,8 @@
-import { requireOneOf, ThalwegError } from '@thalweg/core';
-import { type EngineOptions, startEngine, startForeign } from '@thalweg/engine';
+import { ThalwegError } from '@thalweg/core';
+import { requireOneOf } from '@thalweg/core/internal';
+import { type EngineOptions, startEngine } from '@thalweg/engine';
+import { startForeign } from '@thalweg/engine/internal';
+
 import { installGradients } from './gradients/install.js';
 
 const BACKENDS = ['native', 'wasm', 'cpu', 'tensorflow', 'webgpu', 'webgl'] as const;
@@ -10,11 +13,13 @@ const BACKENDS = ['native', 'wasm', 'cpu', 'tensorflow', 'webgpu', 'webgl'] as c
  */
 export type BackendName = (typeof BACKENDS)[number];
 
+/** The options of {@link init}. */
 export interface InitOptions extends Omit<EngineOptions, 'backend'> {
   /** Default `native` if the addon loads, else `wasm`. One that is named and cannot start is an error. */
   backend?: BackendName;
 }
 
+/** The backend that is active. */
 export interface BackendInfo {
   readonly backend: BackendName;
   readonly threads: number;

@@ -1,12 +1,15 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireCount, requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { isTracing, type LoopBody, type LoopResults, type LoopSpec, traceLoop } from '@thalweg/engine';
+import { ThalwegError } from '@thalweg/core';
+import { requireCount, requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
+import { isTracing } from '@thalweg/engine';
+import { type LoopBody, type LoopResults, type LoopSpec, traceLoop } from '@thalweg/engine/internal';
 import { type Bundle, bundle } from './bundle.js';
 import { describe } from './gradients/describe.js';
 import { isRecording, scoped } from './gradients/tape.js';
 import { isKey } from './random/key.js';
 import { type Flattened, flatten, flattenAt, isTensor } from './tree.js';
 
+/** The options of {@link scan}. */
 export interface ScanOptions<Rows> {
   /** How many times to run the body. Default the number of rows of `inputs`. */
   length?: number;
@@ -14,12 +17,14 @@ export interface ScanOptions<Rows> {
   inputs?: Rows;
 }
 
+/** What one step of a scan gives. */
 export interface ScanStep<State, Output> {
   readonly state: State;
   /** Tensors, in any nesting, to keep from this iteration. */
   readonly output?: Output;
 }
 
+/** The last state of a scan, and the outputs of all its steps, stacked. */
 export interface ScanResult<State, Output> {
   readonly state: State;
   /** The outputs of all iterations, stacked on a new first axis. */

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import type { Requirement, Tunable } from '@thalweg/core';
+import type { Tunable } from '@thalweg/core';
+import type { Requirement } from '@thalweg/core/internal';
 import { hostCall } from '@thalweg/engine';
 
 /**

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { expect, it } from 'vitest';
-import { binaryMatMul, compile, grad, key, normal, uniform } from '../src/index.js';
+import { compile, grad, key, normal, uniform } from '../src/index.js';
+import { binaryMatMul } from '../src/internal.js';
 import { ENGINES, onEach } from './support/backends.js';
 
 const bits = (shape) => tf.round(uniform(key(1), shape));

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { expect, it } from 'vitest';
-import { cardinalSpline, compile, splineBasis } from '../src/index.js';
+import { compile } from '../src/index.js';
+import { cardinalSpline, splineBasis } from '../src/internal.js';
 import { ENGINES, onEach } from './support/backends.js';
 import { expectClose, expectRefusal } from './support/gradient-check.js';
 

@@ -1,14 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { beforeAll, describe, expect, it } from 'vitest';
-import {
-  callCompiled,
-  checkpointedScan,
-  checkpointedWhileLoop,
-  compile,
-  grad,
-  init,
-  scan,
-} from '../src/index.js';
+import { checkpointedScan, checkpointedWhileLoop, compile, grad, init, scan } from '../src/index.js';
+import { callCompiled } from '../src/internal.js';
 
 beforeAll(() => init({ threads: 1 }));
 

@@ -1,7 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requirePositive } from '@thalweg/core';
+import { requirePositive } from '@thalweg/core/internal';
 import { describe, expect, it, vi } from 'vitest';
-import { compile, hostCall, scan, tunable } from '../src/index.js';
+import { compile, hostCall, scan } from '../src/index.js';
+import { tunable } from '../src/internal.js';
 import { contents, ENGINES, onEach } from './support/backends.js';
 import { expectNoLeak, expectRefusal } from './support/gradient-check.js';
 

@@ -1,7 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { nativeInstructionSets } from '@thalweg/engine';
 import { expect, it } from 'vitest';
-import { ensureInit, init } from '../src/index.js';
+import { init } from '../src/index.js';
+import { ensureInit } from '../src/internal.js';
 import { ENGINES } from './support/backends.js';
 
 it('picks the fastest build, and says what it picked', async () => {

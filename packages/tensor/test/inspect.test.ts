@@ -1,7 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requirePositive } from '@thalweg/core';
+import { requirePositive } from '@thalweg/core/internal';
 import { expect, it } from 'vitest';
-import { compile, scan, tunable } from '../src/index.js';
+import { compile, scan } from '../src/index.js';
+import { tunable } from '../src/internal.js';
 import { ENGINES, onEach } from './support/backends.js';
 import { expectNoLeak, expectRefusal, weights } from './support/gradient-check.js';
 

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { expect, it } from 'vitest';
-import { compile, key, nearestIndices, normal } from '../src/index.js';
+import { compile, key, normal } from '../src/index.js';
+import { nearestIndices } from '../src/internal.js';
 import { ENGINES, onEach } from './support/backends.js';
 
 function search(queries, points) {

@@ -1,7 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { nativeInstructionSets, startEngine } from '@thalweg/engine';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { compile, grad, init, key, splineBasis, splineCurves, splineSum, uniform } from '../src/index.js';
+import { compile, grad, init, key, uniform } from '../src/index.js';
+import { splineBasis, splineCurves, splineSum } from '../src/internal.js';
 import { ENGINES, onEach } from './support/backends.js';
 
 const draw = (seed, shape, bound = 1) => tf.mul(tf.sub(uniform(key(seed), shape), 0.5), 2 * bound);

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { expect, it } from 'vitest';
-import { compile, filterTree, flatten, grad, key, normal, solve, solveTree, uniform } from '../src/index.js';
+import { compile, flatten, grad, key, normal, solve, uniform } from '../src/index.js';
+import { filterTree, solveTree } from '../src/internal.js';
 import { ENGINES, onEach } from './support/backends.js';
 
 const gap = (x, y) => tf.max(tf.abs(tf.sub(x, y))).dataSync()[0];

@@ -1,16 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  requireCount,
-  requireNoOtherOptions,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue, flatten, foldIn, permutation, requireKey, scoped } from '@thalweg/tensor';
+import { type Key, ThalwegError } from '@thalweg/core';
+import { requireCount, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { flatten, foldIn, permutation, scoped } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 
 /** The batch of a step, counted from 0, as new tensors. It depends on the step alone, so training can resume anywhere. */
 export type Batches<Batch = tf.Tensor> = (step: number) => Batch;
 
+/** The options of {@link minibatches}. */
 export interface MinibatchesOptions {
   key: Key;
   /** At most the number of rows is used. */

@@ -1,5 +1,7 @@
 export { type Batches, type MinibatchesOptions, minibatches } from './batches.js';
+export type { AverageState } from './callbacks/average.js';
 export { type AverageWeightsOptions, averageWeights, type WeightAverage } from './callbacks/average.js';
+export type { RankedStep } from './callbacks/best.js';
 export {
   type BestCheckpoints,
   type BestCheckpointsOptions,
@@ -11,12 +13,12 @@ export {
 } from './callbacks/best.js';
 export type { Callback, Measures, StepEvent, TrainerControls } from './callbacks/callback.js';
 export { type EarlyStoppingOptions, earlyStopping } from './callbacks/early-stopping.js';
+export type { MonitorOptions, PatienceOptions } from './callbacks/monitor.js';
 export { type ReduceOnPlateauOptions, reduceOnPlateau } from './callbacks/plateau.js';
 export { type ResetOptimizerOptions, resetOptimizer } from './callbacks/reset.js';
 export { type ValidationOptions, validation } from './callbacks/validation.js';
 export { type Checkpoints, type CheckpointsOptions, createCheckpoints } from './checkpoints/checkpoints.js';
 export { type CheckpointStore, memoryStore } from './checkpoints/store.js';
-export { type FitOptions, type FitResult, type FitSnapshot, fit } from './fit.js';
 export { type LbfgsOptions, type LbfgsReport, type LbfgsResult, lbfgs } from './lbfgs/lbfgs.js';
 export {
   type LevenbergMarquardtOptions,
@@ -40,6 +42,7 @@ export { type RmsPropOptions, rmsProp } from './optimizers/rmsprop.js';
 export { type SgdOptions, sgd } from './optimizers/sgd.js';
 export { chain } from './optimizers/transform.js';
 export type { TensorSnapshot, Weights } from './snapshot.js';
+export { type TrainingSnapshot, type TrainOptions, type TrainResult, train } from './train.js';
 export {
   createTrainer,
   type StepReport,
@@ -47,4 +50,3 @@ export {
   type TrainerOptions,
   type TrainerSnapshot,
 } from './trainer.js';
-export { takingTurns } from './turns.js';

@@ -1,13 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Evaluation,
-  type Key,
-  type NamedTensors,
-  type Objective,
-  requireFunction,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue, valueAndGrad } from '@thalweg/tensor';
+import { type Evaluation, type Key, type NamedTensors, type Objective, ThalwegError } from '@thalweg/core';
+import { requireFunction } from '@thalweg/core/internal';
+import { valueAndGrad } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { mapNamed } from './optimizers/transform.js';
 
 /** An objective that needs no state: a scalar to minimise. */

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Module, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /** The variables that may be changed. There must be one. */
 export function trainable(caller: string, parameters: Module['parameters']): Module['parameters'] {

@@ -7,23 +7,16 @@ import {
   type Optimizer,
   type Owner,
   owner,
+  ThalwegError,
+} from '@thalweg/core';
+import {
   requireCount,
   requireFunction,
   requireNonNegative,
   requireNoOtherOptions,
-  ThalwegError,
-} from '@thalweg/core';
-import {
-  compile,
-  describeValue,
-  flatten,
-  foldIn,
-  mapTree,
-  requireKey,
-  scan,
-  scoped,
-  split,
-} from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { compile, flatten, foldIn, mapTree, scan, scoped, split } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { deferAssignments } from './defer-assignments.js';
 import { asObjective, differentiatorOf, type Loss, requireScalar } from './objective.js';
 import { mapNamed } from './optimizers/transform.js';
@@ -31,6 +24,7 @@ import { finitenessProbe } from './probe.js';
 import { assignWeights, fromHost, readWeights, requireWeightsOf, toHost, type Weights } from './snapshot.js';
 import { trainable } from './trainable.js';
 
+/** The options of {@link createTrainer}. */
 export interface TrainerOptions<Batch = tf.Tensor> {
   /** The variables to train, such as a module's `parameters`. Only the objective changes those that are not `trainable`. */
   parameters: Module['parameters'];
@@ -39,6 +33,7 @@ export interface TrainerOptions<Batch = tf.Tensor> {
   key: Key;
 }
 
+/** The loss and metrics of one training step. */
 export interface StepReport {
   /** How many steps are done, this one included. */
   readonly step: number;
@@ -55,6 +50,7 @@ export interface TrainerSnapshot {
   readonly state: unknown;
 }
 
+/** Updates parameters, one compiled step for each batch. */
 export interface Trainer<Batch = tf.Tensor> extends Owner {
   /** As given, those that are not trainable included. */
   readonly parameters: Module['parameters'];

@@ -9,11 +9,11 @@ import {
   createCheckpoints,
   createTrainer,
   earlyStopping,
-  fit,
   memoryStore,
   reduceOnPlateau,
   resetOptimizer,
   sgd,
+  train,
   validation,
 } from '../src/index.js';
 
@@ -30,7 +30,7 @@ async function climb(
   const path = [];
   const read = () => w.dataSync()[0];
   const onStep = () => path.push(read());
-  const result = await fit(trainer, {
+  const result = await train(trainer, {
     batches: () => null,
     steps,
     callbacks: callbacksOf(read),
@@ -73,7 +73,7 @@ test('bestWeights ends with the earliest best weights, or with a baseline that n
 test('bestCheckpoints keeps the best k beside the newest', async () => {
   const store = memoryStore();
   const checkpoints = createCheckpoints(store, { keep: 1 });
-  await climb(7, () => [scripted([5, 1, 4, 2, 3, 6, 7]), bestCheckpoints({ count: 2 })], { checkpoints });
+  await climb(7, () => [scripted([5, 1, 4, 2, 3, 6, 7]), bestCheckpoints({ keep: 2 })], { checkpoints });
   expect(await store.list()).toEqual([2, 4, 7]);
   expect([...(await checkpoints.load(4)).trainer.weights.w.values]).toEqual([4]);
 });

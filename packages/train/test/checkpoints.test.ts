@@ -12,12 +12,12 @@ import {
   createCheckpoints,
   createTrainer,
   earlyStopping,
-  fit,
   memoryStore,
   minibatches,
   reduceOnPlateau,
   resetOptimizer,
   sgd,
+  train,
   validation,
 } from '../src/index.js';
 import { folderStore } from '../src/node/index.js';
@@ -50,7 +50,7 @@ async function run(store, { steps = 24, stopAt, size = 3, patience = 99, spoil, 
   ];
   const controller = new AbortController();
   try {
-    const { stopReason } = await fit(trainer, {
+    const { stopReason } = await train(trainer, {
       batches: (step) => tf.mul(rows(step), step === spoil ? Number.NaN : 1),
       steps,
       callbacks,

@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { expectClose, expectNoLeak } from '@thalweg/contracts';
 import { init, key, withoutGradient } from '@thalweg/tensor';
 import { afterAll, describe, expect, test } from 'vitest';
-import { averageWeights, bestWeights, createTrainer, fit, sgd, validation } from '../src/index.js';
+import { averageWeights, bestWeights, createTrainer, sgd, train, validation } from '../src/index.js';
 
 afterAll(() => init());
 
@@ -54,6 +54,6 @@ test.each([
 ])('a running statistic is %s', async (_, callbacks, expected) => {
   await init();
   const { running, trainer } = setUp();
-  await fit(trainer, { batches: () => tf.tensor([8]), steps: 3, callbacks: callbacks(running) });
+  await train(trainer, { batches: () => tf.tensor([8]), steps: 3, callbacks: callbacks(running) });
   expectClose(running, expected);
 });

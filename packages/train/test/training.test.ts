@@ -3,7 +3,7 @@ import { expectClose, expectNoLeak, expectSameOnEveryBackend } from '@thalweg/co
 import { ThalwegError } from '@thalweg/core';
 import { init, key, normal } from '@thalweg/tensor';
 import { describe, expect, test, vi } from 'vitest';
-import { adam, createTrainer, fit, minibatches } from '../src/index.js';
+import { adam, createTrainer, minibatches, train } from '../src/index.js';
 
 await init();
 
@@ -90,7 +90,7 @@ describe('fit', () => {
   test('converges, with a flat count of tensors', async () => {
     const { trainer, mean } = setUp();
     const counts = new Set();
-    await fit(trainer, { batches, steps: 1000, onStep: () => counts.add(tf.memory().numTensors) });
+    await train(trainer, { batches, steps: 1000, onStep: () => counts.add(tf.memory().numTensors) });
     expect([counts.size, trainer.stepsDone]).toEqual([1, 1000]);
     expectClose(mean, [1, -2], 0.15);
   });
@@ -102,15 +102,15 @@ describe('fit', () => {
     const onStep = async ({ step }) =>
       step === 3 && controller.abort(await Promise.resolve(new Error('enough')));
     await expect(
-      fit(stopped.trainer, { batches: rows, steps: 9, onStep, signal: controller.signal }),
+      train(stopped.trainer, { batches: rows, steps: 9, onStep, signal: controller.signal }),
     ).rejects.toThrow('enough');
     expect(stopped.trainer.stepsDone).toBe(3);
-    for (const { trainer } of [stopped, whole]) await fit(trainer, { batches: rows, steps: 9 });
+    for (const { trainer } of [stopped, whole]) await train(trainer, { batches: rows, steps: 9 });
     expectClose(stopped.mean, whole.mean, 0);
   });
 
   test('lets a timer abort it', async () => {
-    const endless = fit(setUp().trainer, { batches, steps: 1e9, signal: AbortSignal.timeout(1) });
+    const endless = train(setUp().trainer, { batches, steps: 1e9, signal: AbortSignal.timeout(1) });
     await expect(endless).rejects.toMatchObject({ name: 'TimeoutError' });
   });
 });

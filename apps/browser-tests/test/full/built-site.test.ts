@@ -5,7 +5,7 @@ import { isBuiltin } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type Browser, launchChromium } from '@thalweg/chromium';
-import { fileFormats, parseTable, tableToRecords } from '@thalweg/data';
+import { fileFormats, parseTable, recordsFromTable } from '@thalweg/data';
 import { modelKinds } from '@thalweg/estimators';
 import { preview } from 'vite';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
@@ -108,7 +108,7 @@ describe('on our WebAssembly', () => {
     const [data, run] = [join(MODELS, 'data.csv'), join(outDir, 'run')];
     const thalweg = (...args) => execFileSync(process.execPath, [COMMAND, ...args], { stdio: 'pipe' });
     thalweg('fit', data, '--out', run, '--target', 'y', '--set', 'training.steps=20');
-    const rows = tableToRecords(parseTable(thalweg('predict', run, data))).slice(0, 12);
+    const rows = recordsFromTable(parseTable(thalweg('predict', run, data))).slice(0, 12);
     const question = { command: 'predict', column: 'prediction' };
     const answers = await tab.run('useModel', bytesOf(run, 'model.safetensors'), bytesOf(data), question);
     expect(answers).toEqual(near(rows.map(({ prediction }) => prediction)));

@@ -1,1 +1,1 @@
-export { cosine } from '@thalweg/schedulers';
+export { cosineRamp } from '@thalweg/schedulers';

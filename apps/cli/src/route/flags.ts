@@ -1,5 +1,5 @@
 import { ThalwegError } from '@thalweg/core';
-import type { MethodName } from '@thalweg/rivers';
+import type { RoutingMethod } from '@thalweg/rivers';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import type { EngineFlags } from '../engine.js';
 import { outOption, wholeNumber } from '../flags.js';
@@ -9,14 +9,14 @@ export interface RouteFlags extends ReaderFlags, EngineFlags {
   dt: number;
   interval?: number;
   start?: 'dry' | 'steady';
-  method?: MethodName;
+  method?: RoutingMethod;
   summed?: boolean;
   out: string;
   k?: string;
   x?: string;
   inflowUnit?: 'm3/s' | 'm3';
   gauges?: string;
-  holdOut?: string[];
+  holdout?: string[];
   warmup?: number;
   metrics?: string;
   report?: string;
@@ -38,7 +38,7 @@ type Name = keyof RouteFlags;
 const NEEDS: readonly (readonly [flags: readonly Name[], oneOf: readonly Name[]])[] = [
   [['k'], ['x']],
   [['x'], ['k']],
-  [['calibrate', 'holdOut', 'warmup', 'metrics'], ['gauges']],
+  [['calibrate', 'holdout', 'warmup', 'metrics'], ['gauges']],
   [['columns', 'score', 'steps', 'learningRate', 'seed', 'save'], ['calibrate']],
   [['attributes'], ['calibrate', 'calibration']],
 ];
@@ -96,7 +96,7 @@ export function addRouteFlags(command: Command): void {
     )
     .optionsGroup('Gauges:')
     .option('--gauges <FILE>', "observed discharge to score against: id, and any of INFLOW's columns")
-    .option('--hold-out <A,B>', 'the ids of gauges to score apart, and never calibrate on', list)
+    .option('--holdout <A,B>', 'the ids of gauges to score apart, and never calibrate on', list)
     .option('--warmup <N>', 'how many columns at the start not to score', wholeNumber(0))
     .option('--metrics <FILE>', "a JSON file to write each gauge's scores to")
     .optionsGroup('Calibration:')

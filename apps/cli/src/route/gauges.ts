@@ -27,7 +27,7 @@ export async function readGauges(
   { river: { network }, inflow }: Inputs,
   flags: RouteFlags,
 ): Promise<GaugeSets> {
-  const { gauges: path, holdOut = [], warmup = 0 } = flags;
+  const { gauges: path, holdout = [], warmup = 0 } = flags;
   if (path === undefined) return {};
   if (warmup >= inflow.columns.length)
     throw new ThalwegError(
@@ -41,17 +41,17 @@ export async function readGauges(
   );
   const byReach = new Map(all.map((gauge) => [network.indexOf(gauge.id), gauge]));
   const heldOut = new Set<Gauge>(
-    holdOut.map((id) => {
+    holdout.map((id) => {
       const gauge = byReach.get(network.indexOf(id));
       if (gauge) return gauge;
       throw new ThalwegError(
-        `--hold-out takes ids of gauges, but ${path} has no gauge ${JSON.stringify(id)}.`,
+        `--holdout takes ids of gauges, but ${path} has no gauge ${JSON.stringify(id)}.`,
       );
     }),
   );
   const sets = { gauges: all.filter((gauge) => !heldOut.has(gauge)), heldOut: [...heldOut] };
   if (flags.calibrate && sets.gauges.length === 0)
-    throw new ThalwegError('--hold-out leaves no gauge to calibrate on. Hold fewer out.');
+    throw new ThalwegError('--holdout leaves no gauge to calibrate on. Hold fewer out.');
   return Object.fromEntries(Object.entries(sets).filter(([, gauges]) => gauges.length > 0));
 }
 

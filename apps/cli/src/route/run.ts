@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
 import { type Column, type Table, tableFromColumns } from '@thalweg/data';
-import { riverToTable, route, type Scheme, summedInflow } from '@thalweg/rivers';
+import { route, type Scheme, summedInflow, tableFromRiver } from '@thalweg/rivers';
 import { startEngine } from '../engine.js';
 import { writeTable } from '../output.js';
 import type { RouteFlags } from './flags.js';
@@ -69,7 +69,7 @@ export async function runRoute(networkPath: string, inflowPath: string, flags: R
     };
     await gauged?.writeScores(inputs, simulations, sets, flags);
     if (flags.parameters !== undefined)
-      await writeTable(flags.parameters, riverToTable({ network, scheme: calibrated ?? scheme }));
+      await writeTable(flags.parameters, tableFromRiver({ network, scheme: calibrated ?? scheme }));
     await writeTable(flags.out, dischargeTable(inputs, Object.values(simulations)[0]));
   } finally {
     inflow.dispose();

@@ -22,7 +22,7 @@ export async function configureTrials(
   trials: readonly Trial[],
   base: FitConfig,
   flags: ConfigFlags,
-  onWarning: (message: string) => void,
+  onNotice: (message: string) => void,
 ): Promise<PlannedTrial[]> {
   // A flag such as --seed wins over --set, and has to give way where the sweep varies its setting.
   const flagOf: Record<string, string> = {
@@ -40,7 +40,7 @@ export async function configureTrials(
   for (const trial of trials) {
     const config = await resolveFitConfig(
       { ...fixed, set: [...(flags.set ?? []), ...assignmentsOf(trial)] },
-      onWarning,
+      onNotice,
     );
     requireComparable(base, { ...trial, config });
     if (isAbsolute(String(config.options.settings.training.checkpointDir)))
@@ -49,7 +49,7 @@ export async function configureTrials(
       );
     const twin = planned.get(config.yaml);
     if (twin)
-      onWarning(
+      onNotice(
         `${assignmentsOf(trial).join(' ')} is the same fit as ${assignmentsOf(twin).join(' ')}, and is left out.`,
       );
     else planned.set(config.yaml, { ...trial, config });

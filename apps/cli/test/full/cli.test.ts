@@ -13,7 +13,7 @@ import {
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { parseTable, tableToRecords } from '@thalweg/data';
+import { parseTable, recordsFromTable } from '@thalweg/data';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 
@@ -115,7 +115,7 @@ describe.concurrent('a run', () => {
 
   test('scores rows by column name, and keeps all of them, an earlier score included', async () => {
     const { stdout, stderr } = await thalweg('score runs/a -', 'log_density,y,x\n1,0,100\n2,0,200\n3,,100\n');
-    const [near, far, gap] = tableToRecords(parseTable(stdout));
+    const [near, far, gap] = recordsFromTable(parseTable(stdout));
     expect(near).toEqual({ log_density: 1, y: 0, x: 100, log_density_2: expect.any(Number) });
     expect(far.log_density_2).toBeLessThan(near.log_density_2 - 10);
     expect(gap).toEqual({ log_density: 3, y: null, x: 100, log_density_2: expect.any(Number) });

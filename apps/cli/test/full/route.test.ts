@@ -9,9 +9,9 @@ import {
   muskingum,
   muskingumCunge,
   riverFromRapid,
-  riverToTable,
   route,
   summedInflow,
+  tableFromRiver,
 } from '@thalweg/rivers';
 import { grad, init, key, normal, permutation, uniform } from '@thalweg/tensor';
 import { afterAll, expect, test } from 'vitest';
@@ -120,7 +120,7 @@ test.each([
     muskingum({ k: k.map((value, i) => value * (1 + 3 * forest[i] ** 2)), x: relief.map((u) => 0.3 * u) }),
   ],
 ])('planted %s are calibrated, as held-out gauges show', async (name, inputs, planted) => {
-  writeFileSync(own('network.csv'), formatCsv(riverToTable({ network, scheme: muskingumCunge(channels) })));
+  writeFileSync(own('network.csv'), formatCsv(tableFromRiver({ network, scheme: muskingumCunge(channels) })));
   const attributes = ids.map((id, i) => [id, forest[i], relief[i], upstreamCounts[i], decoy[i]]);
   writeFileSync(own('attributes.csv'), ['id,forest,relief,upstream,decoy', ...attributes].join('\n'));
   const files = [
@@ -131,9 +131,7 @@ test.each([
     '--metrics',
     own('scores.json'),
   ];
-  expect(await thalweg(...inputs, ...files, '--calibrate', '--hold-out', writeGauges(planted).join())).toBe(
-    0,
-  );
+  expect(await thalweg(...inputs, ...files, '--calibrate', '--holdout', writeGauges(planted).join())).toBe(0);
 
   const { heldOut } = JSON.parse(readFileSync(own('scores.json'), 'utf8'));
   const worst = (label) => Math.min(...heldOut.gauges.map(({ scores }) => scores[label].nse));

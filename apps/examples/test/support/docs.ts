@@ -5,7 +5,7 @@ import { formatCsv } from '@thalweg/data';
 import { encodePng } from '@thalweg/data/images';
 import { readTable } from '@thalweg/data/node';
 import { encodePly, syntheticShape } from '@thalweg/geometry/point-clouds';
-import { backbonesInTable, encodePdb, structureOf } from '@thalweg/geometry/proteins';
+import { backbonesFromTable, encodePdb, structureFromBackbones } from '@thalweg/geometry/proteins';
 import { penguinsPath } from '../../src/penguins.js';
 import { codeBlocks, markdownFiles, thalwegCommands } from './markdown.js';
 
@@ -53,7 +53,7 @@ export function folderWithData(parent) {
       encodePly(syntheticShape(family, { seed })),
     );
   }
-  put('structures/ensemble.pdb', encodePdb(structureOf(backbonesInTable(coils).slice(0, 2))));
+  put('structures/ensemble.pdb', encodePdb(structureFromBackbones(backbonesFromTable(coils).slice(0, 2))));
   put('digits.csv', `${rows.join('\n')}\n`);
   return folder;
 }

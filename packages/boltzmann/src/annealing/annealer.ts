@@ -1,15 +1,15 @@
+import { type Key, ThalwegError } from '@thalweg/core';
 import {
-  type Key,
   requireFunction,
   requireNoOtherOptions,
   requirePositive,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { requireKey } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { requireKey } from '@thalweg/tensor/internal';
 import { energyOf, isState, type Qubo, requireQubo } from './qubo.js';
 
-export interface AnnealRequest {
+/** What an annealer is asked for, in {@link anneal}. */
+export interface AnnealOptions {
   /** A device that cannot be seeded has no use for it. */
   key: Key;
   /** How many states to give. */
@@ -24,9 +24,10 @@ export interface AnnealRequest {
 /** Anything that finds states of a QUBO: a simulation, another process, or the client of a remote machine. */
 export interface Annealer {
   /** A state for each read, repeats included: 0 or 1 for each variable, in the order of `qubo.labels`. */
-  sample(qubo: Qubo, request: AnnealRequest): Promise<readonly ArrayLike<number>[]>;
+  sample(qubo: Qubo, request: AnnealOptions): Promise<readonly ArrayLike<number>[]>;
 }
 
+/** The states that an annealer read, and their energies. */
 export interface AnnealResult {
   /** In the order that the annealer gave them. */
   readonly states: readonly Uint8Array[];
@@ -38,7 +39,7 @@ export interface AnnealResult {
 /** Reads times variables. */
 const MOST_VALUES = 2 ** 28;
 
-export function requireRequest(caller: string, qubo: Qubo, request: AnnealRequest): void {
+export function requireRequest(caller: string, qubo: Qubo, request: AnnealOptions): void {
   const { key, reads, temperature, onProgress, signal, ...rest } = request ?? {};
   requireNoOtherOptions(caller, rest);
   requireQubo(caller, qubo);
@@ -60,7 +61,7 @@ export async function readStates(
   caller: string,
   annealer: Annealer,
   qubo: Qubo,
-  request: AnnealRequest,
+  request: AnnealOptions,
 ): Promise<Uint8Array[]> {
   requireFunction(caller, { 'annealer.sample': annealer?.sample });
   requireRequest(caller, qubo, request);
@@ -81,7 +82,7 @@ export async function readStates(
 }
 
 /** Asks any annealer for states, checks them, and works out their energies. */
-export async function anneal(annealer: Annealer, qubo: Qubo, request: AnnealRequest): Promise<AnnealResult> {
+export async function anneal(annealer: Annealer, qubo: Qubo, request: AnnealOptions): Promise<AnnealResult> {
   const states = await readStates('anneal', annealer, qubo, request);
   const energies = Float64Array.from(states, (state) => energyOf(qubo, state));
   const best = energies.reduce((lowest, energy, i) => (energy < energies[lowest] ? i : lowest), 0);

@@ -1,8 +1,8 @@
 import { type Qubo, requireQubo } from './qubo.js';
 
 /** JSON that Python reads with `dimod.BinaryQuadraticModel.from_serializable(json.loads(text))`. */
-export function quboToDimod(qubo: Qubo): string {
-  requireQubo('quboToDimod', qubo);
+export function formatDimod(qubo: Qubo): string {
+  requireQubo('formatDimod', qubo);
   const { labels, linear, quadratic, offset } = qubo;
   return JSON.stringify({
     type: 'BinaryQuadraticModel',

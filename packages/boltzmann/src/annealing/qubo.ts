@@ -1,4 +1,5 @@
-import { type MatrixLike, requireFinite, requireNoOtherOptions, ThalwegError, toArrays } from '@thalweg/core';
+import { type MatrixLike, ThalwegError } from '@thalweg/core';
+import { requireFinite, requireNoOtherOptions, toArrays } from '@thalweg/core/internal';
 
 /** Adds `value · xᵢ · xⱼ` to the energy. With i = j it is linear, since x² = x. */
 export type QuboTerm = readonly [i: number, j: number, value: number];
@@ -103,7 +104,7 @@ export function requireQubo(caller: string, qubo: Qubo): void {
     Number.isFinite(qubo.offset);
   if (!isSound)
     throw new ThalwegError(
-      `${caller}: expected a QUBO of finite terms. Make one with createQubo or rbmToQubo.`,
+      `${caller}: expected a QUBO of finite terms. Make one with createQubo or quboFromRbm.`,
     );
 }
 

@@ -1,11 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { ThalwegError } from '@thalweg/core';
 import {
   requireCount,
   requireFunction,
   requireNoOtherOptions,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { scoped, split } from '@thalweg/tensor';
 import { gibbsStep, repeat } from '../gibbs.js';
 import { type Machine, requireMachine } from '../machine.js';
@@ -14,6 +14,7 @@ import { blocksOf } from '../units/units.js';
 import { type Annealer, readStates } from './annealer.js';
 import { createQubo, type Qubo, type QuboTerm } from './qubo.js';
 
+/** The options of {@link annealerSampler}. */
 export interface AnnealerSamplerOptions {
   /** For each update. Default the number of rows in the batch. */
   reads?: number;
@@ -60,8 +61,8 @@ function quboOf(caller: string, machine: Machine): Qubo {
  * The energy of a binary RBM over x = (v, h), labelled `v0`, `v1`, …, `h0`, `h1`, …. Q has the diagonal −(a, b) and
  * the block −W, so xᵀQx = E with no offset.
  */
-export function rbmToQubo(machine: Machine): Qubo {
-  return quboOf('rbmToQubo', machine);
+export function quboFromRbm(machine: Machine): Qubo {
+  return quboOf('quboFromRbm', machine);
 }
 
 /** A `sampler` for `fitRbm`. Before each update it asks the annealer for draws at temperature 1, and uses them all. */

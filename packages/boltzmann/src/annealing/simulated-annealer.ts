@@ -1,18 +1,14 @@
-import {
-  requireNoOtherOptions,
-  requirePositive,
-  requirePositiveCount,
-  ThalwegError,
-  type Tunable,
-} from '@thalweg/core';
-import { ensureInit } from '@thalweg/tensor';
-import { takingTurns } from '@thalweg/train';
-import { type Annealer, type AnnealRequest, requireRequest } from './annealer.js';
+import { ThalwegError, type Tunable } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositive, requirePositiveCount } from '@thalweg/core/internal';
+import { ensureInit } from '@thalweg/tensor/internal';
+import { takingTurns } from '@thalweg/train/internal';
+import { type Annealer, type AnnealOptions, requireRequest } from './annealer.js';
 import { annealByBlocks, suitsBlocks } from './block-flips.js';
 import { colourClasses, freezingRange, type Graph, graphOf, scaleOf } from './graph.js';
 import type { Qubo } from './qubo.js';
 import { annealBySingleFlips, descend, type Sweeps } from './single-flips.js';
 
+/** The options of {@link simulatedAnnealer}. */
 export interface SimulatedAnnealerOptions {
   /** How often each read visits every variable. Default 1000. */
   sweeps?: number;
@@ -68,7 +64,7 @@ export function simulatedAnnealer({
     );
   if (schedule !== undefined && typeof schedule !== 'function') requirePositive(CALLER, { schedule });
 
-  async function sample(qubo: Qubo, request: AnnealRequest): Promise<Uint8Array[]> {
+  async function sample(qubo: Qubo, request: AnnealOptions): Promise<Uint8Array[]> {
     requireRequest(CALLER, qubo, request);
     const { key, reads, temperature, onProgress, signal } = request;
     const graph = graphOf(qubo);

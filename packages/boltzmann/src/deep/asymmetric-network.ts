@@ -1,15 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Module,
-  type Owner,
-  owner,
-  requireFraction,
-  requireNonNegative,
-  requireNoOtherOptions,
-  ThalwegError,
-} from '@thalweg/core';
+import { type Module, type Owner, owner, ThalwegError } from '@thalweg/core';
+import { requireFraction, requireNonNegative, requireNoOtherOptions } from '@thalweg/core/internal';
 import { defineModule } from '@thalweg/layers';
-import { describeValue, foldIn, requireKey } from '@thalweg/tensor';
+import { foldIn } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { crossEntropy, requireClasses } from '../labels/class-labels.js';
 import { logisticRegression } from '../labels/logistic-regression.js';
 import { requireRows } from '../machine.js';
@@ -29,6 +23,7 @@ import {
   weightsFor,
 } from './phase.js';
 
+/** The options of {@link asymmetricNetwork}. */
 export interface AsymmetricNetworkOptions extends Omit<BeliefNetworkOptions, 'hidden' | 'classes'> {
   /** The hidden layers from the data up, as the way up computes them. */
   hidden: readonly (Units | number)[];
@@ -37,7 +32,8 @@ export interface AsymmetricNetworkOptions extends Omit<BeliefNetworkOptions, 'hi
   classes: number;
 }
 
-export interface DenoisingOptions extends RbmObjectiveOptions {
+/** The options of {@link AsymmetricNetwork.greedyPhases}. */
+export interface DenoisingPhaseOptions extends RbmObjectiveOptions {
   /** The share of a layer's inputs that is set to 0 before they are encoded. Default 0.25. */
   maskedShare?: number;
   /** The weight of the autoencoder's loss: one number, or one for each hidden layer. Default 1. */
@@ -46,6 +42,7 @@ export interface DenoisingOptions extends RbmObjectiveOptions {
   contrastWeight?: number | readonly number[];
 }
 
+/** The penalties on an asymmetric network's output weights, in fine-tuning. */
 export interface OutputPenalties {
   /** Adds l1 Σ|W| of the output layer to the loss. Default 0. */
   l1?: number;
@@ -58,7 +55,7 @@ export interface AsymmetricNetwork extends Pick<Module, 'parameters'>, Owner {
   readonly layers: readonly DeepLayer[];
   readonly classes: number;
   /** Each layer in turn learns the means below it: as a denoising autoencoder, as an RBM, or as both at once. */
-  greedyPhases(options?: DenoisingOptions): TrainingPhase[];
+  greedyPhases(options?: DenoisingPhaseOptions): TrainingPhase[];
   /** The way up and the output layer learn the labels, by the gradient of the cross-entropy. */
   fineTuningPhase(options?: OutputPenalties): TrainingPhase;
   /** The means of the last hidden layer. */
@@ -86,7 +83,7 @@ function readTopDown(upward: readonly Units[], topDown: readonly (Units | number
   );
 }
 
-function greedyPhases(network: Parts, options: DenoisingOptions): TrainingPhase[] {
+function greedyPhases(network: Parts, options: DenoisingPhaseOptions): TrainingPhase[] {
   const caller = 'greedyPhases';
   const { maskedShare = 0.25, reconstructionWeight = 1, contrastWeight = 0, ...contrast } = options;
   const { layers } = network;

@@ -1,16 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  type Owner,
-  owner,
-  requireCount,
-  requireNoOtherOptions,
-  requireOneOf,
-  ThalwegError,
-  type VectorLike,
-} from '@thalweg/core';
+import { type Key, type Owner, owner, ThalwegError, type VectorLike } from '@thalweg/core';
+import { requireCount, requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import { defineModule } from '@thalweg/layers';
-import { foldIn, requireKey, split } from '@thalweg/tensor';
+import { foldIn, split } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { oneHot, readLabels, requireClasses } from '../labels/class-labels.js';
 import { labeledRbm } from '../labels/labeled-rbm.js';
 import { logisticRegression } from '../labels/logistic-regression.js';
@@ -30,6 +23,7 @@ import { building, deepLayer, readHidden, statesDownward } from './layer.js';
 import type { TrainingPhase } from './phase.js';
 import { type BeliefStack, classLogits, echo, featuresOf, topMeans } from './stack.js';
 
+/** The options of {@link beliefNetwork}. */
 export interface BeliefNetworkOptions extends Pick<RbmOptions, 'key' | 'visible' | 'weightScale' | 'data'> {
   /** The hidden layers from the data up: units, or numbers of Bernoulli ones. The last is the top machine's. */
   hidden: readonly (Units | number)[];
@@ -37,6 +31,7 @@ export interface BeliefNetworkOptions extends Pick<RbmOptions, 'key' | 'visible'
   classes?: number;
 }
 
+/** The options of {@link BeliefNetwork.generate}. */
 export interface BeliefGenerateOptions extends Omit<GibbsOptions, 'clamped'> {
   /** A class for each row, at which its label is held. Default none, and a free label. */
   labels?: VectorLike;

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNonNegative, requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNonNegative, requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import { crossEntropy } from '../labels/class-labels.js';
 import { contrastOf, type RbmObjectiveOptions } from '../training/objective.js';
 import { meansAbove, tie } from './layer.js';
@@ -16,6 +17,7 @@ import {
 import { type BeliefStack, classLogits, drawInput, echo } from './stack.js';
 import { wakeSleepTerm } from './wake-sleep.js';
 
+/** The options of {@link BeliefNetwork.greedyPhases}. */
 export interface GreedyOptions extends RbmObjectiveOptions {
   /**
    * Adds this much of the label's cross-entropy to a layer's loss: one number, or one for each hidden layer. It needs
@@ -24,8 +26,10 @@ export interface GreedyOptions extends RbmObjectiveOptions {
   supervisedWeight?: number | readonly number[];
 }
 
+/** How a belief network's layers are trained together. */
 export type FineTuningMethod = 'gradient' | 'contrastiveDivergence' | 'wakeSleep';
 
+/** The options of {@link BeliefNetwork.fineTuningPhase}. */
 export interface FineTuningOptions extends RbmObjectiveOptions {
   /** Default `gradient` with classes, which takes no other option, and `wakeSleep` without. */
   method?: FineTuningMethod;

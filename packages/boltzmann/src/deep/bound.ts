@@ -1,19 +1,15 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  requireFinite,
-  requireNoOtherOptions,
-  requirePositiveCount,
-  ThalwegError,
-  type VectorLike,
-} from '@thalweg/core';
-import { compile, foldIn, requireKey, scan } from '@thalweg/tensor';
+import { type Key, ThalwegError, type VectorLike } from '@thalweg/core';
+import { requireFinite, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { compile, foldIn, scan } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { readLabels } from '../labels/class-labels.js';
 import { labelLogits, withoutLabel } from '../labels/labeled-rbm.js';
 import { type Rows, readRows, sliceRows } from '../rows.js';
 import { downwardCost, statesUpward, upwardCost } from './layer.js';
 import { type BeliefStack, joined } from './stack.js';
 
+/** The options of {@link BeliefNetwork.logLikelihoodBound}. */
 export interface BoundOptions {
   /** That of the top machine, as `findLogZ(network.top, …)` gives it. */
   logZ: number;

@@ -1,24 +1,20 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  type Optimizer,
-  requireFunction,
-  requireNoOtherOptions,
-  requirePositiveCount,
-  ThalwegError,
-  type VectorLike,
-} from '@thalweg/core';
-import { describeValue, foldIn, requireKey, scoped, split } from '@thalweg/tensor';
-import { adam, createTrainer, fit, minibatches, type StepReport } from '@thalweg/train';
+import { type Key, type Optimizer, ThalwegError, type VectorLike } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { foldIn, scoped, split } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
+import { adam, createTrainer, minibatches, type StepReport, train } from '@thalweg/train';
 import { readLabels } from '../labels/class-labels.js';
 import { type Rows, readRows, sliceRows } from '../rows.js';
 import type { PhaseBatch, TrainingPhase } from './phase.js';
 
+/** A step's report, with the name of its phase. */
 export interface PhaseReport extends StepReport {
   /** The name of the phase. Steps count from its start. */
   readonly phase: string;
 }
 
+/** The options of {@link fitPhases}. */
 export interface FitPhasesOptions {
   key: Key;
   /** A class for each row, if a phase takes them. */
@@ -91,7 +87,7 @@ export async function fitPhases(
   for (const [i, { name, parameters, objective, finish }] of phases.entries()) {
     using trainer = createTrainer({ parameters, objective, optimizer, key: foldIn(stepsKey, i) });
     try {
-      await fit(trainer, {
+      await train(trainer, {
         batches: (step) => batches(done + step),
         steps: lengths[i],
         onStep: (report) => onStep({ ...report, phase: name }),

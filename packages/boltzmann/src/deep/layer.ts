@@ -1,7 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, type Module, ThalwegError } from '@thalweg/core';
 import { defineModule, parameter } from '@thalweg/layers';
-import { describeValue, foldIn, stopGradient } from '@thalweg/tensor';
+import { foldIn, stopGradient } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import type { Machine } from '../machine.js';
 import { type Rbm, type RbmOptions, rbm, unitsOf } from '../rbm.js';
 import { prefixed, type Units, under } from '../units/units.js';

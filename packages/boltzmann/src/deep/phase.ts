@@ -1,10 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, type Module, type Objective, requireNonNegative, ThalwegError } from '@thalweg/core';
-import { describeValue, foldIn, scoped, withoutGradient } from '@thalweg/tensor';
+import { type Key, type Module, type Objective, ThalwegError } from '@thalweg/core';
+import { requireNonNegative } from '@thalweg/core/internal';
+import { foldIn, scoped, withoutGradient } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import type { Machine } from '../machine.js';
 import { type RbmObjectiveOptions, rbmObjective } from '../training/objective.js';
 import type { Units } from '../units/units.js';
 
+/** The rows of one step of a training phase, and their labels if it takes any. */
 export interface PhaseBatch {
   readonly data: tf.Tensor;
   /** `[n]`, for a network with classes. */

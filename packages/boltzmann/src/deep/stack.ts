@@ -8,6 +8,7 @@ import type { Units } from '../units/units.js';
 import { type DeepLayer, meansAbove, statesUpward } from './layer.js';
 import { labelsOf, type PhaseBatch } from './phase.js';
 
+/** The layers of a belief network. */
 export interface BeliefStack extends Pick<Module, 'parameters'> {
   /** The units of the data. */
   readonly visible: Units;

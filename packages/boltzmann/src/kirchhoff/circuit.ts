@@ -1,17 +1,20 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, requirePositive, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
 import { type Machine, type RbmParameters, requireMachine, requireRows } from '../machine.js';
 import { blocksOf } from '../units/units.js';
 
-export type Layer = 'visible' | 'hidden';
+/** One of an RBM's two layers. */
+export type RbmLayerName = 'visible' | 'hidden';
 
+/** The options of {@link rbmCircuit}. */
 export interface CircuitOptions {
   /** g, the voltage of the rails that the biases lead to: one for both layers, or one for each. Default 0.5. */
-  biasVoltage?: number | Readonly<Record<Layer, number>>;
+  biasVoltage?: number | Readonly<Record<RbmLayerName, number>>;
 }
 
 /** A machine as resistors: one layer is held at its values, and each node of the other settles. */
-export interface Circuit {
+export interface RbmCircuit {
   /** u of each hidden node, `[n, hidden]`. */
   hiddenVoltage(visible: tf.Tensor): tf.Tensor;
   visibleVoltage(hidden: tf.Tensor): tf.Tensor;
@@ -39,7 +42,7 @@ export interface Network {
 export function railsOf(
   caller: string,
   biasVoltage: CircuitOptions['biasVoltage'] = 0.5,
-): Record<Layer, number> {
+): Record<RbmLayerName, number> {
   const isPair = typeof biasVoltage === 'object' && biasVoltage !== null;
   const { visible, hidden, ...rest } = isPair ? biasVoltage : { visible: biasVoltage, hidden: biasVoltage };
   requireNoOtherOptions(caller, rest);
@@ -51,7 +54,7 @@ export function railsOf(
 }
 
 /** The weights and biases that lead into a layer. */
-export function into(layer: Layer, { weight, visibleBias, hiddenBias }: RbmParameters) {
+export function into(layer: RbmLayerName, { weight, visibleBias, hiddenBias }: RbmParameters) {
   return layer === 'hidden'
     ? { weight, bias: hiddenBias }
     : { weight: tf.transpose(weight), bias: visibleBias };
@@ -93,14 +96,14 @@ function power(network: Network, values: tf.Tensor): tf.Tensor {
   return tf.mul(0.5, tf.relu(tf.sub(supplied, spared)));
 }
 
-export function circuitOf(machine: Machine, networkInto: (layer: Layer) => Network): Circuit {
+export function circuitOf(machine: Machine, networkInto: (layer: RbmLayerName) => Network): RbmCircuit {
   const measure =
-    (caller: string, held: Layer, of: typeof voltage) =>
+    (caller: string, held: RbmLayerName, of: typeof voltage) =>
     (values: tf.Tensor): tf.Tensor => {
       requireRows(caller, values, held, machine[held]);
       return tf.tidy(() => of(networkInto(held === 'visible' ? 'hidden' : 'visible'), values));
     };
-  const times = (layer: Layer): tf.Tensor => tf.div(2, conductance(networkInto(layer)));
+  const times = (layer: RbmLayerName): tf.Tensor => tf.div(2, conductance(networkInto(layer)));
   return {
     hiddenVoltage: measure('hiddenVoltage', 'visible', voltage),
     visibleVoltage: measure('visibleVoltage', 'hidden', voltage),
@@ -114,7 +117,7 @@ export function circuitOf(machine: Machine, networkInto: (layer: Layer) => Netwo
  * What an ordinary binary RBM would cost as resistors. The sources are v − ½ and the biases b + ½ΣW, so that D·u is
  * the RBM's own activation. It reads the machine's parameters at each call.
  */
-export function rbmCircuit(machine: Machine, { biasVoltage, ...rest }: CircuitOptions = {}): Circuit {
+export function rbmCircuit(machine: Machine, { biasVoltage, ...rest }: CircuitOptions = {}): RbmCircuit {
   requireMachine('rbmCircuit', machine);
   requireNoOtherOptions('rbmCircuit', rest);
   const rails = railsOf('rbmCircuit', biasVoltage);

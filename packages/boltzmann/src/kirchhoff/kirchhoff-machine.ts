@@ -1,28 +1,29 @@
 import * as tf from '@tensorflow/tfjs-core';
+import type { Key } from '@thalweg/core';
 import {
-  type Key,
   requireBoolean,
   requireFinite,
   requireNoOtherOptions,
   requireOneOf,
   requirePositive,
   requirePositiveCount,
-} from '@thalweg/core';
-import { requireKey } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { requireKey } from '@thalweg/tensor/internal';
 import type { RbmParameters } from '../machine.js';
 import { type Rbm, rbm } from '../rbm.js';
 import {
-  type Circuit,
   type CircuitOptions,
   circuitOf,
   into,
-  type Layer,
   type Network,
+  type RbmCircuit,
+  type RbmLayerName,
   railsOf,
   voltage,
 } from './circuit.js';
 import { comparatorUnits, NOISES, type ThresholdNoise } from './comparators.js';
 
+/** The options of {@link kirchhoffMachine}. */
 export interface KirchhoffMachineOptions extends CircuitOptions {
   key: Key;
   /** The numbers of binary units. */
@@ -42,7 +43,8 @@ export interface KirchhoffMachineOptions extends CircuitOptions {
   sharedThreshold?: boolean;
 }
 
-export interface KirchhoffMachine extends Rbm, Circuit {}
+/** An RBM that is a resistor network, with its voltages and power. */
+export interface KirchhoffMachine extends Rbm, RbmCircuit {}
 
 /**
  * A restricted Kirchhoff machine: an RBM built of resistors. A hidden node settles at u = (Wᵀv + b)/(Σ|W| + |b|/g) and
@@ -73,14 +75,15 @@ export function kirchhoffMachine(options: KirchhoffMachineOptions): KirchhoffMac
   requireOneOf(Object.keys(NOISES))(caller, { noise });
   const rails = railsOf(caller, biasVoltage);
 
-  const networkInto = (layer: Layer, parameters: RbmParameters): Network => ({
+  const networkInto = (layer: RbmLayerName, parameters: RbmParameters): Network => ({
     ...into(layer, parameters),
     rail: rails[layer],
     offset,
     centre: 0,
   });
-  const activationOf = (layer: Layer, sources: number) => (values: tf.Tensor, parameters: RbmParameters) =>
-    tf.mul(layerScaled ? gain * sources : gain, voltage(networkInto(layer, parameters), values));
+  const activationOf =
+    (layer: RbmLayerName, sources: number) => (values: tf.Tensor, parameters: RbmParameters) =>
+      tf.mul(layerScaled ? gain * sources : gain, voltage(networkInto(layer, parameters), values));
   const machine = rbm({
     key,
     visible: comparatorUnits(visible, noise, sharedThreshold),

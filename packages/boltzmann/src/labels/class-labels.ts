@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { ThalwegError, toArrays, type VectorLike } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { ThalwegError, type VectorLike } from '@thalweg/core';
+import { toArrays } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 
 const MOST_CLASSES = 10_000;
 

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, type VectorLike } from '@thalweg/core';
+import type { VectorLike } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { scoped } from '@thalweg/tensor';
 import { type Machine, requireRows } from '../machine.js';
 import { type Rbm, type RbmOptions, rbm, unitsOf } from '../rbm.js';
@@ -9,6 +10,7 @@ import { softmaxUnits } from '../units/softmax.js';
 import type { Units } from '../units/units.js';
 import { oneHot, readLabels, requireClasses } from './class-labels.js';
 
+/** The options of {@link labeledRbm}. */
 export interface LabeledRbmOptions extends Omit<RbmOptions, 'activations'> {
   /** The units of the features, without the label: units, or a number of Bernoulli ones. */
   visible: Units | number;

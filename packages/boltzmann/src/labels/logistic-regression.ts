@@ -1,18 +1,15 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Module,
-  requireNonNegative,
-  requireNoOtherOptions,
-  ThalwegError,
-  type VectorLike,
-} from '@thalweg/core';
+import { type Module, ThalwegError, type VectorLike } from '@thalweg/core';
+import { requireNonNegative, requireNoOtherOptions } from '@thalweg/core/internal';
 import { defineModule, parameter } from '@thalweg/layers';
-import { describeValue, ensureInit, scoped } from '@thalweg/tensor';
+import { scoped } from '@thalweg/tensor';
+import { describeValue, ensureInit } from '@thalweg/tensor/internal';
 import { type LbfgsOptions, lbfgs } from '@thalweg/train';
 import { hostRows, type Rows, requireRowsOf, sliceRows } from '../rows.js';
 import { gaussianUnits } from '../units/gaussian.js';
 import { crossEntropy, readLabels, requireClasses } from './class-labels.js';
 
+/** The options of {@link fitLogisticRegression}. */
 export interface LogisticRegressionOptions extends Pick<LbfgsOptions, 'onStep' | 'signal'> {
   /** Default one more than the greatest label. */
   classes?: number;

@@ -1,5 +1,6 @@
-import { type MatrixLike, ThalwegError, toArrays, type VectorLike } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { type MatrixLike, ThalwegError, type VectorLike } from '@thalweg/core';
+import { toArrays } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /** The columns of `[n, classes]` scores. A plain list is one column. */
 export function scoreColumns(caller: string, scores: MatrixLike | VectorLike): number[][] {

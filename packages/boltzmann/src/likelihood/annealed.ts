@@ -1,15 +1,14 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Key, type LogZEstimate, ThalwegError } from '@thalweg/core';
 import {
   estimateFromWeights,
-  type Key,
-  type LogZEstimate,
   requireFunction,
   requireNoOtherOptions,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { compile, foldIn, requireKey, scan, scoped, split } from '@thalweg/tensor';
-import { takingTurns } from '@thalweg/train';
+} from '@thalweg/core/internal';
+import { compile, foldIn, scan, scoped, split } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
+import { takingTurns } from '@thalweg/train/internal';
 import { gibbsStep, repeat } from '../gibbs.js';
 import { type Machine, requireEnergy } from '../machine.js';
 import { biasesFor, type HostRows, hostRows, type Rows, readRows, spreadRows } from '../rows.js';
@@ -17,6 +16,7 @@ import { blocksOf } from '../units/units.js';
 import { enumerationWork, partialSums } from './exact.js';
 import { mixtureEstimate } from './mixture.js';
 
+/** The options of {@link estimateLogZ} and {@link findLogZ}. */
 export interface LogZOptions {
   key: Key;
   /** Temperatures, with one round of Gibbs sampling at each. Default 10,000. */

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { estimateFromWeights, type Key, type LogZEstimate } from '@thalweg/core';
+import type { Key, LogZEstimate } from '@thalweg/core';
+import { estimateFromWeights } from '@thalweg/core/internal';
 import { compile, foldIn, scoped, split } from '@thalweg/tensor';
 import type { Machine } from '../machine.js';
 

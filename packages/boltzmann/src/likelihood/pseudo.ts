@@ -1,9 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { type Compiled, compile, foldIn, requireKey, scan, uniform } from '@thalweg/tensor';
+import { type Key, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
+import { type Compiled, compile, foldIn, scan, uniform } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { type Machine, requireEnergy, requireRows } from '../machine.js';
 import { blocksOf, isDiscrete } from '../units/units.js';
 
+/** The options of {@link pseudoLogLikelihood}. */
 export interface PseudoLikelihoodOptions {
   /** With a key, each row is judged at one random site, times the number of sites: noisy, unbiased and cheap. */
   key?: Key;

@@ -1,7 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireBoolean, requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 
+/** The options of {@link createTextCodec}. */
 export interface TextCodecOptions {
   /** The characters, as one string, each once. A character is a Unicode code point. */
   alphabet: string;
@@ -90,12 +92,12 @@ function spell(character: string): string {
 function requireAlphabet(alphabet: string, lowercase: boolean): void {
   if (typeof alphabet !== 'string' || alphabet === '')
     throw new ThalwegError(
-      `textCodec: alphabet must be a string of characters, got ${JSON.stringify(alphabet)}.`,
+      `createTextCodec: alphabet must be a string of characters, got ${JSON.stringify(alphabet)}.`,
     );
   const seen = new Set<string>();
   for (const character of alphabet) {
     const refuse = (cause: string): never => {
-      throw new ThalwegError(`textCodec: the alphabet has ${spell(character)}${cause}. Take it out.`);
+      throw new ThalwegError(`createTextCodec: the alphabet has ${spell(character)}${cause}. Take it out.`);
     };
     if (seen.has(character)) refuse(' twice');
     if (/[\r\n]/.test(character)) refuse(', which ends a line');
@@ -105,14 +107,19 @@ function requireAlphabet(alphabet: string, lowercase: boolean): void {
 }
 
 /** A codec for lines of 1 to `maxLength` characters of any alphabet. `fitTextCodec` finds both from the lines. */
-export function textCodec({ alphabet, maxLength, lowercase = false, ...rest }: TextCodecOptions): TextCodec {
-  requireNoOtherOptions('textCodec', rest);
-  requireBoolean('textCodec', { lowercase });
+export function createTextCodec({
+  alphabet,
+  maxLength,
+  lowercase = false,
+  ...rest
+}: TextCodecOptions): TextCodec {
+  requireNoOtherOptions('createTextCodec', rest);
+  requireBoolean('createTextCodec', { lowercase });
   requireAlphabet(alphabet, lowercase);
-  requirePositiveCount('textCodec', { maxLength });
+  requirePositiveCount('createTextCodec', { maxLength });
   if (maxLength > MOST_POSITIONS) {
     throw new ThalwegError(
-      `textCodec: maxLength can be at most ${MOST_POSITIONS}, got ${maxLength}. Split the text into shorter lines.`,
+      `createTextCodec: maxLength can be at most ${MOST_POSITIONS}, got ${maxLength}. Split the text into shorter lines.`,
     );
   }
   const letters = ['', ...alphabet];

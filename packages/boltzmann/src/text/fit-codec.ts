@@ -1,5 +1,12 @@
-import { requireBoolean, requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { charactersOf, requireLines, type TextCodec, type TextCodecOptions, textCodec } from './codec.js';
+import { ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import {
+  charactersOf,
+  createTextCodec,
+  requireLines,
+  type TextCodec,
+  type TextCodecOptions,
+} from './codec.js';
 
 /** A fitted codec holds no longer line than this, unless it is told to. */
 const MOST_FITTED_LENGTH = 64;
@@ -30,7 +37,7 @@ export function fitTextCodec(
   if (!lengths.some(Boolean))
     throw new ThalwegError('fitTextCodec: there is no line with any text. Give one or more.');
   const positions = maxLength ?? usualLength(lengths.filter(Boolean));
-  if (alphabet !== undefined) return textCodec({ alphabet, maxLength: positions, lowercase });
+  if (alphabet !== undefined) return createTextCodec({ alphabet, maxLength: positions, lowercase });
 
   const counts = new Map<string, number>();
   for (const line of lines.filter((_, row) => lengths[row] <= positions)) {
@@ -47,5 +54,5 @@ export function fitTextCodec(
     .sort((a, b) => b[1] - a[1] || byCode(a[0], b[0]))
     .map(([character]) => character);
   const kept = commonest.slice(0, Math.ceil(MOST_FITTED_UNITS / positions)).sort(byCode);
-  return textCodec({ alphabet: kept.join(''), maxLength: positions, lowercase });
+  return createTextCodec({ alphabet: kept.join(''), maxLength: positions, lowercase });
 }

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireCount, requireFunction, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { linear } from '@thalweg/schedulers';
+import { ThalwegError } from '@thalweg/core';
+import { requireCount, requireFunction, requirePositiveCount } from '@thalweg/core/internal';
+import { linearRamp } from '@thalweg/schedulers';
 import { adam } from '@thalweg/train';
 import { centeredOptimizer } from '../training/centered-optimizer.js';
 import type { EpochReport, RbmFitOptions, RbmFitResult, RbmTrainerOptions } from '../training/options.js';
@@ -9,6 +10,7 @@ import { requireUsable } from './codec.js';
 import type { TextRbm } from './text-rbm.js';
 import { type TextMeasures, textMeasures, textWeightCost } from './training.js';
 
+/** An epoch's report, with the measures of the text model and some lines that it drew. */
 export interface TextEpochReport extends EpochReport, TextMeasures {
   /** The lines at which the persistent chains stand. A sampler that keeps no chains has none. */
   readonly fantasies: readonly string[];
@@ -66,7 +68,11 @@ export async function fitTextRbm(
       fantasies: fantasies ? codec.decode(fantasies) : [],
     });
   try {
-    const learningRate = linear({ from: LEARNING_RATE, to: 0, steps: Math.max(1, epochs * stepsPerEpoch) });
+    const learningRate = linearRamp({
+      from: LEARNING_RATE,
+      to: 0,
+      steps: Math.max(1, epochs * stepsPerEpoch),
+    });
     const visible = tf.tidy(() => tf.mean(rows, 0).dataSync());
     const plain = adam({ learningRate });
     const { l2 = textWeightCost(lines.length), optimizer = centeredOptimizer(plain, { visible }) } = training;

@@ -1,18 +1,15 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Key, type Owner, owner, ThalwegError, type Tunable } from '@thalweg/core';
 import {
-  type Key,
-  type Owner,
-  owner,
   requireCount,
   requireFunction,
   requireNoOtherOptions,
   requirePositiveCount,
-  ThalwegError,
-  type Tunable,
-} from '@thalweg/core';
-import { compile, foldIn, requireKey, scoped } from '@thalweg/tensor';
-import { takingTurns } from '@thalweg/train';
-import { type Passes, passesOf } from '../passes.js';
+} from '@thalweg/core/internal';
+import { compile, foldIn, scoped } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
+import { takingTurns } from '@thalweg/train/internal';
+import { passesOf, type RbmPasses } from '../passes.js';
 import { type Rbm, rbm } from '../rbm.js';
 import { oneHotRows, requireUsable, type TextCodec } from './codec.js';
 import { independentBias } from './independent.js';
@@ -20,6 +17,7 @@ import { lineUnits } from './line-units.js';
 import { patternBias } from './pattern.js';
 import { linePseudoLogLikelihood } from './pseudo-likelihood.js';
 
+/** The options of {@link textRbm}. */
 export interface TextRbmOptions {
   key: Key;
   codec: TextCodec;
@@ -31,6 +29,7 @@ export interface TextRbmOptions {
   weightScale?: number;
 }
 
+/** The options of {@link TextRbm.generate}. */
 export interface GenerateTextOptions {
   /** Rounds of Gibbs sampling for each line. Default 1000. */
   steps?: number;
@@ -75,7 +74,7 @@ async function generateLines(
   if (onProgress !== undefined) requireFunction('generate', { onProgress });
   const ruledOut = pattern === undefined ? undefined : patternBias('generate', codec, pattern);
   const visibleBias = ruledOut && tf.tidy(() => tf.add(machine.parameters.visibleBias, ruledOut));
-  const passes: Passes = visibleBias ? passesOf(machine.withParameters({ visibleBias })) : machine;
+  const passes: RbmPasses = visibleBias ? passesOf(machine.withParameters({ visibleBias })) : machine;
   const giveWay = takingTurns();
   const lines: string[] = [];
   let rows: tf.Tensor | undefined;

@@ -1,11 +1,13 @@
 // The parts of training on text, for `fitTextRbm` or for a loop of your own.
 import * as tf from '@tensorflow/tfjs-core';
-import { requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
 import { compile, scoped } from '@thalweg/tensor';
 import { type Batches, type MinibatchesOptions, minibatches } from '@thalweg/train';
 import { oneHotRows, requireLines, requireUsable, type TextCodec } from './codec.js';
 import type { TextRbm } from './text-rbm.js';
 
+/** How well a text model fits its training and validation lines. */
 export interface TextMeasures {
   /** The mean over training lines. Nearer 0 is better. */
   readonly pseudoLogLikelihood: number;

@@ -1,15 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Optimizer,
-  requireFinite,
-  requireFunction,
-  requireNoOtherOptions,
-  ThalwegError,
-  toArrays,
-  type VectorLike,
-} from '@thalweg/core';
+import { type Optimizer, ThalwegError, type VectorLike } from '@thalweg/core';
+import { requireFinite, requireFunction, requireNoOtherOptions, toArrays } from '@thalweg/core/internal';
 import { scoped } from '@thalweg/tensor';
 
+/** The options of {@link centeredOptimizer}. */
 export interface CenteredOptimizerOptions {
   /** μ: the mean of each visible unit in the data. */
   visible: VectorLike;

@@ -1,10 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core';
+import type { Key } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { foldIn, scoped, split } from '@thalweg/tensor';
 import { gibbsStep, randomValues, repeat } from '../gibbs.js';
 import type { Machine } from '../machine.js';
 import type { NegativeSampler } from './negative-sampler.js';
 
+/** The options of {@link persistentChains}, {@link randomHiddenChains} and {@link randomVisibleChains}. */
 export interface ChainOptions {
   /** k, the rounds of Gibbs sampling for each update. Default 1. */
   steps?: number;

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Optimizer } from '@thalweg/core';
-import { linear } from '@thalweg/schedulers';
+import { linearRamp } from '@thalweg/schedulers';
 import { adam, sgd } from '@thalweg/train';
 import type { Rbm } from '../rbm.js';
 import { type HostRows, spreadRows } from '../rows.js';
@@ -17,7 +17,7 @@ export function defaultOptimizer(
   centering = false,
   run?: { rows: HostRows; steps: number },
 ): Optimizer {
-  const rate = (from: number) => (run?.steps ? linear({ from, to: 0, steps: run.steps }) : from);
+  const rate = (from: number) => (run?.steps ? linearRamp({ from, to: 0, steps: run.steps }) : from);
   if (centering) return sgd({ learningRate: rate(0.1) });
   const isFree = Object.values(machine.parameters).every(({ trainable }) => trainable);
   if (!run || !isFree || !machine.followsEnergy) return adam({ learningRate: rate(0.005) });

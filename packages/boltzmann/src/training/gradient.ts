@@ -7,7 +7,7 @@ import type { NegativePhase } from './negative-sampler.js';
 export type Phase = Required<NegativePhase>;
 
 /** μ and λ, which centring takes from the visible and hidden statistics. */
-export interface Offsets {
+export interface CenteringOffsets {
   readonly visible: tf.Tensor;
   readonly hidden: tf.Tensor;
 }
@@ -36,7 +36,7 @@ export function contrastGradient(
   machine: Machine,
   data: Phase,
   model: Phase,
-  offsets?: Offsets,
+  offsets?: CenteringOffsets,
 ): NamedTensors {
   const [positive, negative] = [data, model].map((phase) => statisticsOf(machine, phase));
   const shift = (layer: keyof Phase): tf.Tensor =>
@@ -70,7 +70,7 @@ export function contrastGradient(
 export function addWeightGradient(
   gradients: NamedTensors,
   extra: tf.Tensor,
-  offsets?: Offsets,
+  offsets?: CenteringOffsets,
 ): NamedTensors {
   const weight = tf.add(gradients.weight, extra);
   if (!offsets) return { ...gradients, weight };

@@ -1,21 +1,27 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Objective, ThalwegError } from '@thalweg/core';
 import {
-  type Objective,
   requireBoolean,
   requireFraction,
   requireFunction,
   requireNonNegative,
   requireNoOtherOptions,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { mapTree, scoped, withoutGradient } from '@thalweg/tensor';
 import type { GradientObjective } from '@thalweg/train';
 import { type Machine, requireMachine, requireRows } from '../machine.js';
 import { isDiscrete } from '../units/units.js';
 import { persistentChains } from './chains.js';
-import { addWeightGradient, contrastGradient, type Offsets, type Phase, statisticsOf } from './gradient.js';
+import {
+  addWeightGradient,
+  type CenteringOffsets,
+  contrastGradient,
+  type Phase,
+  statisticsOf,
+} from './gradient.js';
 import type { NegativePhase, NegativeSampler } from './negative-sampler.js';
 
+/** The options of {@link rbmObjective}. */
 export interface RbmObjectiveOptions {
   /** Default `persistentChains()`. */
   sampler?: NegativeSampler;
@@ -32,12 +38,14 @@ export interface RbmObjectiveOptions {
 /** Rows of data, alone or with a negative phase that takes the place of the sampler's. */
 export type RbmBatch = tf.Tensor | { readonly data: tf.Tensor; readonly negative: NegativePhase };
 
+/** What an RBM's objective carries from step to step. */
 export interface RbmObjectiveState {
   /** The sampler's. */
   readonly chains: unknown;
-  readonly offsets?: Offsets;
+  readonly offsets?: CenteringOffsets;
 }
 
+/** An objective that gives an RBM's gradients directly, from its positive and negative phases. */
 export type RbmObjective = GradientObjective<RbmObjectiveState, RbmBatch>;
 
 /** Checks the options, and fills in their defaults. */
@@ -91,9 +99,9 @@ export function objectiveOf(caller: string, subject: Machine, options: RbmObject
     requireRows(`${caller}: the negative phase`, visible, 'visible', machine.visible);
     return { visible, hidden: hidden ?? machine.hiddenMean(visible) };
   };
-  const meansOf = (machine: Machine, phase: Phase): Offsets =>
+  const meansOf = (machine: Machine, phase: Phase): CenteringOffsets =>
     mapTree((x) => tf.mean(x, 0), statisticsOf(machine, phase));
-  const moved = (from: Offsets, to: Offsets): Offsets => ({
+  const moved = (from: CenteringOffsets, to: CenteringOffsets): CenteringOffsets => ({
     visible: tf.add(from.visible, tf.mul(rate, tf.sub(to.visible, from.visible))),
     hidden: tf.add(from.hidden, tf.mul(rate, tf.sub(to.hidden, from.hidden))),
   });

@@ -1,10 +1,11 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import type { Key, Optimizer, Owner } from '@thalweg/core';
-import type { Callback, Checkpoints, FitSnapshot, StepReport } from '@thalweg/train';
+import type { Callback, Checkpoints, StepReport, TrainingSnapshot } from '@thalweg/train';
 import type { Rows } from '../rows.js';
 import type { AsyncNegativeSampler, NegativeSampler } from './negative-sampler.js';
 import type { RbmObjectiveOptions } from './objective.js';
 
+/** The options of {@link createRbmTrainer} and {@link fitRbm}. */
 export interface RbmTrainerOptions extends Omit<RbmObjectiveOptions, 'sampler'> {
   key: Key;
   /** Default `persistentChains({ steps: 5, chains: batchSize })`. */
@@ -22,6 +23,7 @@ export interface EpochReport extends StepReport {
   readonly epoch: number;
 }
 
+/** The options of {@link fitRbm}. */
 export interface RbmFitOptions {
   /** Default 10, or as many more as make 2,000 steps. */
   epochs?: number;
@@ -30,14 +32,15 @@ export interface RbmFitOptions {
   /** Counts steps. */
   onProgress?: (progress: { done: number; total: number }) => void;
   /** Hears of saturated hidden units. Default `console.warn`. */
-  onWarning?: (message: string) => void;
+  onNotice?: (message: string) => void;
   /** As in `fit`. With these or checkpoints, each step is a call of its own: slower, and with the same result. */
   callbacks?: readonly Callback[];
-  checkpoints?: Checkpoints<FitSnapshot>;
+  checkpoints?: Checkpoints<TrainingSnapshot>;
   saveEvery?: number;
   signal?: AbortSignal;
 }
 
+/** The report of each epoch, and why the fit ended early if it did. */
 export interface RbmFitResult {
   readonly history: EpochReport[];
   /** Why a callback ended the fit, if one did. */

@@ -1,18 +1,17 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, requirePositive, ThalwegError } from '@thalweg/core';
+import { type Key, ThalwegError } from '@thalweg/core';
+import { requirePositive } from '@thalweg/core/internal';
 import { scoped, split, uniform } from '@thalweg/tensor';
 import { repeat } from '../gibbs.js';
 import { requireEnergy } from '../machine.js';
 import { type ChainOptions, type PersistentChainState, readChainOptions, startFromRows } from './chains.js';
 import type { NegativeSampler } from './negative-sampler.js';
 
+/** The options of {@link temperedChains}. */
 export interface TemperedChainOptions extends ChainOptions {
   /** A rising list that starts at 1, or how many there are to be, with 1/T evenly spaced. Default 10. */
   temperatures?: number | readonly number[];
 }
-
-/** `visible` holds the chains at temperature 1, and `hidden` those of every temperature, coldest first. */
-type TemperedState = PersistentChainState;
 
 const NAME = 'temperedChains';
 const MOST_TEMPERATURES = 1000;
@@ -59,8 +58,9 @@ function exchange(
 /**
  * Parallel tempering: `chains` persistent chains at each temperature, which trade states with their neighbours after
  * each update's steps. The coldest are the negative phase. Its metric `swapRate` is the share of trades accepted.
+ * In its state, `visible` holds the chains at temperature 1, and `hidden` those of every temperature, coldest first.
  */
-export function temperedChains(options: TemperedChainOptions = {}): NegativeSampler<TemperedState> {
+export function temperedChains(options: TemperedChainOptions = {}): NegativeSampler<PersistentChainState> {
   const { temperatures = 10, ...rest } = options;
   const { steps, countFor } = readChainOptions(NAME, rest);
   const ladder = ladderOf(temperatures);

@@ -1,16 +1,16 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Owner, owner, ThalwegError } from '@thalweg/core';
 import {
-  type Owner,
-  owner,
   requireBoolean,
   requireCount,
   requireFunction,
   requireNoOtherOptions,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { foldIn, requireKey, scoped, split } from '@thalweg/tensor';
-import { createTrainer, fit, type StepReport, type TensorSnapshot, takingTurns } from '@thalweg/train';
+} from '@thalweg/core/internal';
+import { foldIn, scoped, split } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
+import { createTrainer, type StepReport, type TensorSnapshot, train } from '@thalweg/train';
+import { takingTurns } from '@thalweg/train/internal';
 import { requireMachine } from '../machine.js';
 import type { Rbm } from '../rbm.js';
 import { type HostRows, type Rows, readRows, sliceRows } from '../rows.js';
@@ -116,7 +116,7 @@ export function trainerOf(caller: string, machine: Rbm, options: RbmTrainerOptio
       epochs = defaultEpochs(stepsPerEpoch),
       onEpoch,
       onProgress = () => {},
-      onWarning = console.warn,
+      onNotice = console.warn,
       callbacks,
       checkpoints,
       saveEvery,
@@ -125,7 +125,7 @@ export function trainerOf(caller: string, machine: Rbm, options: RbmTrainerOptio
     } = settings;
     requireNoOtherOptions(caller, rest);
     requireCount(caller, { epochs });
-    requireFunction(caller, { onProgress, onWarning, ...(onEpoch !== undefined && { onEpoch }) });
+    requireFunction(caller, { onProgress, onNotice, ...(onEpoch !== undefined && { onEpoch }) });
     const total = epochs * stepsPerEpoch;
     const history: EpochReport[] = [];
     let pending: StepReport[] = [];
@@ -147,7 +147,7 @@ export function trainerOf(caller: string, machine: Rbm, options: RbmTrainerOptio
 
     let stopReason: string | undefined;
     if (outside || [callbacks, checkpoints, saveEvery].some((given) => given !== undefined)) {
-      ({ stopReason } = await fit(trainer, {
+      ({ stopReason } = await train(trainer, {
         beforeStep: (step) => drawAhead(() => batch(step - first), signal),
         batches: (step) => withNegative(batch(step - first)),
         steps: first + total,
@@ -163,7 +163,7 @@ export function trainerOf(caller: string, machine: Rbm, options: RbmTrainerOptio
       }
     }
     const warning = saturationOf(machine, rows);
-    if (warning) onWarning(warning);
+    if (warning) onNotice(warning);
     return { history, stopReason };
   };
   const stepRows = async (rows: HostRows, signal?: AbortSignal): Promise<StepReport> => {
@@ -210,7 +210,7 @@ export async function fitRbm(
     epochs: given,
     onEpoch,
     onProgress,
-    onWarning,
+    onNotice,
     callbacks,
     checkpoints,
     saveEvery,
@@ -234,7 +234,7 @@ export async function fitRbm(
     epochs,
     onEpoch,
     onProgress,
-    onWarning,
+    onNotice,
     callbacks,
     checkpoints,
     saveEvery,

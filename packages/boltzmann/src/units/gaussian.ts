@@ -1,14 +1,15 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { ThalwegError } from '@thalweg/core';
 import {
   requireBoolean,
   requireNoOtherOptions,
   requirePositive,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { normal } from '@thalweg/tensor';
 import { defineUnits, type Units } from './units.js';
 
+/** The options of {@link gaussianUnits}. */
 export interface GaussianUnitsOptions {
   /** σ: one for all units, or one for each. Default 1. */
   deviation?: number | readonly number[];

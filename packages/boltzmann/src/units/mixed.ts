@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { describeValue, foldIn } from '@thalweg/tensor';
+import { foldIn } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { defineUnits, prefixed, requireUnits, type Units, under } from './units.js';
 
 type Piece = (part: Units, x: tf.Tensor, index: number) => tf.Tensor;

@@ -1,8 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { categorical, stopGradient } from '@thalweg/tensor';
 import { cooled, defineUnits, type Units } from './units.js';
 
+/** The options of {@link softmaxUnits}. */
 export interface SoftmaxUnitsOptions {
   /** How many groups stand side by side, such as one for each position in a word. Default 1. */
   groups?: number;

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requirePositiveCount } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
 import { uniform } from '@thalweg/tensor';
 import { cooled, defineUnits, type Units } from './units.js';
 

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, type NamedTensors, requirePositive, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { type Key, type NamedTensors, ThalwegError } from '@thalweg/core';
+import { requirePositive } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /** A positive number, or a tensor of them: a scalar, or `[n, 1]` for one in each row. */
 export type Temperature = number | tf.Tensor;

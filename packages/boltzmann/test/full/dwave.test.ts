@@ -12,9 +12,9 @@ import {
   createQubo,
   exactLogZ,
   fitRbm,
-  quboToDimod,
+  formatDimod,
+  quboFromRbm,
   rbm,
-  rbmToQubo,
   simulatedAnnealer,
 } from '../../src/index.js';
 import { barsAndStripes, expectNear, randomMachine, total } from '../support.js';
@@ -30,7 +30,7 @@ beforeAll(() => init({ threads: 1 }));
 afterAll(() => void child.stdin.end());
 
 async function ask(qubo, { key: { words }, reads, temperature }) {
-  const request = { model: quboToDimod(qubo), labels: qubo.labels, reads, temperature, seed: words[1] >>> 1 };
+  const request = { model: formatDimod(qubo), labels: qubo.labels, reads, temperature, seed: words[1] >>> 1 };
   child.stdin.write(`${JSON.stringify(request)}\n`);
   const { done, value } = await answers.next();
   if (done) throw new Error('The Python sampler has ended.');
@@ -41,7 +41,7 @@ const dwave = { sample: async (qubo, request) => (await ask(qubo, request)).stat
 
 test("dimod reads the export, and gives its states the machine's own energies", async () => {
   using machine = randomMachine(12, 5);
-  const qubo = clampQubo(rbmToQubo(machine), { v0: 1, v1: 0 });
+  const qubo = clampQubo(quboFromRbm(machine), { v0: 1, v1: 0 });
   const { states, energies } = await ask(qubo, { key: key(2), reads: 50, temperature: 3 });
   const rows = states.map((state) => [1, 0, ...state]);
   expect(new Set(energies).size).toBeGreaterThan(40);

@@ -1,7 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import { join, parse } from 'node:path';
 import { ThalwegError } from '@thalweg/core';
-import type { LoadOptions } from '../extends.js';
+import type { LoadConfigOptions } from '../extends.js';
 import { ConfigLayer } from '../layer.js';
 import { type ConfigRegistry, type ConfigType, configTypes } from '../registry.js';
 import { own } from '../tree.js';
@@ -20,15 +20,15 @@ function typeOf(stem: string, layers: readonly ConfigLayer[]): ConfigType | unde
  * Registers each YAML or JSON file in a folder, under its own `name` or else its file name. Its type is its `type`, or
  * the start of its file name, as in `model_small.yaml` or `eval_full.yaml`. A file with neither becomes a template.
  */
-export async function loadConfigFolder(
+export async function readConfigFolder(
   registry: ConfigRegistry,
   folder: string,
-  options: Pick<LoadOptions, 'env'> = {},
+  options: Pick<LoadConfigOptions, 'env'> = {},
 ): Promise<void> {
   const entries = await readdir(folder).catch((cause) => Promise.reject(unreadable(folder, cause)));
   const names = entries.filter((name) => /^[^.].*\.(ya?ml|json)$/i.test(name)).sort();
   if (names.length === 0) {
-    throw new ThalwegError(`loadConfigFolder: ${folder} holds no .yaml, .yml or .json file. Check the path.`);
+    throw new ThalwegError(`readConfigFolder: ${folder} holds no .yaml, .yml or .json file. Check the path.`);
   }
   const files = [];
   for (const name of names) {

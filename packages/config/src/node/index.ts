@@ -1,2 +1,2 @@
-export { loadConfigFolder } from './folder.js';
+export { readConfigFolder } from './folder.js';
 export { readConfig } from './read.js';

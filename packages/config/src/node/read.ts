@@ -1,9 +1,10 @@
 import { createReadStream } from 'node:fs';
 import { realpath } from 'node:fs/promises';
 import { dirname, isAbsolute, join } from 'node:path';
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { decodeConfig } from '../decode.js';
-import { type ConfigFile, type LoadOptions, loadConfig } from '../extends.js';
+import { type ConfigFile, type LoadConfigOptions, loadConfig } from '../extends.js';
 import type { ConfigLayer } from '../layer.js';
 import { configLimits } from '../limits.js';
 import { tooLarge } from '../prepare.js';
@@ -41,7 +42,7 @@ async function readOne(given: string, from?: ConfigFile): Promise<ConfigFile> {
 /** The layers of a YAML or JSON file and of all that it `extends`, by paths from its own folder. */
 export async function readConfig(
   path: string,
-  { env = process.env, ...rest }: Pick<LoadOptions, 'env'> = {},
+  { env = process.env, ...rest }: Pick<LoadConfigOptions, 'env'> = {},
 ): Promise<ConfigLayer[]> {
   requireNoOtherOptions('readConfig', rest);
   if (typeof path !== 'string' || path === '') {

@@ -5,6 +5,7 @@ import { descriptionFields } from './description.js';
 const IN_MEMORY = 'batches are cut from rows that are already in memory';
 const AS_GIVEN = 'rows are learned as they are given';
 
+/** The settings of a data set and its splits. */
 export const dataSchema = field.section({
   ...descriptionFields('data'),
   datasetName: field.description(field.text),
@@ -19,4 +20,5 @@ export const dataSchema = field.section({
   augmentationParams: field.inert(field.mapping.default({}), AS_GIVEN),
 });
 
+/** Resolved settings of {@link dataSchema}. */
 export type DataConfig = z.output<typeof dataSchema>;

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { field } from '../field.js';
 import { descriptionFields } from './description.js';
 
+/** The settings of an evaluation: its metrics and what it saves. */
 export const evaluationSchema = field.section({
   ...descriptionFields('evaluation'),
   metrics: field.run(field.names),
@@ -15,4 +16,5 @@ export const evaluationSchema = field.section({
   outputDir: field.run(field.text.default('./evaluation')),
 });
 
+/** Resolved settings of {@link evaluationSchema}. */
 export type EvaluationConfig = z.output<typeof evaluationSchema>;

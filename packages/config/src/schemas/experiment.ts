@@ -6,6 +6,7 @@ import { evaluationSchema } from './evaluation.js';
 import { modelSchema } from './model.js';
 import { trainingSchema } from './training.js';
 
+/** The settings of a whole experiment, with a section for each part. */
 export const experimentSchema = field.section(
   {
     format: field.run(field.must('1 (a newer one takes a newer Thalweg)', z.literal(1)).default(1)),
@@ -23,4 +24,5 @@ export const experimentSchema = field.section(
   { aliases: { modelCfg: 'model', trainingCfg: 'training', dataCfg: 'data', evalCfg: 'evaluation' } },
 );
 
+/** Resolved settings of {@link experimentSchema}. */
 export type ExperimentConfig = z.output<typeof experimentSchema>;

@@ -8,6 +8,7 @@ const shape = field.must(
   z.union([z.int().positive(), widths]),
 );
 
+/** The settings of a model: its class, widths and activation. */
 export const modelSchema = field.section({
   ...descriptionFields('model'),
   modelClass: field.text.describe('The registered name of the model.'),
@@ -27,4 +28,5 @@ export const modelSchema = field.section({
   parameters: field.mapping.default({}).describe('Settings that only this model has.'),
 });
 
+/** Resolved settings of {@link modelSchema}. */
 export type ModelConfig = z.output<typeof modelSchema>;

@@ -5,6 +5,7 @@ import { descriptionFields } from './description.js';
 const WITH_MOMENTS = ['adam', 'adamw', 'lamb', 'radam', 'nadam'] as const;
 const ADAPTIVE = [...WITH_MOMENTS, 'rmsprop', 'adagrad'] as const;
 
+/** The settings of an optimiser. */
 export const optimizerSchema = field.section(
   {
     ...descriptionFields('optimizer'),
@@ -22,4 +23,5 @@ export const optimizerSchema = field.section(
   { selector: 'optimizerType', aliases: { lr: 'learningRate', epsilon: 'eps' } },
 );
 
+/** Resolved settings of {@link optimizerSchema}. */
 export type OptimizerConfig = z.output<typeof optimizerSchema>;

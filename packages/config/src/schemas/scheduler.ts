@@ -7,6 +7,7 @@ const WITH_FLOOR = [...WITH_END, 'exponential', 'cyclic'] as const;
 
 const steps = field.whole(1);
 
+/** The settings of a learning rate's schedule. */
 export const schedulerSchema = field.section(
   {
     ...descriptionFields('scheduler'),
@@ -34,4 +35,5 @@ export const schedulerSchema = field.section(
   { selector: 'schedulerType' },
 );
 
+/** Resolved settings of {@link schedulerSchema}. */
 export type SchedulerConfig = z.output<typeof schedulerSchema>;

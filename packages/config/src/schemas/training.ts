@@ -21,6 +21,7 @@ const averagingSchema = field.section({
   afterStep: field.whole(0).default(0).describe('Steps to leave out at the start.'),
 });
 
+/** The settings of training: its length, batches, optimiser and checkpoints. */
 export const trainingSchema = field.section(
   {
     ...descriptionFields('training'),
@@ -54,4 +55,5 @@ export const trainingSchema = field.section(
   { aliases: { epochs: 'numEpochs', optimiser: 'optimizer' } },
 );
 
+/** Resolved settings of {@link trainingSchema}. */
 export type TrainingConfig = z.output<typeof trainingSchema>;

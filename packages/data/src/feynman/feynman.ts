@@ -8,6 +8,7 @@ import {
 import { EQUATIONS } from './equations.js';
 import { formulaFunction } from './formula.js';
 
+/** An equation of the Feynman set, and the ranges of its inputs. */
 export interface FeynmanEquation {
   /** Volume, chapter and number, such as `I.6.2`. */
   readonly name: string;
@@ -20,11 +21,13 @@ export interface FeynmanEquation {
   evaluate(...inputs: number[]): number;
 }
 
+/** The options of {@link feynmanData}. */
 export interface FeynmanDataOptions extends Omit<FunctionDataOptions, 'ranges'> {
   /** Other ranges for some of the inputs, by name. */
   ranges?: Readonly<Record<string, InputRange>>;
 }
 
+/** The name of each Feynman equation. */
 export const feynmanNames: readonly string[] = Object.keys(EQUATIONS);
 
 /** The database drops the last zero of these. */

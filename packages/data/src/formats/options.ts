@@ -17,6 +17,7 @@ export const fileFormats = [
   'lines',
 ] as const;
 
+/** A format that a table can be read from. */
 export type FileFormat = (typeof fileFormats)[number];
 
 /** Whatever is left out is told from the input itself. An option that its format has no use for is an error. */

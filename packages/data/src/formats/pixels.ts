@@ -26,3 +26,9 @@ export function pixelNames(height: number, width: number, channels: Image['chann
     suffixes.map((suffix) => `pixel_${Math.floor(pixel / width) + 1}_${(pixel % width) + 1}${suffix}`),
   );
 }
+
+/** Where the column of one of {@link pixelNames} lies, counted from 1. Undefined for any other name. */
+export function parsePixelName(name: string): { row: number; column: number; isColor: boolean } | undefined {
+  const match = /^pixel_(\d+)_(\d+)(_[rgb])?$/.exec(name);
+  return match ? { row: Number(match[1]), column: Number(match[2]), isColor: Boolean(match[3]) } : undefined;
+}

@@ -1,4 +1,5 @@
-import { requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
 import type { Image } from '../formats/pixels.js';
 
 export function requireImage(caller: string, image: Image): void {

@@ -1,10 +1,11 @@
-import { requireNoOtherOptions } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { encode } from 'fast-png';
 import { decodeImage as decode } from '../formats/images.js';
 import type { Image } from '../formats/pixels.js';
 import { namedSource } from '../source.js';
 import { requireImage } from './check.js';
 
+/** The options of {@link decodeImage}. */
 export interface DecodeImageOptions {
   /** What messages call the input, usually its file name. */
   name?: string;

@@ -1,7 +1,9 @@
-import { requireCount, requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireCount, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import type { Image } from '../formats/pixels.js';
 import { requireImage } from './check.js';
 
+/** The options of {@link tileImages}. */
 export interface TileImagesOptions {
   /** Default about as many as make a square. */
   perRow?: number;

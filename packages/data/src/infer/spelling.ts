@@ -1,5 +1,6 @@
 import { type Cell, isEmpty } from './grid.js';
 
+/** What parts a number's whole from its fraction. */
 export type DecimalMark = '.' | ',';
 
 /**

@@ -1,6 +1,7 @@
 import { open, stat } from 'node:fs/promises';
 import { setImmediate } from 'node:timers/promises';
-import { requireBoolean, requireCount, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireCount, requireNoOtherOptions } from '@thalweg/core/internal';
 import { decodeTable } from '../decode-table.js';
 import { catalog, checkOptionsApply } from '../formats/catalog.js';
 import { checkReadOptions, type ReadTableOptions } from '../formats/options.js';
@@ -12,11 +13,13 @@ import type { Table } from '../table.js';
 import { explainFileError } from './file-error.js';
 import { gridOf, openTextFile } from './text-file.js';
 
+/** The options of {@link readBytes}. */
 export interface ReadBytesOptions {
   /** A longer input is refused. Default 2,000,000,000. */
   maxBytes?: number;
 }
 
+/** The options of {@link readTable}. */
 export interface ReadFileOptions extends ReadTableOptions {
   /** The path of a table whose columns are added: by file name to a folder of images, and else row by row. */
   labels?: string;

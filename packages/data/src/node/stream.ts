@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
-import { requireFunction, requirePositiveCount } from '@thalweg/core';
+import { requireFunction, requirePositiveCount } from '@thalweg/core/internal';
 import { decodeTable } from '../decode-table.js';
 import { concatenate } from '../formats/bytes.js';
 import { gunzipStream, isGzip } from '../formats/gzip.js';
@@ -14,6 +14,7 @@ import { explainFileError } from './file-error.js';
 import { isFolder, isStandardInput, nameOf, type ReadFileOptions, readTable } from './read.js';
 import { gridOf, isText, openTextFile, spool, type TextFile } from './text-file.js';
 
+/** The options of {@link streamTable}. */
 export interface StreamTableOptions extends ReadFileOptions {
   /** The most cells in a chunk, which still has at least one row. Default 100,000. */
   chunkCells?: number;

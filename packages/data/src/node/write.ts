@@ -4,8 +4,10 @@ import { access, open, readlink, realpath, rename, rm, stat, writeFile } from 'n
 import { dirname, join, resolve } from 'node:path';
 import { codeOf, explainFileError } from './file-error.js';
 
-type Piece = string | Uint8Array;
-type Contents = Piece | Iterable<Piece> | AsyncIterable<Piece>;
+/** Text, which is written as UTF-8, or bytes. */
+export type FilePiece = string | Uint8Array;
+/** What a file can be written from: one piece, or a stream of them. */
+export type FileContents = FilePiece | Iterable<FilePiece> | AsyncIterable<FilePiece>;
 
 /** These go through the process's own streams: opening them anew fails on a socket, and loses a shell's `>>`. */
 const standardStreams = new Map<string, 'stdout' | 'stderr'>([
@@ -16,11 +18,11 @@ const standardStreams = new Map<string, 'stdout' | 'stderr'>([
   ['/dev/fd/2', 'stderr'],
 ]);
 
-function piecesOf(contents: Contents): Iterable<Piece> | AsyncIterable<Piece> {
+function piecesOf(contents: FileContents): Iterable<FilePiece> | AsyncIterable<FilePiece> {
   return typeof contents === 'string' || contents instanceof Uint8Array ? [contents] : contents;
 }
 
-function writeStream(stream: NodeJS.WriteStream, contents: Piece): Promise<void> {
+function writeStream(stream: NodeJS.WriteStream, contents: FilePiece): Promise<void> {
   return new Promise((done, fail) => {
     stream.once('error', fail);
     stream.write(contents, (error) => {
@@ -46,7 +48,7 @@ async function followLinks(path: string): Promise<string> {
   return target === undefined ? path : followLinks(resolve(await realpath(dirname(path)), target));
 }
 
-async function replaceFile(path: string, contents: Contents, old: Stats | undefined): Promise<void> {
+async function replaceFile(path: string, contents: FileContents, old: Stats | undefined): Promise<void> {
   // Renaming needs only the folder's permission, and would get round a file's being read-only.
   if (old) await access(path, constants.W_OK);
   const temporary = join(dirname(path), `.${randomUUID()}.tmp`);
@@ -71,7 +73,7 @@ async function replaceFile(path: string, contents: Contents, old: Stats | undefi
  * Pipes and devices cannot be replaced, so they are written directly. `-` is standard output.
  * Contents may come in pieces, and each is asked for only when the last has been written.
  */
-export async function writeFileAtomic(path: string, contents: Contents): Promise<void> {
+export async function writeFileAtomic(path: string, contents: FileContents): Promise<void> {
   try {
     const stream = standardStreams.get(path);
     if (stream) {

@@ -2,6 +2,7 @@ import { namedSource } from '../source.js';
 import type { Frames } from './frames.js';
 import { requireEnough, selectionOf, type TrajectoryOptions } from './selection.js';
 
+/** The options of {@link decodeTrajectories}. */
 export interface DecodeTrajectoriesOptions extends TrajectoryOptions {
   /** What messages call the input. */
   name?: string;

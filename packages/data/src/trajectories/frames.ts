@@ -1,4 +1,5 @@
-import { requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { tableLimits } from '../limits.js';
 import { sizeOf } from '../safetensors.js';
 import { plural } from '../source.js';
@@ -9,6 +10,7 @@ export interface Frames {
   readonly values: Float32Array;
 }
 
+/** The options of {@link forecastPairs}. */
 export interface ForecastPairsOptions {
   /** How many frames ahead the target is. Default 1. */
   lead?: number;

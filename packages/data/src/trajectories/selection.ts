@@ -1,5 +1,7 @@
-import { requireCount, requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireCount, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 
+/** Which array holds the trajectories, and which of its frames to take. */
 export interface TrajectoryOptions {
   /**
    * The array's axes in order, a letter each: `t` for time, `h`, `w` and `d` for the grid, and, if it has them, `c` for

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { feynmanData, feynmanEquation, feynmanNames, parseTable, tableToRecords } from '../../src/index.js';
+import { feynmanData, feynmanEquation, feynmanNames, parseTable, recordsFromTable } from '../../src/index.js';
 
 if (!process.env.THALWEG_DATA_DIR) throw new Error('Set THALWEG_DATA_DIR to the folder of data sets.');
 const file = join(process.env.THALWEG_DATA_DIR, 'feynman', 'FeynmanEquations.csv');
-const rows = tableToRecords(parseTable(readFileSync(file)));
+const rows = recordsFromTable(parseTable(readFileSync(file)));
 
 /** The database's formula, as JavaScript reads it. Only arithmetic on the listed names is let through. */
 function functionOf(formula, names) {

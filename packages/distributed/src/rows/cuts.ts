@@ -1,6 +1,6 @@
 // How one call of a kernel runs on shares.
 import type * as tf from '@tensorflow/tfjs-core';
-import type { CallStatement } from '@thalweg/engine';
+import type { CallStatement } from '@thalweg/engine/internal';
 import { byRows, type Placement, reshaped, type Seat, type Split, shareLength, shareShape } from './split.js';
 import { type Way, waysOf } from './ways.js';
 

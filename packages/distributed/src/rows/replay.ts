@@ -7,7 +7,7 @@ import {
   type Statement,
   type Term,
   traceLoop,
-} from '@thalweg/engine';
+} from '@thalweg/engine/internal';
 import { type Cut, cutFrom, cutOnSummands } from './cuts.js';
 import { Scope } from './scope.js';
 import { byRows, isSplit, type Placement } from './split.js';

@@ -1,6 +1,6 @@
 // Where each array of a transcript is, and how it gets to where it is needed.
 import * as tf from '@tensorflow/tfjs-core';
-import type { CallStatement, Term } from '@thalweg/engine';
+import type { CallStatement, Term } from '@thalweg/engine/internal';
 import { type Cut, cutFor } from './cuts.js';
 import { type Collectives, exchange, type Part } from './exchange.js';
 import { isSplit, nameOf, type Placement, type Split, shareShape, takeShare } from './split.js';

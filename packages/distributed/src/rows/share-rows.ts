@@ -1,7 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFunction, ThalwegError } from '@thalweg/core';
-import { transcribe } from '@thalweg/engine';
-import { type Flattened, flatten, isDifferentiating } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction } from '@thalweg/core/internal';
+import { transcribe } from '@thalweg/engine/internal';
+import { type Flattened, flatten } from '@thalweg/tensor';
+import { isDifferentiating } from '@thalweg/tensor/internal';
 import type { Collectives } from './exchange.js';
 import { liveIn, replay } from './replay.js';
 import { Scope } from './scope.js';

@@ -6,7 +6,7 @@ import {
   CUBIC_SPLINE_KERNEL,
   NEAREST_KERNEL,
   SPLINE_KERNELS,
-} from '@thalweg/engine';
+} from '@thalweg/engine/internal';
 
 /** One axis of a kernel's work. */
 export interface Way {

@@ -1,6 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Energy, type Objective, requireNonNegative } from '@thalweg/core';
-import { checkedEnergy, foldIn, mapTree, normal, scoped, withoutGradient } from '@thalweg/tensor';
+import type { Energy, Objective } from '@thalweg/core';
+import { requireNonNegative } from '@thalweg/core/internal';
+import { foldIn, mapTree, normal, scoped, withoutGradient } from '@thalweg/tensor';
+import { checkedEnergy } from '@thalweg/tensor/internal';
 import { requireBatch } from '../rows.js';
 import { type LossLimitOptions, lossLimiter } from './loss-limit.js';
 import {
@@ -9,6 +11,7 @@ import {
   negativeChains,
 } from './negative-chains.js';
 
+/** The options of {@link contrastiveDivergence}. */
 export interface ContrastiveDivergenceOptions extends NegativeChainOptions, LossLimitOptions {
   /** λ. Default 0.001. */
   regularization?: number;

@@ -1,17 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  type Objective,
-  requireFunction,
-  requireOneOf,
-  requirePositive,
-  requirePositiveCount,
-  type Tunable,
-} from '@thalweg/core';
-import { checkedEnergy, grad, normal, split, tunable, uniform } from '@thalweg/tensor';
+import type { Key, Objective, Tunable } from '@thalweg/core';
+import { requireFunction, requireOneOf, requirePositive, requirePositiveCount } from '@thalweg/core/internal';
+import { grad, normal, split, uniform } from '@thalweg/tensor';
+import { checkedEnergy, tunable } from '@thalweg/tensor/internal';
 import { perRow, squaredNorms } from '../rows.js';
 import { type ScoreMatchingOptions, type ScoreMatchingState, scoreObjective } from './score-objective.js';
 
+/** The options of {@link denoisingScoreMatching}. */
 export interface DenoisingScoreMatchingOptions extends ScoreMatchingOptions {
   /** σ: a number, a schedule, or a list of levels of which each row draws one. Default 0.01. */
   noiseScale?: Tunable | readonly number[];

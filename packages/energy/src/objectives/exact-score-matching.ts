@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Energy, Objective } from '@thalweg/core';
-import { checkedEnergy } from '@thalweg/tensor';
+import { checkedEnergy } from '@thalweg/tensor/internal';
 import { requireSmooth } from '../kinks.js';
 import { squaredNorms } from '../rows.js';
 import { derivativesAlong, directionShape, requireCurvature } from './curvature.js';

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requirePositive } from '@thalweg/core';
+import { requirePositive } from '@thalweg/core/internal';
 
+/** The bound on an objective's loss. */
 export interface LossLimitOptions {
   /** Clamps the loss within ± this, so that a batch beyond it has no gradient. Default no limit. */
   lossLimit?: number;

@@ -1,22 +1,20 @@
 // Where the samples of contrastive divergence come from.
 import * as tf from '@tensorflow/tfjs-core';
+import { type ChainState, type Key, type NamedTensors, type Sampler, ThalwegError } from '@thalweg/core';
 import {
-  type ChainState,
-  type Key,
-  type NamedTensors,
   requireBoolean,
   requireCount,
   requireFraction,
   requireFunction,
   requireNoOtherOptions,
   requirePositiveCount,
-  type Sampler,
-  ThalwegError,
-} from '@thalweg/core';
-import { bernoulli, checkedResult, compile, foldIn, mapTree, normal, scan, split } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { bernoulli, compile, foldIn, mapTree, normal, scan, split } from '@thalweg/tensor';
+import { checkedResult } from '@thalweg/tensor/internal';
 import { type Draw, perRow } from '../rows.js';
 import { recall, remember } from './replay-buffer.js';
 
+/** How the chains that give negative samples are run. */
 export interface NegativeChainOptions {
   /** A sampler of the same energy. Its schedules run on from one update to the next. */
   sampler: Sampler;

@@ -1,17 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Energy,
-  type Objective,
-  requireFunction,
-  requireNoOtherOptions,
-  requirePositive,
-  ThalwegError,
-} from '@thalweg/core';
-import { checkedEnergy, checkedResult, describeValue, scoped, withoutGradient } from '@thalweg/tensor';
+import { type Energy, type Objective, ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
+import { scoped, withoutGradient } from '@thalweg/tensor';
+import { checkedEnergy, checkedResult, describeValue } from '@thalweg/tensor/internal';
 import type { Distribution } from '../distribution.js';
 import { requireBatch } from '../rows.js';
 import { type LossLimitOptions, lossLimiter } from './loss-limit.js';
 
+/** The options of {@link noiseContrastiveEstimation}. */
 export interface NoiseContrastiveEstimationOptions extends LossLimitOptions {
   /** q, such as a `gaussian`. It must cover the data, and the closer it is to them the better. */
   noise: Distribution;

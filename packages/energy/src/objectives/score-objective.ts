@@ -1,19 +1,13 @@
 // What every kind of score matching shares.
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  type NamedTensors,
-  type Objective,
-  requireFunction,
-  requireNonNegative,
-  requireNoOtherOptions,
-  ThalwegError,
-  type Tunable,
-} from '@thalweg/core';
-import { checkedResult, scoped, tunable } from '@thalweg/tensor';
+import { type Key, type NamedTensors, type Objective, ThalwegError, type Tunable } from '@thalweg/core';
+import { requireFunction, requireNonNegative, requireNoOtherOptions } from '@thalweg/core/internal';
+import { scoped } from '@thalweg/tensor';
+import { checkedResult, tunable } from '@thalweg/tensor/internal';
 import { requireBatch, squaredNorms } from '../rows.js';
 import { type LossLimitOptions, lossLimiter } from './loss-limit.js';
 
+/** The options of {@link exactScoreMatching}. */
 export interface ScoreMatchingOptions extends LossLimitOptions {
   /** λ, the weight of the penalty. Default 0. */
   regularization?: Tunable;
@@ -21,6 +15,7 @@ export interface ScoreMatchingOptions extends LossLimitOptions {
   penalty?: (batch: tf.Tensor) => tf.Tensor;
 }
 
+/** What a score-matching objective carries from step to step. */
 export interface ScoreMatchingState {
   /** Updates made, which schedules are read at. */
   readonly step: tf.Tensor;

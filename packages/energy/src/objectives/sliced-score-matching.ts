@@ -1,12 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Energy,
-  type Objective,
-  requireBoolean,
-  requireOneOf,
-  requirePositiveCount,
-} from '@thalweg/core';
-import { bernoulli, checkedEnergy, checkedResult, normal } from '@thalweg/tensor';
+import type { Energy, Objective } from '@thalweg/core';
+import { requireBoolean, requireOneOf, requirePositiveCount } from '@thalweg/core/internal';
+import { bernoulli, normal } from '@thalweg/tensor';
+import { checkedEnergy, checkedResult } from '@thalweg/tensor/internal';
 import { requireSmooth } from '../kinks.js';
 import { type Draw, squaredNorms } from '../rows.js';
 import { derivativesAlong, directionShape, requireCurvature, slopesAlong } from './curvature.js';
@@ -23,11 +19,12 @@ const DIRECTIONS = {
   },
 } as const satisfies Record<string, Draw>;
 
+/** The options of {@link slicedScoreMatching}. */
 export interface SlicedScoreMatchingOptions extends ScoreMatchingOptions {
   /** How many directions each row gets. Default 5. */
   projections?: number;
   /** How they are drawn. A function is asked for `[n, projections, d]`, and needs E[v vᵀ] = I. Default `rademacher`. */
-  directions?: keyof typeof DIRECTIONS | Draw;
+  directions?: 'rademacher' | 'gaussian' | 'sphere' | Draw;
   /** Whether (v · ∇E)² is replaced by its expectation, |∇E|², which costs nothing more. Default true. */
   varianceReduction?: boolean;
 }

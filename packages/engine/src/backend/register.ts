@@ -10,6 +10,7 @@ import { runEagerly } from './eager.js';
 import { inheritedKernels } from './inherited.js';
 import { kernelSpan } from './spans.js';
 
+/** The build of the engine that is running. */
 export interface EngineInfo {
   readonly backend: 'native' | 'wasm';
   /** `avx512`, `avx2`, `sse2` or `neon`; on wasm, `simd128`. */

@@ -12,6 +12,7 @@ import {
 import type { ArraySpec } from '../graph/host.js';
 import { asFloats, asInts, type Words } from '../graph/node.js';
 
+/** The shape and type of a tensor, without its values. */
 export interface TensorSpec {
   readonly shape: readonly number[];
   readonly dtype: DataType;

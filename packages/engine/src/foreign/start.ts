@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { registerEngine } from '../backend/register.js';
 import { DRAW_KERNEL, FOLD_IN_KERNEL } from '../lower/sources.js';
 import type { EngineOptions } from '../machine/choose.js';

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
 import { platform } from '#platform';
 import type { ForeignInfo } from './start.js';
 import { mendKernels } from './tensorflow-kernels.js';

@@ -1,9 +1,11 @@
-import { requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { platform } from '#platform';
 import { MAX_THREADS, type Machine } from './machine.js';
 import { type Addon, instructionSetsOf, nativeMachine } from './native.js';
 import { wasmMachine } from './wasm.js';
 
+/** The options of {@link startEngine}. */
 export interface EngineOptions {
   /** Default `native` if the addon loads, else `wasm`. */
   backend?: 'native' | 'wasm';

@@ -1,4 +1,4 @@
-import { requireOneOf } from '@thalweg/core';
+import { requireOneOf } from '@thalweg/core/internal';
 import type { Words } from '../graph/node.js';
 import { failure, type Machine, parseOperationNames, serveHost } from './machine.js';
 

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import * as tf from '@tensorflow/tfjs-core';
 import { expect } from 'vitest';
-import { trace } from '../../src/index.js';
+import { trace } from '../../src/internal.js';
 import { type Data, type Step, toData, toTensor } from './builder.js';
 import { inputsOf, type RandomProgram, runProgram } from './random-programs.js';
 

@@ -4,9 +4,9 @@ import {
   beliefNetwork,
   findLogZ,
   type PhaseBatch,
-  saturationWarning,
   type TrainingPhase,
 } from '@thalweg/boltzmann';
+import { saturationWarning } from '@thalweg/boltzmann/internal';
 import type { Key } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import { mapTree, scoped, split } from '@thalweg/tensor';

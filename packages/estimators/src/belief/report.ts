@@ -2,7 +2,7 @@ import { ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import { linePlot, type ReportSection } from '@thalweg/plot';
 import type { Kind } from '../kind.js';
-import type { Fitted, HistoryRow, Summary } from '../model.js';
+import type { FitResult, HistoryRow, Summary } from '../model.js';
 import { readModelFile } from '../model-file.js';
 import { mean } from '../numeric/statistics.js';
 import { comparisonSections, GENERATED_ROWS, IMAGES, imageSection, pixelColumns } from '../rbm/report.js';
@@ -65,7 +65,7 @@ function lossSection(history: readonly HistoryRow[], hasLabel: boolean): ReportS
   };
 }
 
-export async function sections({ model, history }: Fitted, table: Table): Promise<ReportSection[]> {
+export async function sections({ model, history }: FitResult, table: Table): Promise<ReportSection[]> {
   if (table.rowCount === 0)
     throw new ThalwegError('report: the table has no rows. Pass the one that was fitted.');
   const { coding, means, label, network: restored } = readTableNetwork(readModelFile(model.save(), 'report'));

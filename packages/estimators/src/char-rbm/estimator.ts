@@ -3,7 +3,7 @@ import type { TextRbm } from '@thalweg/boltzmann';
 import { type Key, owner, ThalwegError } from '@thalweg/core';
 import { findColumn, type Table } from '@thalweg/data';
 import type { Estimator } from '../kind.js';
-import type { Metrics, SampleOptions, ScoreOptions, Summary } from '../model.js';
+import type { Metrics, ModelSampleOptions, ScoreOptions, Summary } from '../model.js';
 import { spread } from '../numeric/rows.js';
 import { mean, moments, sum } from '../numeric/statistics.js';
 import { pacer } from '../pace.js';
@@ -107,7 +107,7 @@ async function sample(
   { column, text, samplingSteps: steps }: CharRbm,
   key: Key,
   count: number,
-  options: SampleOptions,
+  options: ModelSampleOptions,
 ): Promise<Table> {
   const { given = {}, temperature: to = 1, onProgress, signal } = options;
   const [pattern] = Object.values(given);

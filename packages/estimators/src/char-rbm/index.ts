@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type TextCodec, type TextCodecOptions, textCodec, textRbm } from '@thalweg/boltzmann';
+import { createTextCodec, type TextCodec, type TextCodecOptions, textRbm } from '@thalweg/boltzmann';
 import { key } from '@thalweg/tensor';
 import type { Estimator, Kind } from '../kind.js';
 import type { ModelFile } from '../model-file.js';
@@ -10,7 +10,7 @@ import { type CharRbmSettings, schema } from './settings.js';
 
 function readCodec(file: ModelFile): TextCodec {
   try {
-    return textCodec(file.preprocessing as TextCodecOptions);
+    return createTextCodec(file.preprocessing as TextCodecOptions);
   } catch {
     throw file.damaged('its alphabet or length is not valid');
   }

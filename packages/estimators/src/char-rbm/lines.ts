@@ -1,6 +1,6 @@
 // The lines of text in a table.
 import { ThalwegError } from '@thalweg/core';
-import { type Column, findColumn, type Table, tableFromColumns, tableToRecords } from '@thalweg/data';
+import { type Column, findColumn, recordsFromTable, type Table, tableFromColumns } from '@thalweg/data';
 import { listed, quote, requireColumn } from '../table/columns.js';
 
 function onlyText(table: Table): Column | undefined {
@@ -31,7 +31,7 @@ export function linesOf(column: Column, onNotice?: (message: string) => void): s
   onNotice?.(
     `${quote(column.name)} was read as ${column.type}s, so its spelling, such as a leading 0, may have changed. To keep it, set the format option to lines.`,
   );
-  return tableToRecords(tableFromColumns([column])).map((record) => String(record[column.name] ?? ''));
+  return recordsFromTable(tableFromColumns([column])).map((record) => String(record[column.name] ?? ''));
 }
 
 export function tableOfLines(name: string, values: readonly string[]): Table {

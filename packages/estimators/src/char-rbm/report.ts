@@ -1,7 +1,7 @@
 import type { Table } from '@thalweg/data';
 import { barPlot, linePlot, type ReportSection } from '@thalweg/plot';
 import type { Kind } from '../kind.js';
-import type { Fitted, HistoryRow, Summary } from '../model.js';
+import type { FitResult, HistoryRow, Summary } from '../model.js';
 import { range, spread } from '../numeric/rows.js';
 import { trainingSection } from '../report/sections.js';
 import { columnToScore, linesOf } from './lines.js';
@@ -64,7 +64,7 @@ function lengthFigure(sources: Readonly<Record<string, readonly string[]>>, maxL
   return barPlot({ title: 'Lengths', xLabel: 'Share of lines', categories, series });
 }
 
-export async function sections({ model, history }: Fitted, table: Table): Promise<ReportSection[]> {
+export async function sections({ model, history }: FitResult, table: Table): Promise<ReportSection[]> {
   const isLowered = model.settings.model.lowercase === true;
   const real = linesOf(columnToScore('report', table, model.columns[0])).map((line) =>
     (isLowered ? line.toLowerCase() : line).normalize('NFC').trim(),

@@ -1,4 +1,5 @@
-import { owner, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { owner, ThalwegError } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { key } from '@thalweg/tensor';
 import { exportImagePredictor } from '../export/images.js';

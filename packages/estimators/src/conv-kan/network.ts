@@ -55,11 +55,11 @@ export function createNetwork(key: Key, shape: Shape, shrink: number, choice: Ch
   const kan = convKan({ ...choice, key });
   const { architecture, channels, dimensions } = kan.description;
   const size = sizeOf(shape, shrink);
-  if (Math.min(...size) < kan.leastSize) {
+  if (Math.min(...size) < kan.minSize) {
     kan.dispose();
     const shrunk = shrink > 1 ? `, which model.shrink=${shrink} makes ${size.join('×')}` : '';
     throw new ThalwegError(
-      `fit: ${architecture} with model.channels=[${channels.join(', ')}] needs images of at least ${size.map(() => kan.leastSize).join('×')}, ` +
+      `fit: ${architecture} with model.channels=[${channels.join(', ')}] needs images of at least ${size.map(() => kan.minSize).join('×')}, ` +
         `got ${shape[0]}×${shape[1]}${shrunk}. List fewer channels, or use larger images.`,
     );
   }

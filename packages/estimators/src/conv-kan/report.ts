@@ -1,7 +1,7 @@
 import type { Table } from '@thalweg/data';
 import type { ReportSection } from '@thalweg/plot';
 import { type ImageLayout, imageFigure, pixelsOf } from '../images/index.js';
-import type { Fitted, Model } from '../model.js';
+import type { FitResult, Model } from '../model.js';
 import { range } from '../numeric/rows.js';
 import { labelAt, labelIndices } from '../supervised/labels.js';
 import { supervisedSections, thinnedTable } from '../supervised/report.js';
@@ -45,7 +45,7 @@ async function mistakeSections(model: Model, table: Table): Promise<ReportSectio
   ];
 }
 
-export async function convKanSections(fitted: Fitted, whole: Table): Promise<ReportSection[]> {
+export async function convKanSections(fitted: FitResult, whole: Table): Promise<ReportSection[]> {
   const table = thinnedTable(whole, MOST_ROWS);
   const sections = await supervisedSections(fitted, table);
   return 'classes' in fitted.model.summary

@@ -3,7 +3,7 @@ import { annealedImportanceSampling } from '@thalweg/energy';
 import { foldIn } from '@thalweg/tensor';
 import type { FitContext } from '../kind.js';
 import { drawMixture, type Mixture } from '../mixture/mixture.js';
-import type { Watch } from '../model.js';
+import type { WatchOptions } from '../model.js';
 import { moments } from '../numeric/statistics.js';
 import { pacer } from '../pace.js';
 import { CHUNK_ROWS, type Correction } from './correction.js';
@@ -33,7 +33,7 @@ async function weighDraws(
   key: Key,
   mixture: Mixture,
   correction: Correction,
-  { onProgress, signal }: Watch,
+  { onProgress, signal }: WatchOptions,
 ): Promise<Normalizer> {
   const pace = pacer(signal);
   const corrections = new Float64Array(CHUNKS * CHUNK_ROWS);

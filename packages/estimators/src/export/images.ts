@@ -1,5 +1,5 @@
 // Programs for a network that reads images. They scale pixels as images/pixels.ts does.
-import { type Exportable, exportJavaScript, onnxGraph } from '@thalweg/layers';
+import { createOnnxGraph, type Exportable, exportJavaScript } from '@thalweg/layers';
 import type { ImageLayout } from '../images/index.js';
 import type { Target } from '../supervised/target.js';
 import type { ProgramFormat } from './index.js';
@@ -35,7 +35,7 @@ ${ENCODING}${PREDICTIONS[target.task]}`;
 }
 
 function onnx(network: Exportable, { shape, low, high }: ImageLayout, target: Target): Uint8Array {
-  const graph = onnxGraph();
+  const graph = createOnnxGraph();
   const { node, constant } = graph;
   const pixels = graph.input('pixels', 'float32', ['rows', ...shape]);
   const centred = node('Sub', [pixels, constant('float32', [(low + high) / 2])]);

@@ -6,6 +6,7 @@ import { predictorOnnx } from './onnx.js';
 /** `js` and `onnx` are programs that predict. `json` and `cbor` are the model file, which `load` reads. */
 export const exportFormats = ['js', 'onnx', 'json', 'cbor'] as const;
 
+/** A format that a model can be exported in. */
 export type ExportFormat = (typeof exportFormats)[number];
 
 export type ProgramFormat = Exclude<ExportFormat, 'json' | 'cbor'>;

@@ -1,5 +1,5 @@
 // supervised/encode.ts and the tasks' predictions, as ONNX nodes round the network. Scaling is in float64, as there.
-import { type Exportable, type OnnxGraph, type OnnxType, onnxGraph } from '@thalweg/layers';
+import { createOnnxGraph, type Exportable, type OnnxGraph, type OnnxType } from '@thalweg/layers';
 import { LINEAR_REACH } from '../supervised/encode.js';
 import type { Encoding } from '../supervised/estimator.js';
 import { type CategoryFeature, type ScaledFeature, widthOf } from '../supervised/features.js';
@@ -100,7 +100,7 @@ export function outputsOf({ node, cast, constant }: OnnxGraph, y: string, target
 }
 
 export function predictorOnnx(network: Exportable, { features, target }: Encoding): Uint8Array {
-  const graph = onnxGraph();
+  const graph = createOnnxGraph();
   let width = 0;
   const placed = features.map((feature) => {
     graph.input(feature.name, feature.type === 'category' ? 'string' : 'float64', ROWS);

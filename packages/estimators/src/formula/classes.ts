@@ -3,13 +3,17 @@ import type { Formula } from '@thalweg/kan';
 import { literal } from '../export/javascript.js';
 import type { ClassTarget } from '../supervised/target.js';
 
-export type Writings = Pick<Formula, 'text' | 'latex' | 'javascript'>;
+/** A formula as text, as LaTeX and as JavaScript. */
+export type FormulaWritings = Pick<Formula, 'text' | 'latex' | 'javascript'>;
 
 /** From the log odds of each later class against the first. LaTeX numbers the classes, from 1. */
-export function writeClasses({ type, classes }: ClassTarget, odds: readonly Formula[]): Writings {
+export function writeClasses({ type, classes }: ClassTarget, odds: readonly Formula[]): FormulaWritings {
   const labels = classes.map((label) => literal(type === 'number' ? Number(label) : label));
-  const scores = (notation: keyof Writings): string[] => ['0', ...odds.map((formula) => formula[notation])];
-  const pairs = (notation: keyof Writings, write: (label: string, score: string) => string): string =>
+  const scores = (notation: keyof FormulaWritings): string[] => [
+    '0',
+    ...odds.map((formula) => formula[notation]),
+  ];
+  const pairs = (notation: keyof FormulaWritings, write: (label: string, score: string) => string): string =>
     scores(notation)
       .map((score, k) => write(labels[k], score))
       .join(', ');

@@ -9,10 +9,11 @@ import { range, zeroRows } from '../numeric/rows.js';
 import { encoderOf, scaledValues } from '../supervised/encode.js';
 import { type Supervised, taskOf } from '../supervised/estimator.js';
 import { counted, quote, requireColumn } from '../table/columns.js';
-import { type Writings, writeClasses } from './classes.js';
+import { type FormulaWritings, writeClasses } from './classes.js';
 import { chooseVariables } from './inputs.js';
 
-export interface ModelFormula extends Writings {
+/** A model's prediction as a formula, and how well that fits. */
+export interface ModelFormula extends FormulaWritings {
   /** The columns that it reads. */
   readonly columns: readonly string[];
   /** How many rows it was fitted to. */

@@ -3,7 +3,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import type { Conditioning, Key } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import type { Estimator } from '../kind.js';
-import type { SampleOptions, ScoreOptions } from '../model.js';
+import type { ModelSampleOptions, ScoreOptions } from '../model.js';
 import type { Rows } from '../numeric/rows.js';
 import type { DrawOptions, Space } from './family.js';
 
@@ -29,7 +29,7 @@ export interface Source {
 
 /** A model of whole rows, in the data's own columns and units. */
 export interface Answers {
-  sample(key: Key, count: number, options: Omit<SampleOptions, 'seed'>): Promise<Table>;
+  sample(key: Key, count: number, options: Omit<ModelSampleOptions, 'seed'>): Promise<Table>;
   score(table: Table, options: ScoreOptions): Promise<Float64Array>;
 }
 

@@ -3,7 +3,7 @@ import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Conditioning, GenerativeModel, Key, NamedTensors } from '@thalweg/core';
 import type { ConditionOptions } from '@thalweg/generative';
 import type { Estimator } from '../kind.js';
-import type { SampleOptions } from '../model.js';
+import type { ModelSampleOptions } from '../model.js';
 import type { SampleSetting } from '../sample-settings.js';
 import type { Schema } from '../settings.js';
 import type { PixelGaussians } from './pixel-gaussians.js';
@@ -23,7 +23,7 @@ export interface Space {
 }
 
 /** The settings of a call to `sample` that only some kinds take. */
-export type DrawOptions = Pick<SampleOptions, SampleSetting>;
+export type DrawOptions = Pick<ModelSampleOptions, SampleSetting>;
 
 /** A model, and how it is used. Each call is compiled, with `options` fixed. */
 export interface Learner {

@@ -4,7 +4,7 @@ import { findColumn, type Table } from '@thalweg/data';
 import { foldIn, split } from '@thalweg/tensor';
 import { type ImageLayout, pixelColumns, pixelsOf, restoreImageLayout } from '../images/index.js';
 import { noticeUnseen } from '../mixture/score.js';
-import type { SampleOptions, ScoreOptions } from '../model.js';
+import type { ModelSampleOptions, ScoreOptions } from '../model.js';
 import type { ModelFile } from '../model-file.js';
 import { pickByWeight, uniforms } from '../numeric/random.js';
 import { range } from '../numeric/rows.js';
@@ -27,7 +27,7 @@ export interface ImageParts {
   readonly gaussians: PixelGaussians;
 }
 
-function givenClass({ label }: ImageParts, given: SampleOptions['given'] = {}): number | undefined {
+function givenClass({ label }: ImageParts, given: ModelSampleOptions['given'] = {}): number | undefined {
   const [name] = Object.keys(given);
   if (label) return readGiven(layoutOf([label]), given).get(label)?.code;
   if (name === undefined) return undefined;
@@ -41,7 +41,7 @@ async function sample(
   source: Source,
   key: Key,
   count: number,
-  { given, onProgress, onNotice: _, signal, ...options }: Omit<SampleOptions, 'seed'>,
+  { given, onProgress, onNotice: _, signal, ...options }: Omit<ModelSampleOptions, 'seed'>,
 ): Promise<Table> {
   const { images, label, counts } = parts;
   const pace = pacer(signal);

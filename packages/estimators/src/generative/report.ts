@@ -2,7 +2,7 @@ import type { Table } from '@thalweg/data';
 import { linePlot, type ReportSection } from '@thalweg/plot';
 import { type ImageLayout, imageFigure, pixelsOf } from '../images/index.js';
 import type { Kind } from '../kind.js';
-import type { Fitted, HistoryRow, Model, Summary } from '../model.js';
+import type { FitResult, HistoryRow, Model, Summary } from '../model.js';
 import { range, spread } from '../numeric/rows.js';
 import { densitySections } from '../report/density.js';
 import { trainingSection } from '../report/sections.js';
@@ -50,7 +50,7 @@ async function imageSection(model: Model, images: ImageLayout, table: Table): Pr
   };
 }
 
-export async function sections({ model, history }: Fitted, table: Table): Promise<ReportSection[]> {
+export async function sections({ model, history }: FitResult, table: Table): Promise<ReportSection[]> {
   const rest = model.images
     ? [await imageSection(model, model.images, table)]
     : await densitySections({ model, history: [] }, table);

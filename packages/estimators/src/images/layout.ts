@@ -2,15 +2,19 @@
 import { ThalwegError } from '@thalweg/core';
 import type { Column, Table } from '@thalweg/data';
 import { pixelNames } from '@thalweg/data/images';
+import { parsePixelName } from '@thalweg/data/internal';
+import type { ImageShape } from '@thalweg/generative/text';
 
-export type ImageShape = readonly [height: number, width: number, channels: number];
+export type { ImageShape };
 
+/** The shape of an image, and the column of each of its values. */
 export interface PixelGrid {
   readonly shape: ImageShape;
   /** Row by row from the top, with the channels of a pixel together. */
   readonly columns: readonly string[];
 }
 
+/** How a model's columns make an image. */
 export interface ImageLayout extends PixelGrid {
   /** The value of black. */
   readonly low: number;
@@ -31,14 +35,12 @@ export function valueCount(shape: readonly number[]): number {
 
 /** The columns that image files are read into, if there is a whole image of them. */
 export function fileGrid(columns: readonly Column[]): PixelGrid | undefined {
-  const matches = columns
-    .map(({ name }) => /^pixel_(\d+)_(\d+)(_[rgb])?$/.exec(name))
-    .filter((match) => match !== null);
-  const most = (group: number): number =>
-    matches.reduce((top, match) => Math.max(top, Number(match[group])), 0);
-  const shape = [most(1), most(2), matches[0]?.[3] ? 3 : 1] as const;
-  if (matches.length === 0 || matches.length !== valueCount(shape)) return undefined;
-  const present = new Set(matches.map(([name]) => name));
+  const places = columns.flatMap(({ name }) => parsePixelName(name) ?? []);
+  const most = (axis: 'row' | 'column'): number =>
+    places.reduce((top, place) => Math.max(top, place[axis]), 0);
+  const shape = [most('row'), most('column'), places[0]?.isColor ? 3 : 1] as const;
+  if (places.length === 0 || places.length !== valueCount(shape)) return undefined;
+  const present = new Set(columns.map(({ name }) => name));
   const names = pixelNames(...shape);
   return names.every((name) => present.has(name)) ? { shape, columns: names } : undefined;
 }

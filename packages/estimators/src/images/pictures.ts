@@ -36,10 +36,12 @@ export function imageFigure(
 }
 
 /** Each row of `table`, such as `model.sample` gives, as an image for `encodePng` or `tileImages`. */
-export function imagesOf(model: Model, table: Table): Image[] {
+export function imagesFromTable(model: Model, table: Table): Image[] {
   if (!model?.images)
-    throw new ThalwegError('imagesOf: this is not a model of images. Fit one on images, or with data.shape.');
-  requireTable('imagesOf', table);
+    throw new ThalwegError(
+      'imagesFromTable: this is not a model of images. Fit one on images, or with data.shape.',
+    );
+  requireTable('imagesFromTable', table);
   const layout = { ...model.images, ...fileGrid(table.columns) };
-  return picturesOf(layout.shape, pixelsOf('imagesOf', layout, table));
+  return picturesOf(layout.shape, pixelsOf('imagesFromTable', layout, table));
 }

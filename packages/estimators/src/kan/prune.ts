@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { type Kan, type PruneOptions, prune } from '@thalweg/kan';
 import { countParameters } from '@thalweg/layers';

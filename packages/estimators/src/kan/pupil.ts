@@ -2,7 +2,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, type Module, owner } from '@thalweg/core';
 import { type Kan, restoreKan, type SplineLayer } from '@thalweg/kan';
-import { normal, scoped, splineCurves, split } from '@thalweg/tensor';
+import { normal, scoped, split } from '@thalweg/tensor';
+import { splineCurves } from '@thalweg/tensor/internal';
 import type { Task } from '../supervised/task.js';
 import type { Batch } from '../supervised/teach.js';
 import { bends, type Family } from './family.js';

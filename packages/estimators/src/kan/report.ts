@@ -1,7 +1,7 @@
 import type { Table } from '@thalweg/data';
 import { barPlot, type Figure, linePlot, type ReportSection } from '@thalweg/plot';
 import type { Kind } from '../kind.js';
-import type { Curve, Explanation, Fitted, Summary } from '../model.js';
+import type { Curve, Explanation, FitResult, Summary } from '../model.js';
 import { describeSupervised, supervisedSections } from '../supervised/report.js';
 import { counted } from '../table/columns.js';
 import { DAY } from '../table/fields.js';
@@ -52,7 +52,7 @@ function curveFigure(
 }
 
 /** The sections of any predictor, and what `explain` gives. */
-export async function kanSections(fitted: Fitted, table: Table): Promise<ReportSection[]> {
+export async function kanSections(fitted: FitResult, table: Table): Promise<ReportSection[]> {
   const general = await supervisedSections(fitted, table);
   if (table.rowCount < 2) return general;
   const { columns, target, diagram } = await fitted.model.explain(table);

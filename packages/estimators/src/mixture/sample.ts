@@ -1,6 +1,6 @@
 import type { Key } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
-import type { Given, Watch } from '../model.js';
+import type { Given, WatchOptions } from '../model.js';
 import { type Rows, sliceRows, zeroRows } from '../numeric/rows.js';
 import { pacer } from '../pace.js';
 import { decode, emptyColumn } from '../table/coding.js';
@@ -25,7 +25,7 @@ export function proposer(mixture: Mixture, row: Float64Array, count: number): (k
 export async function sampleTable(
   layout: Layout,
   count: number,
-  { given = {}, onProgress, signal }: Watch & { given?: Given },
+  { given = {}, onProgress, signal }: WatchOptions & { given?: Given },
   drawerOf: (row: Float64Array) => (chunk: number) => Rows,
 ): Promise<Table> {
   const pace = pacer(signal);

@@ -2,9 +2,9 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Conditioning, type Key, ThalwegError } from '@thalweg/core';
 import { odeSampler } from '@thalweg/generative';
-import type { Normalized } from '@thalweg/geometry/point-clouds';
+import type { NormalizeResult } from '@thalweg/geometry/point-clouds';
 import { compile, foldIn, scoped, split } from '@thalweg/tensor';
-import type { Watch } from '../model.js';
+import type { WatchOptions } from '../model.js';
 import { range } from '../numeric/rows.js';
 import { pacer } from '../pace.js';
 import { PLACEMENT_WIDTH } from './placement.js';
@@ -20,7 +20,7 @@ const FLOW_STEPS = 32;
 async function inChunks<Item>(
   { settings }: Sculptor,
   items: readonly Item[],
-  { points, phase, onProgress, signal }: Watch & { points: number; phase: string },
+  { points, phase, onProgress, signal }: WatchOptions & { points: number; phase: string },
   compute: (chunk: Item[], first: number) => tf.Tensor[],
 ): Promise<Float32Array[][]> {
   const isQuadratic = settings.model.inducingPoints === null;
@@ -54,7 +54,7 @@ export function drawShapes(
   sculptor: Sculptor,
   key: Key,
   classes: readonly number[],
-  { steps = FLOW_STEPS, ...options }: Watch & { points: number; steps?: number },
+  { steps = FLOW_STEPS, ...options }: WatchOptions & { points: number; steps?: number },
 ): Promise<Float32Array[][]> {
   const { flow, autoencoder, settings } = sculptor;
   const draw = compile((source: Key, known: Conditioning, count: number) => {
@@ -72,8 +72,8 @@ export function drawShapes(
 export function encodeShapes(
   sculptor: Sculptor,
   key: Key,
-  shapes: readonly Normalized[],
-  { signal }: Watch,
+  shapes: readonly NormalizeResult[],
+  { signal }: WatchOptions,
 ): Promise<Float32Array[][]> {
   const { points } = sculptor.settings.model;
   const encode = compile((clouds: tf.Tensor) => Object.values(sculptor.autoencoder.posterior(clouds)));
@@ -86,8 +86,8 @@ export function encodeShapes(
 export async function reconstructShapes(
   sculptor: Sculptor,
   key: Key,
-  shapes: readonly Normalized[],
-  { points, signal }: Watch & { points: number },
+  shapes: readonly NormalizeResult[],
+  { points, signal }: WatchOptions & { points: number },
 ): Promise<Float32Array[]> {
   const { autoencoder, settings } = sculptor;
   const pass = compile((clouds: tf.Tensor) => [autoencoder.decode(autoencoder.encode(clouds), { points })]);

@@ -9,7 +9,7 @@ import {
 } from '@thalweg/geometry/point-clouds';
 import { key, scoped, split } from '@thalweg/tensor';
 import type { Estimator } from '../kind.js';
-import type { Given, Metrics, SampleOptions, ScoreOptions, Summary } from '../model.js';
+import type { Given, Metrics, ModelSampleOptions, ScoreOptions, Summary } from '../model.js';
 import { pickByWeight, shuffled, uniforms } from '../numeric/random.js';
 import { sum } from '../numeric/statistics.js';
 import { quote } from '../table/columns.js';
@@ -50,7 +50,7 @@ async function sample(
   sculptor: Sculptor,
   source: Key,
   count: number,
-  { given, points = sculptor.points, steps, onProgress, signal }: Omit<SampleOptions, 'seed'>,
+  { given, points = sculptor.points, steps, onProgress, signal }: Omit<ModelSampleOptions, 'seed'>,
 ): Promise<Table> {
   const width = 3 * points + 1;
   if (width > tableLimits.columns || count * width > tableLimits.cells) {

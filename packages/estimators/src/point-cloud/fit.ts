@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Conditioning, type Key, ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
-import type { Normalized } from '@thalweg/geometry/point-clouds';
+import type { NormalizeResult } from '@thalweg/geometry/point-clouds';
 import { countParameters } from '@thalweg/layers';
 import { foldIn, normal, scoped, split } from '@thalweg/tensor';
 import { orAuto, stepsFor } from '../generative/settings.js';
@@ -28,7 +28,7 @@ interface Batch {
 }
 
 interface Examples {
-  readonly shapes: readonly Normalized[];
+  readonly shapes: readonly NormalizeResult[];
   readonly ranks: readonly number[][];
   readonly classOf: readonly number[];
 }

@@ -1,5 +1,5 @@
 // Where a shape lies and how large it is. The flow sees the ranks of these, since real collections mix any units.
-import type { Normalized } from '@thalweg/geometry/point-clouds';
+import type { NormalizeResult } from '@thalweg/geometry/point-clouds';
 import { range } from '../numeric/rows.js';
 
 /** The three coordinates of the centre, and the scale. */
@@ -15,7 +15,7 @@ function between(values: ArrayLike<number>, share: number): number {
 }
 
 /** Each shape's ranks, and the `[PLACEMENT_WIDTH, QUANTILES]` values that turn ranks back. */
-export function rankPlacements(shapes: readonly Normalized[]): {
+export function rankPlacements(shapes: readonly NormalizeResult[]): {
   ranks: number[][];
   quantiles: Float64Array;
 } {

@@ -1,9 +1,9 @@
 import type { Table } from '@thalweg/data';
-import { cloudsOf, normalizePoints } from '@thalweg/geometry/point-clouds';
+import { cloudsFromTable, normalizePoints } from '@thalweg/geometry/point-clouds';
 import { type Figure, type ReportSection, scenePlot } from '@thalweg/plot';
 import { key } from '@thalweg/tensor';
 import type { Kind } from '../kind.js';
-import type { Fitted, Summary } from '../model.js';
+import type { FitResult, Summary } from '../model.js';
 import { readModelFile } from '../model-file.js';
 import { range, spread } from '../numeric/rows.js';
 import { phasesSection } from '../report/sections.js';
@@ -43,7 +43,7 @@ function gallery(
   return scenePlot({ title, scenes });
 }
 
-export async function sections({ model, history }: Fitted, table: Table): Promise<ReportSection[]> {
+export async function sections({ model, history }: FitResult, table: Table): Promise<ReportSection[]> {
   const real = takeRows(table, spread(range(table.rowCount), SHOWN_SHAPES));
   const points = Math.min(SHOWN_POINTS, model.summary.points);
   const drawn = await model.sample(SHOWN_SHAPES, { points, seed: model.seed });
@@ -56,8 +56,8 @@ export async function sections({ model, history }: Fitted, table: Table): Promis
     heading: 'Generated and real shapes',
     text: 'The first shapes that were drawn, with none left out; shapes of the data; and what the autoencoder makes of those. Each is scaled to fit, with z up.',
     figures: [
-      gallery('Generated', cloudsOf(drawn), labelsOf(drawn)),
-      gallery('Real', cloudsOf(real), labelsOf(real)),
+      gallery('Generated', cloudsFromTable(drawn), labelsOf(drawn)),
+      gallery('Real', cloudsFromTable(real), labelsOf(real)),
       gallery('Reconstructed', rebuilt, labelsOf(real)),
     ],
   };

@@ -2,15 +2,15 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, ThalwegError } from '@thalweg/core';
 import { findColumn, type Table } from '@thalweg/data';
-import { cloudsOf, type Normalized, normalizePoints } from '@thalweg/geometry/point-clouds';
+import { cloudsFromTable, type NormalizeResult, normalizePoints } from '@thalweg/geometry/point-clouds';
 import { uniforms } from '../numeric/random.js';
 import { range } from '../numeric/rows.js';
 
 export const LABEL = 'label';
 
 /** Each in the unit ball. */
-export function shapesOf(caller: string, table: Table): Normalized[] {
-  const shapes = cloudsOf(table).map((cloud) => normalizePoints(cloud));
+export function shapesOf(caller: string, table: Table): NormalizeResult[] {
+  const shapes = cloudsFromTable(table).map((cloud) => normalizePoints(cloud));
   if (shapes.length >= 2) return shapes;
   throw new ThalwegError(
     `${caller}: the kind point-cloud needs 2 shapes or more, got ${shapes.length}. Give a folder with a file for each.`,
@@ -25,7 +25,7 @@ export function labelsOf(table: Table): (string | null)[] {
 }
 
 /** `[shapes, count, 3]`: points of each at random, none of them twice unless it has too few. */
-export function cloudBatch(key: Key, shapes: readonly Normalized[], count: number): tf.Tensor {
+export function cloudBatch(key: Key, shapes: readonly NormalizeResult[], count: number): tf.Tensor {
   const shares = uniforms(key, shapes.length * count);
   const values = new Float32Array(3 * shares.length);
   for (const [row, { points }] of shapes.entries()) {

@@ -8,17 +8,17 @@ import {
   type BackboneDiffusion,
   backboneBatch,
   backboneDiffusion,
-  backbonesFrom,
+  backbonesFromPositions,
 } from '@thalweg/geometry/proteins';
 import { compile, foldIn, scoped, split } from '@thalweg/tensor';
-import type { Watch } from '../model.js';
+import type { WatchOptions } from '../model.js';
 import { range } from '../numeric/rows.js';
 import { mean } from '../numeric/statistics.js';
 import { pacer } from '../pace.js';
 import type { Fragments } from './examples.js';
 import type { ProteinSettings } from './settings.js';
 
-export interface DrawOptions extends Watch {
+export interface DrawOptions extends WatchOptions {
   readonly residues?: number;
   readonly steps?: number;
 }
@@ -75,7 +75,7 @@ export function designerOf(key: Key, residues: number, { model: size, training }
     const chains: Backbone[] = [];
     while (chains.length < count) {
       await pace();
-      tf.tidy(() => void chains.push(...backbonesFrom(generate(foldIn(source, chains.length)))));
+      tf.tidy(() => void chains.push(...backbonesFromPositions(generate(foldIn(source, chains.length)))));
       onProgress?.({ phase: 'sample', done: Math.min(count, chains.length), total: count });
     }
     return chains.slice(0, count);

@@ -1,6 +1,6 @@
 import { owner, ThalwegError } from '@thalweg/core';
 import { tableFromColumns } from '@thalweg/data';
-import { backboneColumns, backboneTable } from '@thalweg/geometry/proteins';
+import { backboneColumns, tableFromBackbones } from '@thalweg/geometry/proteins';
 import type { Estimator } from '../kind.js';
 import type { Given, Summary } from '../model.js';
 import { networkTensors } from '../network-file.js';
@@ -43,7 +43,7 @@ export function proteinEstimator(designer: Designer, summary: Summary): Estimato
         );
       const chains = await designer.draw(key, count, { residues, steps, onProgress, signal });
       if (count > 0)
-        return tableFromColumns(backboneTable(chains).columns.filter(({ type }) => type === 'number'));
+        return tableFromColumns(tableFromBackbones(chains).columns.filter(({ type }) => type === 'number'));
       return tableFromColumns(
         backboneColumns(residues).map((name) => ({ name, type: 'number', values: new Float64Array() })),
       );

@@ -1,7 +1,7 @@
 // The chains of a table, and random fragments of them.
 import { type Key, ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
-import { type Backbone, backbonesInTable, fragmentsOf } from '@thalweg/geometry/proteins';
+import { type Backbone, backboneFragments, backbonesFromTable } from '@thalweg/geometry/proteins';
 import { uniforms } from '../numeric/random.js';
 import { range } from '../numeric/rows.js';
 import { FEWEST_RESIDUES } from './settings.js';
@@ -16,8 +16,8 @@ export interface Protein {
 export function proteinsOf(caller: string, table: Table, onNotice?: (message: string) => void): Protein[] {
   const proteins = new Map<string | number, { runs: Backbone[]; chains: number }>();
   let leftOut = 0;
-  for (const [row, chain] of backbonesInTable(table).entries()) {
-    const runs = fragmentsOf([chain], { shortest: FEWEST_RESIDUES });
+  for (const [row, chain] of backbonesFromTable(table).entries()) {
+    const runs = backboneFragments([chain], { minResidues: FEWEST_RESIDUES });
     if (runs.length === 0) {
       leftOut++;
       continue;

@@ -1,10 +1,15 @@
 import type { Table } from '@thalweg/data';
-import { type Backbone, backbonePlot, backbonesInTable, ramachandranPlot } from '@thalweg/geometry/proteins';
+import {
+  type Backbone,
+  backbonePlot,
+  backbonesFromTable,
+  ramachandranPlot,
+} from '@thalweg/geometry/proteins';
 import type { ReportSection } from '@thalweg/plot';
 import { key } from '@thalweg/tensor';
 import { lossSection } from '../generative/report.js';
 import type { Kind } from '../kind.js';
-import type { Fitted, Summary } from '../model.js';
+import type { FitResult, Summary } from '../model.js';
 import { comparedCount, qualityOf } from './evaluate.js';
 import { fragmentSource, proteinsOf } from './examples.js';
 
@@ -50,11 +55,11 @@ function geometrySection(real: Backbone[], drawn: Backbone[]): ReportSection {
   };
 }
 
-export async function sections({ model, history }: Fitted, table: Table): Promise<ReportSection[]> {
+export async function sections({ model, history }: FitResult, table: Table): Promise<ReportSection[]> {
   const { residues } = model.summary;
   const count = comparedCount(residues);
   const real = fragmentSource(proteinsOf('report', table), residues).draw(key(model.seed), count);
-  const drawn = backbonesInTable(await model.sample(count, { seed: model.seed }));
+  const drawn = backbonesFromTable(await model.sample(count, { seed: model.seed }));
   const figures = Object.entries({ 'Real fragments': real, 'Generated chains': drawn }).map(
     ([title, chains]) =>
       backbonePlot({

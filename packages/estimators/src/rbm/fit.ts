@@ -1,12 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  centeredOptimizer,
-  findLogZ,
-  type Rbm,
-  rbm,
-  rbmObjective,
-  saturationWarning,
-} from '@thalweg/boltzmann';
+import { centeredOptimizer, findLogZ, type Rbm, rbm, rbmObjective } from '@thalweg/boltzmann';
+import { saturationWarning } from '@thalweg/boltzmann/internal';
 import type { Key } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import { countParameters } from '@thalweg/layers';

@@ -4,7 +4,7 @@ import { ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import { imagePlot, linePlot, type ReportSection } from '@thalweg/plot';
 import type { Kind } from '../kind.js';
-import type { Fitted, HistoryRow, Summary } from '../model.js';
+import type { FitResult, HistoryRow, Summary } from '../model.js';
 import { readModelFile } from '../model-file.js';
 import { range, spread } from '../numeric/rows.js';
 import { sum } from '../numeric/statistics.js';
@@ -103,7 +103,7 @@ export function imageSection(
       ? { slot, levels: levelsOf(slot) }
       : { levels: [Number(field && isChoice(field) && field.levels[0])] };
   });
-  const imagesOf = (source: Table, rows: readonly number[]): number[][] => {
+  const shadesOf = (source: Table, rows: readonly number[]): number[][] => {
     const columns = names.map((name) => requireColumn('report', source, name).values);
     return rows.map((row) => columns.map((values) => Number(values[row] ?? Number.NaN)));
   };
@@ -130,12 +130,12 @@ export function imageSection(
       (x) => x.arraySync() as number[][],
     );
   });
-  const pairs = imagesOf(table, rows).flatMap((image, i) => [image, meanImage(rebuilt[i])]);
+  const pairs = shadesOf(table, rows).flatMap((image, i) => [image, meanImage(rebuilt[i])]);
   return {
     heading: 'Images',
     text: `The columns from ${names[0]} to ${names.at(-1)}, as images of ${side} × ${side}.`,
     figures: [
-      imagePlot({ title: 'Samples', images: imagesOf(generated, range(IMAGES)), shape }),
+      imagePlot({ title: 'Samples', images: shadesOf(generated, range(IMAGES)), shape }),
       imagePlot({ title: 'Real rows, each beside its reconstruction', images: pairs, shape, perRow: 8 }),
       imagePlot({
         title: 'Weights of the first hidden units',
@@ -160,7 +160,7 @@ export function comparisonSections(table: Table, generated: Table): ReportSectio
   ];
 }
 
-export async function sections({ model, history }: Fitted, table: Table): Promise<ReportSection[]> {
+export async function sections({ model, history }: FitResult, table: Table): Promise<ReportSection[]> {
   if (table.rowCount === 0)
     throw new ThalwegError('report: the table has no rows. Pass the one that was fitted.');
   const fitted = readTableRbm(readModelFile(model.save(), 'report'));

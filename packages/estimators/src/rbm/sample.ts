@@ -3,7 +3,7 @@ import type { Rbm } from '@thalweg/boltzmann';
 import type { Key } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import { categorical, foldIn, split } from '@thalweg/tensor';
-import type { SampleOptions } from '../model.js';
+import type { ModelSampleOptions } from '../model.js';
 import { uniforms } from '../numeric/random.js';
 import { type Pace, pacer } from '../pace.js';
 import { decode, emptyColumn } from '../table/coding.js';
@@ -35,7 +35,7 @@ export async function sampleTable(
   draw: DrawUnits,
   key: Key,
   count: number,
-  { given = {}, onProgress, signal }: SampleOptions,
+  { given = {}, onProgress, signal }: ModelSampleOptions,
 ): Promise<Table> {
   const pace = pacer(signal);
   const conditions = readGiven(layout, given);

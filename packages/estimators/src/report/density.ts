@@ -1,7 +1,7 @@
 import { ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import type { ReportSection } from '@thalweg/plot';
-import type { Fitted } from '../model.js';
+import type { FitResult } from '../model.js';
 import { informativePairs, variablesOf } from './axes.js';
 import { categorySection } from './categories.js';
 import { comparisonSection, densitySection, trainingSection } from './sections.js';
@@ -11,7 +11,7 @@ const GENERATED_ROWS = 20_000;
 const GENERATED_CELLS = 200_000;
 
 /** The loss, the learned density, and the rows of `table` beside generated ones. */
-export async function densitySections(fitted: Fitted, table: Table): Promise<ReportSection[]> {
+export async function densitySections(fitted: FitResult, table: Table): Promise<ReportSection[]> {
   const { model, history } = fitted;
   if (table.rowCount === 0)
     throw new ThalwegError('report: the table has no rows. Pass the one that was fitted.');

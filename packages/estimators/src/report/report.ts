@@ -1,11 +1,12 @@
-import { requireFunction, requireNoOtherOptions } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { reportPage } from '@thalweg/plot';
 import { requireTable } from '../checks.js';
 import { kinds } from '../kinds.js';
-import type { Fitted } from '../model.js';
+import type { FitResult } from '../model.js';
 import { must } from '../settings.js';
 
+/** The options of {@link report}. */
 export interface ReportOptions {
   title?: string;
   /** Shown before the model's own facts. */
@@ -13,7 +14,7 @@ export interface ReportOptions {
 }
 
 /** A self-contained HTML page on how training went, and how the model fits the rows of `table`. */
-export async function report(fitted: Fitted, table: Table, options: ReportOptions = {}): Promise<string> {
+export async function report(fitted: FitResult, table: Table, options: ReportOptions = {}): Promise<string> {
   const { title = 'Thalweg fit', facts = [], ...rest } = options;
   requireNoOtherOptions('report', rest);
   requireFunction('report', { 'fitted.model.sample': fitted?.model?.sample });

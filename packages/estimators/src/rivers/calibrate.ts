@@ -1,12 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { ThalwegError } from '@thalweg/core';
 import {
   requireCount,
   requireFunction,
   requireNoOtherOptions,
   requirePositive,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import {
   type GaugeLossOptions,
@@ -16,14 +16,15 @@ import {
   type ReadOptions,
   type River,
   type RouteOptions,
-  riverToTable,
   route,
   type Scheme,
   shiftScheme,
+  tableFromRiver,
 } from '@thalweg/rivers';
-import { cosine } from '@thalweg/schedulers';
-import { ensureInit, key, mapTree, scoped, split } from '@thalweg/tensor';
-import { adam, chain, clipByNorm, createTrainer, fit } from '@thalweg/train';
+import { cosineRamp } from '@thalweg/schedulers';
+import { key, mapTree, scoped, split } from '@thalweg/tensor';
+import { ensureInit } from '@thalweg/tensor/internal';
+import { adam, chain, clipByNorm, createTrainer, train } from '@thalweg/train';
 import type { Progress } from '../model.js';
 import { attributeValues, quantilesOf, ranksOf, usableColumns } from './attributes.js';
 import {
@@ -35,6 +36,7 @@ import {
 } from './calibration.js';
 import { type Gauge, requireGauges } from './gauges.js';
 
+/** The options of {@link calibrate}. */
 export interface CalibrateOptions extends Omit<RouteOptions, 'start'>, GaugeLossOptions, ReadOptions {
   /** Default `dry`. */
   start?: 'dry' | 'steady';
@@ -44,7 +46,7 @@ export interface CalibrateOptions extends Omit<RouteOptions, 'start'>, GaugeLoss
   /** Which attributes to read. Default: every column of numbers that vary. */
   columns?: readonly string[];
   /** The widths of the KAN's hidden layers. Default `[8]`. */
-  hiddenDims?: readonly number[];
+  hidden?: readonly number[];
   /** Of Adam, each over the whole series. Default 200. */
   steps?: number;
   /** At first; it then falls as a cosine. Default 0.02. */
@@ -57,10 +59,10 @@ export interface CalibrateOptions extends Omit<RouteOptions, 'start'>, GaugeLoss
 
 const INTERVALS = 3;
 
-function requireWidths(hiddenDims: readonly number[]): void {
+function requireWidths(hidden: readonly number[]): void {
   const fits = (width: number): boolean => Number.isInteger(width) && width >= 1 && width <= MOST_WIDTH;
-  if (Array.isArray(hiddenDims) && hiddenDims.length <= 8 && hiddenDims.every(fits)) return;
-  throw new ThalwegError(`calibrate: hiddenDims must be a list of up to 8 widths from 1 to ${MOST_WIDTH}.`);
+  if (Array.isArray(hidden) && hidden.length <= 8 && hidden.every(fits)) return;
+  throw new ThalwegError(`calibrate: hidden must be a list of up to 8 widths from 1 to ${MOST_WIDTH}.`);
 }
 
 function varies({ observed }: Gauge): boolean {
@@ -94,13 +96,13 @@ export async function calibrate(
     gauges: given,
     attributes,
     columns: wanted,
-    hiddenDims = [8],
+    hidden = [8],
     ...training
   } = { ...options };
   const { steps = 200, learningRate = 0.02, seed = 0, signal, ...messages } = training;
   const { name = 'calibrate', onNotice = () => {}, onProgress = () => {}, ...rest } = messages;
   requireNoOtherOptions('calibrate', rest);
-  requireWidths(hiddenDims);
+  requireWidths(hidden);
   requirePositiveCount('calibrate', { steps });
   requirePositive('calibrate', { learningRate });
   requireCount('calibrate', { seed });
@@ -118,7 +120,7 @@ export async function calibrate(
       `${given.length - gauges.length} of ${given.length} gauges have no two different observations, and are not trained on.`,
     );
 
-  const table = attributes ?? riverToTable(river);
+  const table = attributes ?? tableFromRiver(river);
   const columns = wanted ?? usableColumns(table, { name, onNotice });
   const values = attributeValues(river.network, table, columns, { name, onNotice });
   const width = columns.length;
@@ -133,7 +135,7 @@ export async function calibrate(
     method: river.scheme.method,
     columns: [...columns],
     quantiles: quantilesOf(seen, width),
-    widths: [width, ...hiddenDims, learnableParameters(river.scheme).length],
+    widths: [width, ...hidden, learnableParameters(river.scheme).length],
     intervals: INTERVALS,
     seed,
   };
@@ -157,10 +159,13 @@ export async function calibrate(
         );
         return gaugeLoss(tf.gather(discharge, part.gauges), observed, { score });
       },
-      optimizer: chain(clipByNorm(1), adam({ learningRate: cosine({ from: learningRate, to: 0, steps }) })),
+      optimizer: chain(
+        clipByNorm(1),
+        adam({ learningRate: cosineRamp({ from: learningRate, to: 0, steps }) }),
+      ),
       key: source,
     });
-    await fit(trainer, {
+    await train(trainer, {
       batches: () => mapTree(tf.clone, batch),
       steps,
       signal,

@@ -1,20 +1,23 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, type Owner, owner, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { type Key, type Owner, owner, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { type Kan, kan } from '@thalweg/kan';
 import {
-  type MethodName,
   type ReadOptions,
   type River,
-  riverToTable,
+  type RoutingMethod,
   type Scheme,
   shiftScheme,
+  tableFromRiver,
 } from '@thalweg/rivers';
-import { ensureInit, key, mapTree, scoped } from '@thalweg/tensor';
+import { key, mapTree, scoped } from '@thalweg/tensor';
+import { ensureInit } from '@thalweg/tensor/internal';
 import { readModelFile, writeModelFile } from '../model-file.js';
 import { networkTensors, restoreNetwork } from '../network-file.js';
 import { attributeValues, MOST_ATTRIBUTES, QUANTILE_COUNT, type Quantiles, ranksOf } from './attributes.js';
 
+/** The options of {@link Calibration.apply}. */
 export interface ApplyOptions extends ReadOptions {
   /** `id` and a column for each attribute. Default: the river's own parameters. */
   attributes?: Table;
@@ -22,7 +25,7 @@ export interface ApplyOptions extends ReadOptions {
 
 /** A KAN from the attributes of a reach to its parameters. It applies to any river with those attributes. */
 export interface Calibration extends Owner {
-  readonly method: MethodName;
+  readonly method: RoutingMethod;
   /** The names of the attributes. */
   readonly columns: readonly string[];
   /** The river's scheme with calibrated parameters, as plain arrays. */
@@ -32,7 +35,7 @@ export interface Calibration extends Owner {
 }
 
 export interface Design {
-  readonly method: MethodName;
+  readonly method: RoutingMethod;
   readonly columns: readonly string[];
   readonly quantiles: Quantiles;
   /** Of the KAN, from the attributes to the parameters. */
@@ -43,7 +46,7 @@ export interface Design {
 
 export const CALIBRATION_KIND = 'river-calibration';
 export const MOST_WIDTH = MOST_ATTRIBUTES;
-const LEARNED: Readonly<Record<MethodName, number>> = { muskingum: 2, 'muskingum-cunge': 3 };
+const LEARNED: Readonly<Record<RoutingMethod, number>> = { muskingum: 2, 'muskingum-cunge': 3 };
 
 /** Its last layer starts at 0, which leaves every parameter as it is. */
 export function calibrationKan(source: Key, { widths, intervals }: Design): Kan {
@@ -63,7 +66,7 @@ export function assembleCalibration(network: Kan, design: Design): Calibration {
         `The calibration is for ${method} routing, but the network is routed by ${river?.scheme?.method}. Calibrate this one.`,
       );
     }
-    const values = attributeValues(river.network, attributes ?? riverToTable(river), columns, {
+    const values = attributeValues(river.network, attributes ?? tableFromRiver(river), columns, {
       name,
       onNotice,
     });

@@ -1,5 +1,6 @@
 // Scores and hydrographs of several simulations of one river, at its gauges.
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { type ReportSection, reportPage } from '@thalweg/plot';
 import { type GaugeScores, gaugeScores, hydrograph, type ReachId, type RiverNetwork } from '@thalweg/rivers';
 import { type Gauge, requireGauges } from './gauges.js';
@@ -7,8 +8,10 @@ import { type Gauge, requireGauges } from './gauges.js';
 /** Discharge `[reaches, steps]`, row after row, by a label such as `routed`. */
 export type Simulations = Readonly<Record<string, Float32Array>>;
 
+/** The median of each score over the gauges. */
 export type MedianScores = Omit<GaugeScores, 'count'>;
 
+/** The scores of each simulation at each gauge, and their medians. */
 export interface GaugeComparison {
   /** For each simulation, over the gauges at which a score is defined. */
   readonly median: Readonly<Record<string, MedianScores>>;
@@ -18,6 +21,7 @@ export interface GaugeComparison {
   }[];
 }
 
+/** The options of {@link riverReport}. */
 export interface RiverReportOptions {
   /** The seconds that a column lasts. */
   interval: number;

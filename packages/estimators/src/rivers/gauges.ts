@@ -1,4 +1,5 @@
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import {
   type Inflow,

@@ -1,7 +1,7 @@
 import type { Column, Table } from '@thalweg/data';
 import { histogramPlot, linePlot, type ReportSection, scatterPlot } from '@thalweg/plot';
 import type { Kind } from '../kind.js';
-import type { Fitted, HistoryRow, Summary } from '../model.js';
+import type { FitResult, HistoryRow, Summary } from '../model.js';
 import { range } from '../numeric/rows.js';
 import { mean } from '../numeric/statistics.js';
 import { counted, requireColumn } from '../table/columns.js';
@@ -117,7 +117,10 @@ export function thinnedTable(table: Table, most = MOST_ROWS): Table {
 }
 
 /** The loss, the metrics on `table`, and where the predictions go wrong. */
-export async function supervisedSections({ model, history }: Fitted, whole: Table): Promise<ReportSection[]> {
+export async function supervisedSections(
+  { model, history }: FitResult,
+  whole: Table,
+): Promise<ReportSection[]> {
   const table = thinnedTable(whole);
   const actual = requireColumn('report', table, model.target as string);
   const hasClasses = 'classes' in model.summary;

@@ -5,7 +5,7 @@ import type { ImageSize } from '@thalweg/generative/text';
 import { key } from '@thalweg/tensor';
 import { pixelColumns } from '../images/index.js';
 import type { Estimator } from '../kind.js';
-import type { Metrics, SampleOptions, ScoreOptions, Summary } from '../model.js';
+import type { Metrics, ModelSampleOptions, ScoreOptions, Summary } from '../model.js';
 import { range } from '../numeric/rows.js';
 import { pacer } from '../pace.js';
 import { examplesOf, groupsOf, measurer } from './examples.js';
@@ -17,7 +17,7 @@ async function sample(
   painter: Painter,
   source: Key,
   count: number,
-  options: Omit<SampleOptions, 'seed'>,
+  options: Omit<ModelSampleOptions, 'seed'>,
 ): Promise<Table> {
   const { images } = painter;
   const [height, width, channels] = images.shape;

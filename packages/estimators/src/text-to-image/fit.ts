@@ -5,7 +5,7 @@ import {
   type PretrainedDistilBert,
   type Prompts,
   type TextToImage,
-  vocabularyOf,
+  vocabularyFromTexts,
 } from '@thalweg/generative/text';
 import { countParameters } from '@thalweg/layers';
 import { scoped, split } from '@thalweg/tensor';
@@ -61,7 +61,7 @@ async function requireSamePretrained(
 }
 
 function languageOf(captions: readonly string[], { settings: { model }, pretrained }: Context): Language {
-  const vocabulary = vocabularyOf(captions);
+  const vocabulary = vocabularyFromTexts(captions);
   if (vocabulary.length === 0)
     throw new ThalwegError(
       'fit: no caption has a word in it. Caption the images, or set model.captionColumn.',

@@ -3,12 +3,12 @@ import { type Key, ThalwegError } from '@thalweg/core';
 import { tableLimits } from '@thalweg/data';
 import type { ImageSize } from '@thalweg/generative/text';
 import { scoped } from '@thalweg/tensor';
-import type { SampleOptions } from '../model.js';
+import type { ModelSampleOptions } from '../model.js';
 import { pacer } from '../pace.js';
 import { listed, quote } from '../table/columns.js';
 import { type Painter, patchCount } from './painter.js';
 
-type Request = Omit<SampleOptions, 'seed'> & { readonly size: ImageSize };
+type Request = Omit<ModelSampleOptions, 'seed'> & { readonly size: ImageSize };
 
 const DEFAULT_GUIDANCE = 3;
 /** Images are drawn in groups of about this many patches. */

@@ -1,18 +1,16 @@
 import { type Owner, owner, ThalwegError } from '@thalweg/core';
 import { encodePng } from '@thalweg/data/images';
-import { imagesOf } from '../images/index.js';
+import { imagesFromTable } from '../images/index.js';
 import { type LoadOptions, load } from '../load.js';
-import type { SampleOptions } from '../model.js';
-import { isRecord, must } from '../settings.js';
+import type { ModelSampleOptions } from '../model.js';
 
-export interface PipelineOptions extends Omit<SampleOptions, 'given' | 'temperature'> {
-  /** How many images. Default 1. */
-  count?: number;
-}
+/** The options of {@link Pipeline.sample}. */
+export type PipelineOptions = Omit<ModelSampleOptions, 'given' | 'temperature'>;
 
+/** A `text-to-image` model that gives PNG files. */
 export interface Pipeline extends Owner {
-  /** A PNG file for each image. */
-  sample(options?: PipelineOptions): Promise<Uint8Array[]>;
+  /** A PNG file for each of `count` images. */
+  sample(count: number, options?: PipelineOptions): Promise<Uint8Array[]>;
 }
 
 /** From prompts to PNG files, with the saved model of a `text-to-image` fit. */
@@ -27,11 +25,9 @@ export async function loadPipeline(
       `${name}: a pipeline needs a model of kind text-to-image, got ${model.kind}. Open it with load.`,
     );
   }
-  const sample = async (options: PipelineOptions = {}): Promise<Uint8Array[]> => {
-    must("an object, such as { prompt: 'a red dress' }", isRecord)('sample', { options });
-    const { count = 1, ...settings } = options;
-    const table = await model.sample(count, settings);
-    return imagesOf(model, table).map((image) => encodePng(image));
+  const sample = async (count: number, options: PipelineOptions = {}): Promise<Uint8Array[]> => {
+    const table = await model.sample(count, options);
+    return imagesFromTable(model, table).map((image) => encodePng(image));
   };
   return owner({ sample }, () => model.dispose());
 }

@@ -3,7 +3,7 @@ import type { Table } from '@thalweg/data';
 import type { ReportSection } from '@thalweg/plot';
 import { type ImageLayout, imageFigure, pixelsOf } from '../images/index.js';
 import type { Kind } from '../kind.js';
-import type { Fitted, Model, Summary } from '../model.js';
+import type { FitResult, Model, Summary } from '../model.js';
 import { phasesSection } from '../report/sections.js';
 import { quote } from '../table/columns.js';
 import { takeRows } from '../test-rows.js';
@@ -52,7 +52,7 @@ async function captionSection(model: Model, images: ImageLayout, table: Table): 
   };
 }
 
-export async function sections({ model, history }: Fitted, table: Table): Promise<ReportSection[]> {
+export async function sections({ model, history }: FitResult, table: Table): Promise<ReportSection[]> {
   const pictures = await captionSection(model, model.images as ImageLayout, table);
   return history.length > 0 ? [pictures, phasesSection(history, ['Autoencoder', 'Transformer'])] : [pictures];
 }

@@ -6,15 +6,15 @@ import {
   type CheckpointStore,
   type Checkpoints,
   createCheckpoints,
-  type FitSnapshot,
   type MlflowLogger,
+  type TrainingSnapshot,
 } from '@thalweg/train';
 import type { Settings } from '../settings.js';
 import { type Choices, type DataIdentity, identifyData, requireSameData, reviewChoices } from './identity.js';
 
 /** One call of `trainModel`. A kind may make several, one after another. */
 interface Stage {
-  readonly snapshot: FitSnapshot;
+  readonly snapshot: TrainingSnapshot;
   readonly retained: readonly number[];
 }
 
@@ -33,7 +33,7 @@ export interface Run {
   /** The plain data that `compute` gives, kept in the checkpoints. It must not depend on the length of the run. */
   prepare<Result>(name: string, compute: () => Promise<Result>): Promise<Result>;
   /** The checkpoints of the next stage of training. */
-  nextStage(): Checkpoints<FitSnapshot>;
+  nextStage(): Checkpoints<TrainingSnapshot>;
   /** Says that the input was accepted and work has begun. Until then the store is left as it was. */
   begin(): void;
   /** The MLflow run that the checkpoints name. */
@@ -70,6 +70,7 @@ async function loadState(checkpoints: Checkpoints<RunState>): Promise<RunState |
   );
 }
 
+/** What the newest sound checkpoint of a store says of its fit. */
 export interface CheckpointInfo {
   /** How many steps of training it holds. */
   readonly step: number;
@@ -150,7 +151,7 @@ export async function openRun(store: CheckpointStore, options: RunOptions): Prom
   };
 
   let stageCount = 0;
-  const nextStage = (): Checkpoints<FitSnapshot> => {
+  const nextStage = (): Checkpoints<TrainingSnapshot> => {
     const index = stageCount++;
     return {
       load: async () => {

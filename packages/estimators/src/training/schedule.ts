@@ -3,14 +3,14 @@ import type { SchedulerConfig } from '@thalweg/config';
 import type { Schedule } from '@thalweg/core';
 import {
   constant,
-  cosine,
+  cosineRamp,
   cosineRestarts,
   cyclic,
-  exponential,
-  linear,
-  multiStep,
+  exponentialDecay,
+  linearRamp,
+  multiStepDecay,
   oneCycle,
-  polynomial,
+  polynomialRamp,
   sequence,
   stepDecay,
   warmup,
@@ -28,14 +28,14 @@ type Build = (span: Span, config: SchedulerConfig) => Schedule;
 
 const SCHEDULERS: Readonly<Record<SchedulerConfig['schedulerType'], Build>> = {
   constant: ({ from }) => constant(from),
-  linear: (span) => linear(span),
+  linear: (span) => linearRamp(span),
   cosine: (span, { cycleLength }) =>
-    cycleLength === null ? cosine(span) : cosineRestarts({ ...span, steps: cycleLength }),
-  polynomial: (span, { power }) => polynomial({ ...span, power }),
+    cycleLength === null ? cosineRamp(span) : cosineRestarts({ ...span, steps: cycleLength }),
+  polynomial: (span, { power }) => polynomialRamp({ ...span, power }),
   exponential: ({ from, to }, { decayRate, decaySteps }) =>
-    exponential({ from, floor: to, rate: decayRate, steps: decaySteps }),
+    exponentialDecay({ from, floor: to, rate: decayRate, steps: decaySteps }),
   step: ({ from }, { gamma, stepSize }) => stepDecay({ from, rate: gamma, steps: stepSize }),
-  multistep: ({ from }, { gamma, milestones }) => multiStep({ from, rate: gamma, milestones }),
+  multistep: ({ from }, { gamma, milestones }) => multiStepDecay({ from, rate: gamma, milestones }),
   cyclic: ({ from, to, steps }, { cycleLength }) => {
     const length = Math.max(2, cycleLength ?? Math.ceil(steps / 4));
     return cyclic({ from: to, to: from, stepsUp: Math.floor(length / 2), stepsDown: Math.ceil(length / 2) });

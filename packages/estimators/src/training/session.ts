@@ -1,6 +1,7 @@
 // What surrounds a kind's fit: its checkpoints and its logs.
 import { trainingSchema } from '@thalweg/config';
-import { requireFunction, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { type CheckpointStore, type Logger, type MlflowLogger, mlflowLogger } from '@thalweg/train';
 import type { FitContext } from '../kind.js';
@@ -9,6 +10,7 @@ import { modelSettings, resolveSettings, type Schema, type Settings } from '../s
 import { type Choices, listChoices } from './identity.js';
 import { openRun } from './run.js';
 
+/** Where a fit keeps its checkpoints and logs. */
 export interface RecordOptions {
   /** The fit goes on from the newest checkpoint here, if there is one, and saves its own here. */
   checkpoints?: CheckpointStore;

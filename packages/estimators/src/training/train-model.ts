@@ -8,12 +8,12 @@ import {
   type Callback,
   createTrainer,
   earlyStopping,
-  fit,
   reduceOnPlateau,
   resetOptimizer,
   type StepReport,
   type Trainer,
   type TrainerOptions,
+  train,
   validation,
 } from '@thalweg/train';
 import type { FitContext } from '../kind.js';
@@ -101,7 +101,7 @@ function callbacksOf(
       training.validationFrequency ?? Math.min(Math.ceil(steps / validations), MOST_STEPS_UNVALIDATED);
     callbacks.push(validation({ every, evaluate: () => average?.apply(validate) ?? validate() }), keeper);
     // It is always listed, so that a resumed run may change the count.
-    const ranking = bestCheckpoints({ count: Math.max(1, training.bestCheckpoints) });
+    const ranking = bestCheckpoints({ keep: Math.max(1, training.bestCheckpoints) });
     callbacks.push(training.bestCheckpoints > 0 ? ranking : { ...ranking, retained: () => [] });
     if (training.reduceOnPlateau) callbacks.push(reduceOnPlateau(training.reduceOnPlateau));
     if (training.earlyStopping) callbacks.push(earlyStopping(training.earlyStopping));
@@ -146,7 +146,7 @@ export async function trainModel<Batch, Measures extends Validation = Validation
     );
   }
 
-  const { stopReason } = await fit(trainer, {
+  const { stopReason } = await train(trainer, {
     batches,
     steps,
     callbacks: [rateMeter, ...callbacks, ...(task.callbacks ?? []), history],

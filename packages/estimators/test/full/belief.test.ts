@@ -7,9 +7,9 @@ import {
   rbm,
   truncatedExponentialUnits,
 } from '@thalweg/boltzmann';
-import { tableToRecords } from '@thalweg/data';
+import { recordsFromTable } from '@thalweg/data';
 import { readTable } from '@thalweg/data/node';
-import { cosine } from '@thalweg/schedulers';
+import { cosineRamp } from '@thalweg/schedulers';
 import { init, key } from '@thalweg/tensor';
 import { adam, memoryStore } from '@thalweg/train';
 import { expect, test } from 'vitest';
@@ -28,17 +28,17 @@ test('in half its usual steps, a dbn reads 96% of held-out digits, and draws the
   using model = (await fit(seen, { kind: 'dbn', target: 'c65', settings })).model;
   expect((await model.evaluate(unseen)).accuracy).toBeGreaterThan(0.96);
 
-  const real = tableToRecords(unseen).map(Object.values);
+  const real = recordsFromTable(unseen).map(Object.values);
   const distance = (a, b) => a.slice(0, 64).reduce((total, x, j) => total + (x - b[j]) ** 2, 0);
   const nearest = (image) =>
     real.reduce((best, row) => (distance(row, image) < distance(best, image) ? row : best));
-  const sixes = tableToRecords(await model.sample(40, { given: { c65: 6 } })).map(Object.values);
+  const sixes = recordsFromTable(await model.sample(40, { given: { c65: 6 } })).map(Object.values);
   expect(mean(sixes.map((image) => Number(nearest(image)[64] === 6)))).toBeGreaterThan(0.8);
 }, 300_000);
 
 test("logistic regression on an RBM's features reads 96% of held-out digits", async () => {
   const [train, held] = [seen, unseen].map((part) => {
-    const rows = tableToRecords(part).map(Object.values);
+    const rows = recordsFromTable(part).map(Object.values);
     return {
       pixels: tf.div(
         rows.map((row) => row.slice(0, 64)),
@@ -53,7 +53,7 @@ test("logistic regression on an RBM's features reads 96% of held-out digits", as
     hidden: 256,
     data: train.pixels,
   });
-  const optimizer = adam({ learningRate: cosine({ from: 0.03, to: 0, steps: 2700 }) });
+  const optimizer = adam({ learningRate: cosineRamp({ from: 0.03, to: 0, steps: 2700 }) });
   await fitRbm(machine, train.pixels, {
     key: key(1),
     epochs: 60,

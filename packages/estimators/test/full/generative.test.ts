@@ -1,4 +1,4 @@
-import { tableFromRecords, tableToRecords, toyData } from '@thalweg/data';
+import { recordsFromTable, tableFromRecords, toyData } from '@thalweg/data';
 import { init } from '@thalweg/tensor';
 import { expect, test } from 'vitest';
 import { fit } from '../../src/index.js';
@@ -49,7 +49,7 @@ test('whole numbers, dates and gaps come back as they were given', async () => {
   using model = (await fit(table, { kind: 'coupling-flow', settings: { training: { steps: 100 } } })).model;
   const drawn = await model.sample(500);
   expect(drawn.columns.map(({ type }) => type)).toEqual(['number', 'date']);
-  expect(tableToRecords(drawn).every(({ visits }) => Number.isInteger(visits) && visits >= 0)).toBe(true);
+  expect(recordsFromTable(drawn).every(({ visits }) => Number.isInteger(visits) && visits >= 0)).toBe(true);
   expect(valuesOf(drawn, 1).every((time) => time % 86_400_000 === 0)).toBe(true);
   expect(Math.abs((await model.evaluate(table)).gain)).toBeLessThan(0.3);
 });

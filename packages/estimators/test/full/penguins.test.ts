@@ -1,4 +1,4 @@
-import { tableFromRecords, tableToRecords } from '@thalweg/data';
+import { recordsFromTable, tableFromRecords } from '@thalweg/data';
 import { readTable } from '@thalweg/data/node';
 import { expect, test } from 'vitest';
 import { fit } from '../../src/index.js';
@@ -6,15 +6,15 @@ import { flat, mean } from '../support.js';
 
 const SIZES = ['bill_length_mm', 'bill_depth_mm', 'flipper_length_mm', 'body_mass_g'];
 const table = await readTable(`${process.env.THALWEG_DATA_DIR}/tables/penguins.csv`);
-const real = tableToRecords(table);
+const real = recordsFromTable(table);
 const known = (rows, name: string): number[] => rows.map((row) => row[name]).filter((x) => x !== null);
 const rootMeanSquare = (values: number[]) => Math.sqrt(mean(values.map((x) => x * x)));
 
 test('generated penguins have the sizes of their species', async () => {
   const { model } = await fit(table);
-  const generated = tableToRecords(await model.sample(10_000));
+  const generated = recordsFromTable(await model.sample(10_000));
   for (const species of ['Adelie', 'Chinstrap', 'Gentoo']) {
-    const given = tableToRecords(await model.sample(3000, { given: { species } }));
+    const given = recordsFromTable(await model.sample(3000, { given: { species } }));
     const [ours, theirs] = [real, generated].map((rows) => rows.filter((row) => row.species === species));
     expect(Math.abs(theirs.length / generated.length - ours.length / real.length)).toBeLessThan(0.02);
     for (const name of SIZES) {
@@ -39,7 +39,7 @@ test.each([0, 1, 2])('imputation beats column means by two fifths in RMSE, with 
     ),
   );
   const { model } = await fit(tableFromRecords(masked));
-  const filled = tableToRecords(await model.impute(tableFromRecords(masked)));
+  const filled = recordsFromTable(await model.impute(tableFromRecords(masked)));
   const ratios = SIZES.map((name) => {
     const hidden = [...real.keys()].filter((i) => masked[i][name] === null && real[i][name] !== null);
     const error = (guess) => rootMeanSquare(hidden.map((i) => guess(i) - (real[i][name] as number)));

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { tableFromRecords, tableToRecords } from '@thalweg/data';
+import { recordsFromTable, tableFromRecords } from '@thalweg/data';
 import { readTable } from '@thalweg/data/node';
 import { expect, test } from 'vitest';
 import { fit } from '../../src/index.js';
@@ -13,7 +13,7 @@ test.each(cases)(
   async (name, seed) => {
     const { columns: names, rows, gaussianMixture, kernelDensity } = tables[name];
     expect(process.env.THALWEG_DATA_DIR, 'THALWEG_DATA_DIR').toBeDefined();
-    const records = tableToRecords(await readTable(`${process.env.THALWEG_DATA_DIR}/tables/${name}.csv`))
+    const records = recordsFromTable(await readTable(`${process.env.THALWEG_DATA_DIR}/tables/${name}.csv`))
       .map((record) => Object.fromEntries(names.map((column) => [column, record[column]])))
       .filter((record) => !Object.values(record).includes(null));
     expect(records).toHaveLength(rows);

@@ -3,7 +3,7 @@ import { readDistilBert } from '@thalweg/generative/node';
 import { init } from '@thalweg/tensor';
 import { memoryStore } from '@thalweg/train';
 import { expect, test } from 'vitest';
-import { fit, imagesOf, load, report } from '../../src/index.js';
+import { fit, imagesFromTable, load, report } from '../../src/index.js';
 import { bars, TINY } from '../text-to-image-support.js';
 
 await init({ threads: 1 });
@@ -17,7 +17,7 @@ const training = { steps: 700, pretrainSteps: 200, conditionDropout: 0.3, optimi
 
 /** The share of drawn images that have a column brighter than any row. */
 async function shareDown(model, options) {
-  const images = imagesOf(model, await model.sample(48, options));
+  const images = imagesFromTable(model, await model.sample(48, options));
   const brightest = (values, at) =>
     Math.max(...[0, 1, 2, 3].map((i) => [0, 1, 2, 3].reduce((sum, j) => sum + values[at(i, j)], 0)));
   const isDown = ({ values }) =>

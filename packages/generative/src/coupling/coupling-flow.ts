@@ -6,14 +6,17 @@ import {
   type Key,
   type Module,
   owner,
+  ThalwegError,
+} from '@thalweg/core';
+import {
   requireCount,
   requireFunction,
   requireNoOtherOptions,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { defineModule, mlp } from '@thalweg/layers';
-import { checkedResult, foldIn, normal, requireKey, scoped, split } from '@thalweg/tensor';
+import { foldIn, normal, scoped, split } from '@thalweg/tensor';
+import { checkedResult, requireKey } from '@thalweg/tensor/internal';
 import { requireBatch } from '../checks.js';
 import {
   type ConditionOptions,
@@ -26,6 +29,7 @@ import { rowSums } from '../rows.js';
 import { couplingMasks } from './masks.js';
 import { inverseSpline, spline, splineParameterCount } from './spline.js';
 
+/** The options of {@link couplingFlow}. */
 export interface CouplingFlowOptions extends ConditionOptions {
   key: Key;
   /** The length of a row, or its shape. */
@@ -40,6 +44,7 @@ export interface CouplingFlowOptions extends ConditionOptions {
   network?: (sizes: { key: Key; inputs: number; outputs: number }) => Module;
 }
 
+/** A normalising flow: invertible, with an exact density. */
 export interface CouplingFlow extends GenerativeModel {
   /** It is exact. */
   logProb(x: tf.Tensor, conditioning?: Conditioning): tf.Tensor;

@@ -1,7 +1,8 @@
 // What the models that draw a row in one pass of a network have in common: how they take rows and conditions.
 import * as tf from '@tensorflow/tfjs-core';
-import { type Conditioning, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { type Conditioning, ThalwegError } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 import { requireBatch } from '../checks.js';
 import { checkedClasses, conditioningFor } from '../conditioning.js';
 import { perRow, rowSums } from '../rows.js';

@@ -2,7 +2,7 @@
  * The column for each row of a square matrix of finite costs, such that no column repeats and the total is least.
  * Each row in turn is matched along the shortest augmenting path, as in Jonker and Volgenant's method: O(n³) at worst.
  */
-export function assign(cost: ArrayLike<number>, size: number): Int32Array {
+export function solveAssignment(cost: ArrayLike<number>, size: number): Int32Array {
   const columnOf = new Int32Array(size).fill(-1);
   const rowOf = new Int32Array(size).fill(-1);
   const price = new Float64Array(size).fill(Infinity);

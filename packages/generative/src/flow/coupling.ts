@@ -1,13 +1,16 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { type Conditioning, type Key, requireFunction } from '@thalweg/core';
-import { checkedResult, normal, split } from '@thalweg/tensor';
+import type { Conditioning, Key } from '@thalweg/core';
+import { requireFunction } from '@thalweg/core/internal';
+import { normal, split } from '@thalweg/tensor';
+import { checkedResult } from '@thalweg/tensor/internal';
 import { conditioningFor } from '../conditioning.js';
 import { type Pairing, pairingLabels } from './pairing.js';
 
 /** Draws x₀, of the given shape. For paired data it takes x₀ from the conditioning, as in `(_, __, { field }) => field`. */
 export type Source = (key: Key, shape: readonly number[], conditioning: Conditioning) => tf.Tensor;
 
-export interface CouplingOptions {
+/** Where paths start, and how their starts are matched with the data. */
+export interface PairingOptions {
   /** Where paths begin. Default standard normal draws. */
   source?: Source;
   /** Which x₀ goes with which x₁ of a batch. By default they are independent. */
@@ -21,7 +24,7 @@ export interface Coupling {
 }
 
 /** The joint distribution of the two ends of a path. */
-export function coupling(caller: string, { source = normal, pairing }: CouplingOptions): Coupling {
+export function coupling(caller: string, { source = normal, pairing }: PairingOptions): Coupling {
   requireFunction(caller, { source, ...(pairing !== undefined && { pairing }) });
   const draw: Coupling['draw'] = (key, shape, given) =>
     checkedResult(caller, 'source', source(key, shape, conditioningFor(caller, given, shape[0])), shape);

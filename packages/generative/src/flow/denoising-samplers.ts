@@ -1,16 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  requireFraction,
-  requireNoOtherOptions,
-  requirePositive,
-  ThalwegError,
-} from '@thalweg/core';
+import { type Key, ThalwegError } from '@thalweg/core';
+import { requireFraction, requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
 import { foldIn, normal } from '@thalweg/tensor';
 import { checkedDraws } from '../checks.js';
-import { type Dynamics, type FlowSampler, repeat, requireSteps, sharesOf } from './dynamics.js';
+import { type FlowDynamics, type FlowSampler, repeat, requireSteps, sharesOf } from './dynamics.js';
 
-export interface DenoisingOptions {
+/** The options of {@link ddim} and {@link dpmSolver}. */
+export interface DenoisingSamplerOptions {
   /** Passes of the network. Default 50 for `ddim`, and 25 for `dpmSolver`. */
   steps?: number;
   /** How much noise each step renews, from none at 0 to the ancestral sampler of DDPM at 1. Default 0. */
@@ -27,7 +23,7 @@ interface State {
 }
 
 /** The ends of a step. Where the span stops short of 1, the last step covers the gap. */
-function endsOf({ span }: Dynamics, index: tf.Tensor, steps: number): tf.Tensor[] {
+function endsOf({ span }: FlowDynamics, index: tf.Tensor, steps: number): tf.Tensor[] {
   if (span.end === 1) return sharesOf(index, steps).map(span.timeAt);
   const [from, to] = sharesOf(index, Math.max(steps - 1, 1)).map(span.timeAt);
   return [from, tf.where(tf.equal(index, steps - 1), 1, to)];
@@ -41,7 +37,7 @@ function denoiser(
   caller: string,
   order: 1 | 2,
   defaultSteps: number,
-  options: DenoisingOptions = {},
+  options: DenoisingSamplerOptions = {},
 ): FlowSampler {
   const { steps = defaultSteps, eta = 0, clip, ...rest } = options;
   requireNoOtherOptions(caller, rest);
@@ -49,7 +45,7 @@ function denoiser(
   requireFraction(caller, { eta });
   if (clip !== undefined) requirePositive(caller, { clip });
 
-  const step = (dynamics: Dynamics, { x, key, last }: State, index: tf.Tensor): State => {
+  const step = (dynamics: FlowDynamics, { x, key, last }: State, index: tf.Tensor): State => {
     const times = endsOf(dynamics, index, steps);
     const [now, next] = times.map(dynamics.interpolant.at);
     const decay = tf.minimum(tf.div(tf.mul(now.alpha, next.spread), tf.mul(next.alpha, now.spread)), 1);
@@ -68,7 +64,7 @@ function denoiser(
   };
 
   return {
-    run(dynamics, key, x) {
+    run(key, dynamics, x) {
       if (eta > 0 && !dynamics.isGaussian) {
         throw new ThalwegError(
           `${caller}: eta above 0 needs a model with the normal source and independent pairing. Leave eta out.`,
@@ -88,11 +84,11 @@ function extrapolate(data: tf.Tensor, rise: tf.Tensor, last: NonNullable<State['
 }
 
 /** DDIM: of first order, and exact while the estimate of the data stays the same. */
-export function ddim(options?: DenoisingOptions): FlowSampler {
+export function ddim(options?: DenoisingSamplerOptions): FlowSampler {
   return denoiser('ddim', 1, 50, options);
 }
 
 /** DPM-Solver++(2M): DDIM on an estimate that is extrapolated from the last two, which makes it of second order. */
-export function dpmSolver(options?: DenoisingOptions): FlowSampler {
+export function dpmSolver(options?: DenoisingSamplerOptions): FlowSampler {
   return denoiser('dpmSolver', 2, 25, options);
 }

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireOneOf } from '@thalweg/core';
-import type { Marginal } from './predictions.js';
+import { requireOneOf } from '@thalweg/core/internal';
+import type { PathMarginal } from './predictions.js';
 
 const FORMS = {
   constant: (t) => tf.onesLike(t),
@@ -13,20 +13,35 @@ const FORMS = {
   linear: (t) => tf.sub(1, t),
   decreasing: (t) => tf.square(tf.sub(1, t)),
   increasingDecreasing: (t) => tf.mul(tf.mul(4, t), tf.sub(1, t)),
-} satisfies Record<string, (t: tf.Tensor, marginal: Marginal) => tf.Tensor>;
+} satisfies Record<string, (t: tf.Tensor, marginal: PathMarginal) => tf.Tensor>;
 
 /**
  * D(t) in dx = (v + D ∇ log p) dt + √(2D) dW. In order, the names stand for 1; s²α′/α − ss′, which reverses the
  * noising process of a diffusion model; s; 1 − t; (1 − t)²; and 4t(1 − t).
  */
-export type DiffusionForm = keyof typeof FORMS | ((t: tf.Tensor) => tf.Tensor);
+export type DiffusionForm =
+  | 'constant'
+  | 'sbdm'
+  | 'sigma'
+  | 'linear'
+  | 'decreasing'
+  | 'increasingDecreasing'
+  | ((t: tf.Tensor) => tf.Tensor);
 
-export const diffusionForms = Object.keys(FORMS) as readonly (keyof typeof FORMS)[];
+/** The name of each built-in {@link DiffusionForm}. */
+export const diffusionForms = Object.keys(FORMS) as readonly (
+  | 'constant'
+  | 'sbdm'
+  | 'sigma'
+  | 'linear'
+  | 'decreasing'
+  | 'increasingDecreasing'
+)[];
 
 export function requireForm(caller: string, form: DiffusionForm): void {
   if (typeof form !== 'function') requireOneOf(diffusionForms)(caller, { form });
 }
 
-export function diffusionOf(form: DiffusionForm, t: tf.Tensor, marginal: Marginal): tf.Tensor {
+export function diffusionOf(form: DiffusionForm, t: tf.Tensor, marginal: PathMarginal): tf.Tensor {
   return typeof form === 'function' ? form(t) : FORMS[form](t, marginal);
 }

@@ -1,26 +1,23 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  requireNoOtherOptions,
-  requireOneOf,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+import { type Key, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf, requirePositiveCount } from '@thalweg/core/internal';
 import { uniform, withoutGradient } from '@thalweg/tensor';
 import { ddim, dpmSolver } from './denoising-samplers.js';
 import { pathModel } from './flow-matching.js';
 import type { FlowModel, FlowOptions } from './flow-model.js';
 import { type Coefficient, defineInterpolant } from './interpolant.js';
 import { preservingVariance, variancePreservingInterpolant } from './interpolants.js';
-import type { Span } from './span.js';
+import type { TimeSpan } from './span.js';
 
+/** The options of {@link diffusion}. */
 export type DiffusionOptions = Omit<FlowOptions, 'source' | 'pairing' | 'noiseNetwork'>;
 
+/** The options of {@link ddpm}. */
 export interface DdpmOptions extends Omit<DiffusionOptions, 'interpolant' | 'margin' | 'times'> {
   /** T. Default 1,000. */
   timesteps?: number;
   /** Default `linear`. */
-  schedule?: keyof typeof SCHEDULES;
+  schedule?: 'linear' | 'cosine';
 }
 
 /** The variance βₖ that step k of T adds, for k from 0. */
@@ -88,7 +85,7 @@ export function ddpm(options: DdpmOptions): FlowModel {
   const betas = Array.from({ length: timesteps }, (_, k) => SCHEDULES[schedule](k, timesteps));
   const [alpha, sigma] = preservingVariance(logSignalOf(betas));
   const last = timesteps - 1;
-  const span: Span = {
+  const span: TimeSpan = {
     start: 0,
     end: last / timesteps,
     timeAt: (share) => tf.div(tf.round(tf.mul(last, share)), timesteps),

@@ -1,31 +1,33 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { callCompiled, describeValue, scan } from '@thalweg/tensor';
+import { type Key, ThalwegError } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
+import { scan } from '@thalweg/tensor';
+import { callCompiled, describeValue } from '@thalweg/tensor/internal';
 import type { Interpolant } from './interpolant.js';
 import type { Prediction } from './predictions.js';
-import type { Span } from './span.js';
+import type { TimeSpan } from './span.js';
 
 /** What a model knows at one time and one batch of points, from one pass of its network. */
-export interface Estimates {
+export interface FlowEstimates {
   as(prediction: Exclude<Prediction, 'score'>): tf.Tensor;
   /** The score times the `deviation`, which is finite where the score is not. It throws if the model has no score. */
   scaledScore(): tf.Tensor;
 }
 
 /** A model as a sampler sees it, with its conditioning and guidance in place. */
-export interface Dynamics {
+export interface FlowDynamics {
   readonly interpolant: Interpolant;
-  readonly span: Span;
+  readonly span: TimeSpan;
   /** Whether the source is normal and independent of the data, so that fresh noise can stand in for it. */
   readonly isGaussian: boolean;
   /** Of the normal noise that the score undoes. */
   deviation(t: tf.Tensor): tf.Tensor;
-  estimate(t: tf.Tensor, x: tf.Tensor): Estimates;
+  estimate(t: tf.Tensor, x: tf.Tensor): FlowEstimates;
 }
 
 /** A way from points at the start of a model's span to data. */
 export interface FlowSampler {
-  run(dynamics: Dynamics, key: Key, initial: tf.Tensor): tf.Tensor;
+  run(key: Key, dynamics: FlowDynamics, initial: tf.Tensor): tf.Tensor;
 }
 
 export function requireSampler(caller: string, sampler: FlowSampler): void {
@@ -72,7 +74,7 @@ export function sharesOf(index: tf.Tensor, steps: number, isBackwards = false): 
 }
 
 /** Covers what a singular end leaves of the path, by one deterministic step: α(1) x̂₁ + s(1) ε̂. */
-export function finish({ interpolant, span, estimate }: Dynamics, x: tf.Tensor): tf.Tensor {
+export function finish({ interpolant, span, estimate }: FlowDynamics, x: tf.Tensor): tf.Tensor {
   if (span.end === 1) return x;
   const [{ alpha, spread }, estimates] = [interpolant.at(1), estimate(tf.scalar(span.end), x)];
   return tf.add(tf.mul(alpha, estimates.as('data')), tf.mul(spread, estimates.as('noise')));

@@ -1,28 +1,17 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Conditioning, type GenerativeModel, type Key, ThalwegError } from '@thalweg/core';
 import {
-  type Conditioning,
-  type GenerativeModel,
-  type Key,
   requireFraction,
   requireNonNegative,
   requireNoOtherOptions,
   requirePositive,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import {
-  checkedResult,
-  foldIn,
-  grad,
-  normal,
-  requireKey,
-  scoped,
-  split,
-  withoutGradient,
-} from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { foldIn, grad, normal, scoped, split, withoutGradient } from '@thalweg/tensor';
+import { checkedResult, requireKey } from '@thalweg/tensor/internal';
 import { checkedDraws, requireBatch, requireShape } from '../checks.js';
 import { perRow } from '../rows.js';
-import { type CouplingOptions, coupling } from './coupling.js';
+import { coupling, type PairingOptions } from './coupling.js';
 import { repeat, requireSteps } from './dynamics.js';
 import { conditioner, type GuidanceOptions, type GuidedOptions } from './guidance.js';
 import { linearInterpolant } from './interpolants.js';
@@ -31,7 +20,8 @@ import { optimalTransportPairing } from './pairing.js';
 import { fadeFrom, regression } from './regression.js';
 import { evenSpan } from './span.js';
 
-export interface EnergyMatchingOptions extends GuidedOptions, CouplingOptions {
+/** The options of {@link energyMatching}. */
+export interface EnergyMatchingOptions extends GuidedOptions, PairingOptions {
   /** Gives one energy for each row, and is given no time. The model takes it over, and disposes it. */
   network: FlowNetwork;
   /** Of one example. */
@@ -59,13 +49,20 @@ export interface ContrastOptions {
   trim?: number;
 }
 
-export interface LangevinOptions extends GuidanceOptions {
+/** The options of {@link EnergyMatchingModel.generate}. */
+export interface EnergyMatchingGenerateOptions extends GuidanceOptions {
   /** By default, enough to reach t = 3.25. */
   steps?: number;
 }
 
+/** One energy that both carries noise to the data and is its Boltzmann density there. */
 export interface EnergyMatchingModel extends GenerativeModel {
-  generate(key: Key, count: number, conditioning?: Conditioning, options?: LangevinOptions): tf.Tensor;
+  generate(
+    key: Key,
+    count: number,
+    conditioning?: Conditioning,
+    options?: EnergyMatchingGenerateOptions,
+  ): tf.Tensor;
   /** The loss without its contrast. It runs no chains, so train on this first. */
   flowLoss: GenerativeModel['loss'];
   /** E/ε, as `[n]`: the negative log density near the data, up to a constant. */

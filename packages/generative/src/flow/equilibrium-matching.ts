@@ -1,26 +1,24 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Conditioning, type GenerativeModel, type Key, ThalwegError } from '@thalweg/core';
 import {
-  type Conditioning,
-  type GenerativeModel,
-  type Key,
   requireFraction,
   requireFunction,
   requireNoOtherOptions,
   requireOneOf,
   requirePositive,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { grad, requireKey, scoped, split } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { grad, scoped, split } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { checkedDraws, requireBatch, requireShape } from '../checks.js';
 import { perRow, rowSums } from '../rows.js';
-import { type CouplingOptions, coupling } from './coupling.js';
+import { coupling, type PairingOptions } from './coupling.js';
 import { repeat, requireSteps } from './dynamics.js';
 import { conditioner, type GuidanceOptions, type GuidedOptions } from './guidance.js';
 import type { Coefficient } from './interpolant.js';
 import { linearInterpolant } from './interpolants.js';
 import { type FlowContext, type FlowNetwork, type Methods, owning, runNetwork } from './network.js';
-import { fadeFrom, type RegressionOptions, regression } from './regression.js';
+import { type FlowLossOptions, fadeFrom, regression } from './regression.js';
 import { evenSpan } from './span.js';
 
 /** Each entry's part of an energy, from x and the network's output f. */
@@ -29,7 +27,8 @@ const ENERGIES = {
   norm: (_: tf.Tensor, f: tf.Tensor): tf.Tensor => tf.mul(-0.5, tf.square(f)),
 };
 
-export interface EquilibriumOptions extends GuidedOptions, CouplingOptions, RegressionOptions {
+/** The options of {@link equilibriumMatching}. */
+export interface EquilibriumOptions extends GuidedOptions, PairingOptions, FlowLossOptions {
   /** It is given no time. The model takes it over, and disposes it. */
   network: FlowNetwork;
   /** Of one example. */
@@ -37,10 +36,11 @@ export interface EquilibriumOptions extends GuidedOptions, CouplingOptions, Regr
   /** c(t), which should end at 0. Default 4 min(1, (1 − t)/0.2). */
   magnitude?: Coefficient;
   /** Makes the field the gradient of x·f or of −½|f|². By default it is f itself. */
-  energy?: keyof typeof ENERGIES;
+  energy?: 'dot' | 'norm';
 }
 
-export interface DescentOptions extends GuidanceOptions {
+/** The options of {@link EquilibriumModel.generate}. */
+export interface EquilibriumGenerateOptions extends GuidanceOptions {
   /** Default 250. */
   steps?: number;
   /** Default 0.003. */
@@ -49,8 +49,14 @@ export interface DescentOptions extends GuidanceOptions {
   momentum?: number;
 }
 
+/** A field without time, whose descent reaches the data. */
 export interface EquilibriumModel extends GenerativeModel {
-  generate(key: Key, count: number, conditioning?: Conditioning, options?: DescentOptions): tf.Tensor;
+  generate(
+    key: Key,
+    count: number,
+    conditioning?: Conditioning,
+    options?: EquilibriumGenerateOptions,
+  ): tf.Tensor;
   /** The field that sampling descends, shaped like x. */
   gradient(x: tf.Tensor, conditioning?: Conditioning): tf.Tensor;
   /** `[n]`. Only a model that was built with `energy` has one. */

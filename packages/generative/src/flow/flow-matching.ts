@@ -1,17 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Conditioning,
-  type Key,
-  requireNoOtherOptions,
-  requireOneOf,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue, normal, requireKey, scoped, split } from '@thalweg/tensor';
+import { type Conditioning, type Key, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf, requirePositiveCount } from '@thalweg/core/internal';
+import { normal, scoped, split } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { requireBatch, requireShape } from '../checks.js';
 import { lineBetween, logStandardNormal } from '../direct/inputs.js';
 import { coupling } from './coupling.js';
-import { type Dynamics, requireSampler } from './dynamics.js';
+import { type FlowDynamics, requireSampler } from './dynamics.js';
 import type { FlowModel, FlowOptions } from './flow-model.js';
 import { conditioner, type GuidanceOptions } from './guidance.js';
 import { requireInterpolant, timeOf } from './interpolant.js';
@@ -21,11 +16,11 @@ import { type OdeSamplerOptions, odeSampler, spanSolver } from './ode-sampler.js
 import { PREDICTIONS, type Prediction } from './predictions.js';
 import { predictor } from './predictor.js';
 import { regression } from './regression.js';
-import { type Span, spanOf } from './span.js';
+import { spanOf, type TimeSpan } from './span.js';
 import { transport, type Velocity } from './transport-density.js';
 
 /** The one mechanism behind `flowMatching`, `diffusion` and `ddpm`. A model in discrete time gives its own span. */
-export function pathModel(caller: string, options: FlowOptions, ownSpan?: Span): FlowModel {
+export function pathModel(caller: string, options: FlowOptions, ownSpan?: TimeSpan): FlowModel {
   const { network, noiseNetwork, shape, source, pairing, times, weight, ...others } = options ?? {};
   const {
     interpolant = linearInterpolant(),
@@ -53,10 +48,10 @@ export function pathModel(caller: string, options: FlowOptions, ownSpan?: Span):
   const conditions = conditioner(caller, { classes, conditionDropout, blank });
   const { drawTimes, lossOf } = regression(caller, span, { times, weight });
 
-  const dynamicsOf = (rows: number, given?: Conditioning, guidance?: GuidanceOptions): Dynamics => {
+  const dynamicsOf = (rows: number, given?: Conditioning, guidance?: GuidanceOptions): FlowDynamics => {
     const guide = conditions.guide(given, rows, guidance);
     const deviation = (t: tf.Tensor): tf.Tensor => interpolant.at(t)[noiseNetwork ? 'gamma' : 'spread'];
-    const estimate: Dynamics['estimate'] = (time, x) => {
+    const estimate: FlowDynamics['estimate'] = (time, x) => {
       const output = guide((known) => predict(x, { ...known, time }));
       const as = (to: Prediction): tf.Tensor =>
         interpolant.convert(time, x, output, { from: prediction, to });
@@ -124,7 +119,7 @@ export function pathModel(caller: string, options: FlowOptions, ownSpan?: Span):
           );
         const [sourceKey, startKey, pathKey] = split(key, 3);
         const start = startFrom(startKey, initial ?? ends.draw(sourceKey, [count, ...shape], given));
-        return chosen.run(dynamicsOf(count, given, { guidance, negative }), pathKey, start);
+        return chosen.run(pathKey, dynamicsOf(count, given, { guidance, negative }), start);
       }),
     predict: (time, x, given, { prediction: wanted = 'velocity', guidance, negative, ...unknown } = {}) =>
       scoped(() => {

@@ -1,16 +1,17 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import type { Conditioning, GenerativeModel, Key } from '@thalweg/core';
-import type { CouplingOptions } from './coupling.js';
+import type { PairingOptions } from './coupling.js';
 import type { FlowSampler } from './dynamics.js';
 import type { GuidanceOptions, GuidedOptions } from './guidance.js';
 import type { Interpolant } from './interpolant.js';
 import type { FlowNetwork } from './network.js';
 import type { OdeSamplerOptions } from './ode-sampler.js';
 import type { Prediction } from './predictions.js';
-import type { RegressionOptions } from './regression.js';
+import type { FlowLossOptions } from './regression.js';
 import type { DensityOptions } from './transport-density.js';
 
-export interface FlowOptions extends GuidedOptions, CouplingOptions, RegressionOptions {
+/** The options of {@link flowMatching}. */
+export interface FlowOptions extends GuidedOptions, PairingOptions, FlowLossOptions {
   /** The model takes it over, and disposes it. */
   network: FlowNetwork;
   /** Of one example. */
@@ -31,12 +32,14 @@ export interface FlowOptions extends GuidedOptions, CouplingOptions, RegressionO
   margin?: number;
 }
 
-export interface GenerateOptions extends GuidanceOptions {
+/** The options of {@link FlowModel.generate}. */
+export interface FlowGenerateOptions extends GuidanceOptions {
   sampler?: FlowSampler;
   /** The draws of the source to start from, `[count, ...]`, of any size that the network takes. */
   initial?: tf.Tensor;
 }
 
+/** The options of {@link FlowModel.predict}. */
 export interface PredictOptions extends GuidanceOptions {
   /** Default `velocity`. */
   prediction?: Prediction;
@@ -47,7 +50,7 @@ export interface FlowModel extends GenerativeModel {
   readonly interpolant: Interpolant;
   /** The times between which it is trained and run: 0 and 1, less the margin at a singular end. */
   readonly span: readonly [start: number, end: number];
-  generate(key: Key, count: number, conditioning?: Conditioning, options?: GenerateOptions): tf.Tensor;
+  generate(key: Key, count: number, conditioning?: Conditioning, options?: FlowGenerateOptions): tf.Tensor;
   /** The velocity, score, noise or data that the model expects at x and a time within its span. */
   predict(
     time: number | tf.Tensor,

@@ -1,17 +1,15 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Conditioning, type GenerativeModel, type Key, ThalwegError } from '@thalweg/core';
 import {
-  type Conditioning,
-  type GenerativeModel,
-  type Key,
   requireFunction,
   requireNoOtherOptions,
   requireOneOf,
   requirePositive,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { type SdeSolver, solveSde, stochasticHeun } from '@thalweg/integrators';
-import { checkedResult, describeValue, normal, requireKey, scoped, split } from '@thalweg/tensor';
+import { normal, scoped, split } from '@thalweg/tensor';
+import { checkedResult, describeValue, requireKey } from '@thalweg/tensor/internal';
 import { requireBatch, requireShape } from '../checks.js';
 import { conditioningFor } from '../conditioning.js';
 import { perRow } from '../rows.js';
@@ -20,10 +18,11 @@ import { conditioner, type GuidanceOptions, type GuidedOptions } from './guidanc
 import { type Coefficient, type Interpolant, requireInterpolant } from './interpolant.js';
 import { quadraticInterpolant } from './interpolants.js';
 import { type FlowNetwork, type Methods, owning, runNetwork } from './network.js';
-import { type RegressionOptions, regression } from './regression.js';
+import { type FlowLossOptions, regression } from './regression.js';
 import { evenSpan, spanOf } from './span.js';
 
-export interface FollmerOptions extends GuidedOptions, RegressionOptions {
+/** The options of {@link follmer}. */
+export interface FollmerOptions extends GuidedOptions, FlowLossOptions {
   /** It learns the drift. The model takes it over, and disposes it. */
   network: FlowNetwork;
   /** Of one example. */
@@ -36,6 +35,7 @@ export interface FollmerOptions extends GuidedOptions, RegressionOptions {
   noise?: number;
 }
 
+/** The options of {@link FollmerModel.generate}. */
 export interface FollmerGenerateOptions extends GuidanceOptions {
   /** Default 50. */
   steps?: number;
@@ -48,6 +48,7 @@ export interface FollmerGenerateOptions extends GuidanceOptions {
   diffusion?: 'path' | 'follmer' | Coefficient;
 }
 
+/** A model that samples by an SDE from one starting point. */
 export interface FollmerModel extends GenerativeModel {
   generate(key: Key, count: number, conditioning?: Conditioning, options?: FollmerGenerateOptions): tf.Tensor;
 }

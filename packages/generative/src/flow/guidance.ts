@@ -1,17 +1,16 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Conditioning, type Key, ThalwegError } from '@thalweg/core';
 import {
-  type Conditioning,
-  type Key,
   requireFinite,
   requireFraction,
   requireFunction,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { bernoulli } from '@thalweg/tensor';
 import { checkedClasses, conditioningFor, mapConditioning } from '../conditioning.js';
 import { perRow } from '../rows.js';
 
+/** How a model is trained so that it can be guided. */
 export interface GuidedOptions {
   /** How many classes an int32 `condition` has. Any other is refused. */
   classes?: number;
@@ -25,6 +24,7 @@ export interface GuidedOptions {
   blank?: (conditioning: Conditioning) => Conditioning;
 }
 
+/** How strongly a draw follows its conditioning. */
 export interface GuidanceOptions {
   /** w in p(∅) + w (p(c) − p(∅)): 1 is the conditional model, 0 the unconditional one, and more is sharper. Default 1. */
   guidance?: number;

@@ -1,19 +1,21 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFunction, requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
-import { checkedResult, describeValue, scoped, valueAndGrad, withoutGradient } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
+import { scoped, valueAndGrad, withoutGradient } from '@thalweg/tensor';
+import { checkedResult, describeValue } from '@thalweg/tensor/internal';
 import { requireBatch } from '../checks.js';
 import { perRow } from '../rows.js';
 import { type DiffusionForm, diffusionOf, requireForm } from './diffusion-forms.js';
-import { conversion, type Marginal, PREDICTIONS, type Prediction } from './predictions.js';
+import { conversion, type PathMarginal, PREDICTIONS, type Prediction } from './predictions.js';
 
 /** A function of time in tfjs ops, applied to each entry. */
 export type Coefficient = (t: tf.Tensor) => tf.Tensor;
 
 /** One time for all rows, or float32 `[n]`. */
-export type Time = number | tf.Tensor;
+export type PathTime = number | tf.Tensor;
 
 /** Each is shaped like the time. `spread` is s = √(σ² + γ²), the deviation of all the noise if x₀ is normal. */
-export interface PathCoefficients extends Marginal {
+export interface PathCoefficients extends PathMarginal {
   readonly sigma: tf.Tensor;
   readonly gamma: tf.Tensor;
   readonly sigmaRate: tf.Tensor;
@@ -31,17 +33,23 @@ export interface PathEnds {
 export interface Interpolant {
   /** Whether it has a γ. */
   readonly isStochastic: boolean;
-  at(time: Time): PathCoefficients;
+  at(time: PathTime): PathCoefficients;
   /** xₜ, and its derivative in time. */
-  interpolate(time: Time, ends: PathEnds): { x: tf.Tensor; velocity: tf.Tensor };
+  interpolate(time: PathTime, ends: PathEnds): { x: tf.Tensor; velocity: tf.Tensor };
   /** One prediction at x as another. A score needs x₀ to be standard normal, and independent of x₁. */
-  convert(time: Time, x: tf.Tensor, value: tf.Tensor, names: { from: Prediction; to: Prediction }): tf.Tensor;
+  convert(
+    time: PathTime,
+    x: tf.Tensor,
+    value: tf.Tensor,
+    names: { from: Prediction; to: Prediction },
+  ): tf.Tensor;
   /** (α′/α) x. The velocity is this plus `diffusion(time, 'sbdm')` times the score. */
-  drift(time: Time, x: tf.Tensor): tf.Tensor;
+  drift(time: PathTime, x: tf.Tensor): tf.Tensor;
   /** D(t), shaped like the time. */
-  diffusion(time: Time, form: DiffusionForm): tf.Tensor;
+  diffusion(time: PathTime, form: DiffusionForm): tf.Tensor;
 }
 
+/** The coefficients of a path, as functions of time. */
 export interface InterpolantDefinition {
   /** Of the data. It ends at 1. */
   alpha: Coefficient;
@@ -55,7 +63,7 @@ export interface InterpolantDefinition {
 const MOST_LEFT = 0.1;
 
 /** The time as a tensor. Given `x`, it broadcasts against that. */
-export function timeOf(caller: string, time: Time, x?: tf.Tensor): tf.Tensor {
+export function timeOf(caller: string, time: PathTime, x?: tf.Tensor): tf.Tensor {
   const t = typeof time === 'number' && time >= 0 && time <= 1 ? tf.scalar(time) : time;
   if (t instanceof tf.Tensor && t.dtype === 'float32') {
     if (!x) return t;

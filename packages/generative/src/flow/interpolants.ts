@@ -1,12 +1,15 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNonNegative, requireNoOtherOptions, requirePositive, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNonNegative, requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
 import { type Coefficient, defineInterpolant, type Interpolant } from './interpolant.js';
 
+/** The options of {@link cosineInterpolant}, {@link linearInterpolant} and {@link quadraticInterpolant}. */
 export interface InterpolantOptions {
   /** Makes it stochastic. A number c gives γ = c √(t(1 − t)), a Brownian bridge; a function is γ itself. Default 0. */
   noise?: number | Coefficient;
 }
 
+/** The options of {@link variancePreservingInterpolant}. */
 export interface VariancePreservingOptions extends InterpolantOptions {
   /** The rate of noising at the data. Default 0.1. */
   betaMin?: number;

@@ -8,7 +8,7 @@ import {
   owner,
 } from '@thalweg/core';
 import { defineModule } from '@thalweg/layers';
-import { checkedResult } from '@thalweg/tensor';
+import { checkedResult } from '@thalweg/tensor/internal';
 import { requireNetworks } from '../checks.js';
 
 /** What the network of a flow is told besides x. Only what the model was given is there. */

@@ -1,5 +1,6 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { requireFunction, requireNoOtherOptions, requirePositive, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
 import {
   type ButcherTableau,
   dopri5,
@@ -7,10 +8,11 @@ import {
   solveOde,
   type VectorField,
 } from '@thalweg/integrators';
-import { describeValue } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { type FlowSampler, finish, repeat, requireSteps, sharesOf } from './dynamics.js';
-import { evenSpan, type Span } from './span.js';
+import { evenSpan, type TimeSpan } from './span.js';
 
+/** The options of {@link odeSampler}. */
 export interface OdeSamplerOptions {
   /** Any tableau of `@thalweg/integrators`. Default `dopri5`. */
   solver?: ButcherTableau;
@@ -29,7 +31,7 @@ export interface OdeSamplerOptions {
 export type SpanSolver = <State extends tf.Tensor | readonly tf.Tensor[]>(
   field: (t: tf.Tensor, y: State) => State,
   y0: State,
-  course: { span: Span; isBackwards: boolean; norm?: (error: State) => tf.Tensor },
+  course: { span: TimeSpan; isBackwards: boolean; norm?: (error: State) => tf.Tensor },
 ) => State;
 
 export function spanSolver(caller: string, options: OdeSamplerOptions = {}): SpanSolver {
@@ -79,7 +81,7 @@ export function spanSolver(caller: string, options: OdeSamplerOptions = {}): Spa
 export function odeSampler(options?: OdeSamplerOptions): FlowSampler {
   const solve = spanSolver('odeSampler', options);
   return {
-    run(dynamics, _, initial) {
+    run(_, dynamics, initial) {
       const velocity = (t: tf.Tensor, x: tf.Tensor): tf.Tensor => dynamics.estimate(t, x).as('velocity');
       return finish(dynamics, solve(velocity, initial, { span: dynamics.span, isBackwards: false }));
     },

@@ -1,24 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Conditioning,
-  type Key,
-  requireNoOtherOptions,
-  requirePositive,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import {
-  categorical,
-  describeValue,
-  type HostFunction,
-  hostCall,
-  scan,
-  scoped,
-  withoutGradient,
-} from '@thalweg/tensor';
+import { type Conditioning, type Key, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositive, requirePositiveCount } from '@thalweg/core/internal';
+import { categorical, type HostFunction, hostCall, scan, scoped, withoutGradient } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { requireBatch } from '../checks.js';
 import { squaredDistances } from '../rows.js';
-import { assign } from './assignment.js';
+import { solveAssignment } from './assignment.js';
 
 /**
  * Chooses a row of `source` for each row of `data`. The data keeps its order, so whatever goes with it stays in step.
@@ -26,11 +13,12 @@ import { assign } from './assignment.js';
  */
 export type Pairing = (key: Key, source: tf.Tensor, data: tf.Tensor, labels?: tf.Tensor) => tf.Tensor;
 
+/** The options of {@link sinkhornPairing}. */
 export interface SinkhornOptions {
   /** The weight of the entropy, with the largest cost as 1. Default 0.05. */
   regularization?: number;
   /** Default 100. */
-  iterations?: number;
+  steps?: number;
 }
 
 /** The costs of a batch are a square matrix, and the exact solver's time grows with the cube. */
@@ -61,11 +49,11 @@ function byCost(caller: string, choose: (key: Key, cost: tf.Tensor) => tf.Tensor
     });
 }
 
-const solveAssignment: HostFunction = ([cost]) => {
+const assignOnHost: HostFunction = ([cost]) => {
   const size = Math.round(Math.sqrt(cost.length));
   // More than any matching within classes costs in all. NaN in the data is left for the loss to show.
   return [
-    assign(
+    solveAssignment(
       (cost as Float32Array).map((value) => (value <= 2 ? value : 2 * size)),
       size,
     ),
@@ -78,29 +66,29 @@ export function optimalTransportPairing(options: Record<string, never> = {}): Pa
   requireNoOtherOptions(caller, options);
   return byCost(
     caller,
-    (_, cost) => hostCall(caller, [cost], [{ shape: [cost.shape[0]], dtype: 'int32' }], solveAssignment)[0],
+    (_, cost) => hostCall(caller, [cost], [{ shape: [cost.shape[0]], dtype: 'int32' }], assignOnHost)[0],
   );
 }
 
 /** log of the plan exp(fᵢ + gⱼ − Cᵢⱼ/ε) whose rows and columns each sum to 1, by Sinkhorn's iteration on logarithms. */
-export function sinkhornLogPlan(cost: tf.Tensor, regularization: number, iterations: number): tf.Tensor {
+export function sinkhornLogPlan(cost: tf.Tensor, regularization: number, steps: number): tf.Tensor {
   const kernel = tf.div(cost, -regularization);
   const normalized = (columns: tf.Tensor): tf.Tensor => tf.logSoftmax(tf.add(kernel, columns));
   const sweep = (columns: tf.Tensor) => ({ state: tf.sub(columns, tf.logSumExp(normalized(columns), 0)) });
-  return normalized(scan(sweep, tf.zeros([cost.shape[0]]), { length: iterations }).state);
+  return normalized(scan(sweep, tf.zeros([cost.shape[0]]), { length: steps }).state);
 }
 
 /** Draws each data row's partner from the entropic transport plan, so a row of the source may serve twice. */
 export function sinkhornPairing({
   regularization = 0.05,
-  iterations = 100,
+  steps = 100,
   ...rest
 }: SinkhornOptions = {}): Pairing {
   const caller = 'sinkhornPairing';
   requireNoOtherOptions(caller, rest);
   requirePositive(caller, { regularization });
-  requirePositiveCount(caller, { iterations });
-  return byCost(caller, (key, cost) => categorical(key, sinkhornLogPlan(cost, regularization, iterations)));
+  requirePositiveCount(caller, { steps });
+  return byCost(caller, (key, cost) => categorical(key, sinkhornLogPlan(cost, regularization, steps)));
 }
 
 /** The classes to pair within. Pairs across conditions would give each condition a source that sampling never has. */

@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 
 /** A path x = α x₁ + s ε at some times, with the rates of α and s. */
-export interface Marginal {
+export interface PathMarginal {
   readonly alpha: tf.Tensor;
   readonly spread: tf.Tensor;
   readonly alphaRate: tf.Tensor;
@@ -21,14 +21,14 @@ const MIXTURES = {
   data: () => ({ data: 1, noise: 0, scale: 1 }),
   score: ({ spread }) => ({ data: 0, noise: -1, scale: spread }),
   v: ({ alpha, spread }) => ({ data: tf.neg(spread), noise: alpha, scale: 1 }),
-} satisfies Record<string, (marginal: Marginal) => Mixture>;
+} satisfies Record<Prediction, (marginal: PathMarginal) => Mixture>;
 
 /** What a network gives: dx/dt, the noise ε, the data x₁, the score ∇ log pₜ, or v = α ε − s x₁. */
-export type Prediction = keyof typeof MIXTURES;
+export type Prediction = 'velocity' | 'noise' | 'data' | 'score' | 'v';
 
 export const PREDICTIONS = Object.keys(MIXTURES) as readonly Prediction[];
 
-export function mixtureOf(prediction: Prediction, marginal: Marginal): Mixture {
+export function mixtureOf(prediction: Prediction, marginal: PathMarginal): Mixture {
   return MIXTURES[prediction](marginal);
 }
 
@@ -37,7 +37,7 @@ function cross(p: Omit<Mixture, 'scale'>, q: Omit<Mixture, 'scale'>): tf.Tensor 
 }
 
 /** The factors of x and of one prediction that give another. x is a mixture too, so this is Cramer's rule. */
-export function conversion(marginal: Marginal, from: Prediction, to: Prediction): [tf.Tensor, tf.Tensor] {
+export function conversion(marginal: PathMarginal, from: Prediction, to: Prediction): [tf.Tensor, tf.Tensor] {
   const point = { data: marginal.alpha, noise: marginal.spread };
   const [given, wanted] = [mixtureOf(from, marginal), mixtureOf(to, marginal)];
   const divisor = tf.mul(cross(point, given), wanted.scale);
@@ -49,7 +49,7 @@ export function conversion(marginal: Marginal, from: Prediction, to: Prediction)
  * that is added to the one and scaled by the other has a target of unit size at every time.
  */
 export function normalBaseline(
-  marginal: Marginal,
+  marginal: PathMarginal,
   prediction: Prediction,
   d: number,
 ): [tf.Tensor, tf.Tensor] {

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireOneOf, requirePositive } from '@thalweg/core';
+import { requireOneOf, requirePositive } from '@thalweg/core/internal';
 import { perRow } from '../rows.js';
 import type { Interpolant, PathEnds } from './interpolant.js';
 import { type FlowContext, type FlowNetwork, runNetwork } from './network.js';

@@ -1,12 +1,14 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, requireFunction, requireOneOf } from '@thalweg/core';
-import { checkedResult, normal, uniform } from '@thalweg/tensor';
+import type { Key } from '@thalweg/core';
+import { requireFunction, requireOneOf } from '@thalweg/core/internal';
+import { normal, uniform } from '@thalweg/tensor';
+import { checkedResult } from '@thalweg/tensor/internal';
 import { perRow } from '../rows.js';
 import type { Coefficient } from './interpolant.js';
-import type { Span } from './span.js';
+import type { TimeSpan } from './span.js';
 
 /** Draws numbers from 0 to 1, of the given shape. */
-type TimeDraw = (key: Key, shape: readonly number[]) => tf.Tensor;
+export type TimeDraw = (key: Key, shape: readonly number[]) => tf.Tensor;
 
 const TIME_DRAWS = {
   uniform,
@@ -14,12 +16,13 @@ const TIME_DRAWS = {
   late: (key, shape) => tf.sqrt(uniform(key, shape)),
 } satisfies Record<string, TimeDraw>;
 
-export interface RegressionOptions {
+/** Which times a flow's loss draws, and how it weighs them. */
+export interface FlowLossOptions {
   /**
    * How training times are drawn, before they are scaled to the span. `logitNormal` favours the middle, and `late`,
    * with the density 2t, the fine detail near the data. Default `uniform`.
    */
-  times?: keyof typeof TIME_DRAWS | TimeDraw;
+  times?: 'uniform' | 'logitNormal' | 'late' | TimeDraw;
   /** The weight of a row in the loss, by its time. Default 1. */
   weight?: Coefficient;
 }
@@ -38,8 +41,8 @@ export function fadeFrom(cutoff: number): Coefficient {
 /** Least squares at random times, which is how every model on a path learns. */
 export function regression(
   caller: string,
-  span: Span,
-  { times = 'uniform', weight }: RegressionOptions,
+  span: TimeSpan,
+  { times = 'uniform', weight }: FlowLossOptions,
 ): Regression {
   if (typeof times !== 'function') requireOneOf(Object.keys(TIME_DRAWS))(caller, { times });
   if (weight !== undefined) requireFunction(caller, { weight });

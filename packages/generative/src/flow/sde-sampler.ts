@@ -1,10 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, requireNonNegative, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { type Key, ThalwegError } from '@thalweg/core';
+import { requireNonNegative, requireNoOtherOptions } from '@thalweg/core/internal';
 import { eulerMaruyama, type Sde, type SdeSolver, solveSde } from '@thalweg/integrators';
-import { describeValue, foldIn } from '@thalweg/tensor';
+import { foldIn } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { type DiffusionForm, requireForm } from './diffusion-forms.js';
 import { type FlowSampler, finish, repeat, requireSteps, sharesOf } from './dynamics.js';
 
+/** The options of {@link sdeSampler}. */
 export interface SdeSamplerOptions {
   /** Any SDE solver of `@thalweg/integrators`. Default `eulerMaruyama`. */
   solver?: SdeSolver;
@@ -46,7 +49,7 @@ export function sdeSampler({
   }
 
   return {
-    run(dynamics, source, initial) {
+    run(source, dynamics, initial) {
       const { interpolant, span, estimate } = dynamics;
       const equation = (h: tf.Tensor): Sde => {
         const held = (t: tf.Tensor): tf.Tensor => {

@@ -1,17 +1,18 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requirePositive, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requirePositive } from '@thalweg/core/internal';
 import type { Interpolant } from './interpolant.js';
 import { conversion, mixtureOf, type Prediction } from './predictions.js';
 
 /** The times at which a model is trained and run. */
-export interface Span {
+export interface TimeSpan {
   readonly start: number;
   readonly end: number;
   /** The time after a share of a sampler's steps. */
   timeAt(share: tf.Tensor): tf.Tensor;
 }
 
-export function evenSpan(start: number, end: number): Span {
+export function evenSpan(start: number, end: number): TimeSpan {
   return { start, end, timeAt: (share) => tf.add(start, tf.mul(end - start, share)) };
 }
 
@@ -35,7 +36,7 @@ export function spanOf(
   interpolant: Interpolant,
   prediction: Prediction,
   margin: number,
-): Span {
+): TimeSpan {
   requirePositive(caller, { margin });
   if (margin < 1e-6 || margin > 0.25)
     throw new ThalwegError(`${caller}: margin must be from 0.000001 to 0.25, got ${margin}.`);

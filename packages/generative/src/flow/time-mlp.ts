@@ -1,11 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireCount, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireCount, requirePositiveCount } from '@thalweg/core/internal';
 import { defineModule, type MlpOptions, mlp } from '@thalweg/layers';
-import { describeValue } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { requireBatch } from '../checks.js';
 import { checkedClasses } from '../conditioning.js';
 import type { FlowContext, FlowNetwork } from './network.js';
 
+/** The options of {@link timeMlp}. */
 export interface TimeMlpOptions extends Omit<MlpOptions, 'inputs' | 'outputs' | 'hidden'> {
   /** Of a row. */
   features: number;

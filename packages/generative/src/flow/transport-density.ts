@@ -1,11 +1,14 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, requireFinite, requireFunction, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { checkedResult, foldIn, grad, requireKey, scan, scoped, uniform } from '@thalweg/tensor';
+import { type Key, ThalwegError } from '@thalweg/core';
+import { requireFinite, requireFunction, requirePositiveCount } from '@thalweg/core/internal';
+import { foldIn, grad, scan, scoped, uniform } from '@thalweg/tensor';
+import { checkedResult, requireKey } from '@thalweg/tensor/internal';
 import { requireBatch } from '../checks.js';
 import { flatRows, rowSums } from '../rows.js';
 import { type OdeSamplerOptions, spanSolver } from './ode-sampler.js';
-import { evenSpan, type Span } from './span.js';
+import { evenSpan, type TimeSpan } from './span.js';
 
+/** The options of {@link FlowModel.logProb}. */
 export interface DensityOptions extends OdeSamplerOptions {
   /**
    * Estimates the divergence as the mean of uᵀ(∂v/∂x)u over this many vectors u of random signs, which is
@@ -16,6 +19,7 @@ export interface DensityOptions extends OdeSamplerOptions {
   key?: Key;
 }
 
+/** The options of {@link transportDensity}. */
 export interface TransportOptions extends DensityOptions {
   /** `[n, ...event]`, at `t0`. */
   x: tf.Tensor;
@@ -24,7 +28,8 @@ export interface TransportOptions extends DensityOptions {
   t1: number;
 }
 
-export interface Transported {
+/** Where points were carried, and how their log-density changed. */
+export interface TransportResult {
   readonly x: tf.Tensor;
   /** The log density where each row ends, less that where it began: −∫ div v dt. */
   readonly logDensityChange: tf.Tensor;
@@ -57,9 +62,9 @@ export function transport(
   caller: string,
   velocity: Velocity,
   x: tf.Tensor,
-  course: { span: Span; isBackwards: boolean },
+  course: { span: TimeSpan; isBackwards: boolean },
   { probes, key, ...solving }: DensityOptions = {},
-): Transported {
+): TransportResult {
   const solve = spanSolver(caller, solving);
   const { count, divisor, at } = probesOf(caller, x, { probes, key });
   const zeros = tf.zeros([x.shape[0]]);
@@ -80,7 +85,7 @@ export function transport(
 }
 
 /** Carries points along dx/dt = v(t, x), and their log density with them: d log p/dt = −div v. */
-export function transportDensity(velocity: Velocity, options: TransportOptions): Transported {
+export function transportDensity(velocity: Velocity, options: TransportOptions): TransportResult {
   const caller = 'transportDensity';
   const { x, t0, t1, ...rest } = options ?? {};
   requireFunction(caller, { velocity });

@@ -1,26 +1,14 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Conditioning, type GenerativeModel, type Key, type Module, owner } from '@thalweg/core';
 import {
-  type Conditioning,
-  type GenerativeModel,
-  type Key,
-  type Module,
-  owner,
   requireNonNegative,
   requireNoOtherOptions,
   requireOneOf,
   requirePositiveCount,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { defineModule } from '@thalweg/layers';
-import {
-  checkedResult,
-  grad,
-  normal,
-  scoped,
-  split,
-  stopGradient,
-  valueAndGrad,
-  withoutGradient,
-} from '@thalweg/tensor';
+import { grad, normal, scoped, split, stopGradient, valueAndGrad, withoutGradient } from '@thalweg/tensor';
+import { checkedResult } from '@thalweg/tensor/internal';
 import { requireBatch, requireNetworks } from '../checks.js';
 import { type ConditionOptions, joinerOf, shapeOf } from '../direct/inputs.js';
 import { rowSums } from '../rows.js';
@@ -36,6 +24,7 @@ interface Game {
   readonly chance: number;
 }
 
+/** The pair of losses that a GAN's two networks play with. */
 export type GameName = 'nonSaturating' | 'hinge' | 'leastSquares';
 
 const surprise: Cost = (d) => tf.softplus(tf.neg(d));
@@ -52,6 +41,7 @@ const GAMES: Readonly<Record<GameName, Game>> = {
   leastSquares: { real: miss, fake: (d) => tf.square(d), generator: miss, chance: 0.5 },
 };
 
+/** The options of {@link gan}. */
 export interface GanOptions extends ConditionOptions {
   /** Maps standard normal `[n, ...latent]` to rows. */
   generator: Module;
@@ -67,6 +57,7 @@ export interface GanOptions extends ConditionOptions {
   instanceNoise?: number;
 }
 
+/** A GAN's loss, and the share of each network. */
 export interface GanTerms {
   readonly loss: tf.Scalar;
   /** What each player pays. */
@@ -74,6 +65,7 @@ export interface GanTerms {
   readonly discriminator: tf.Scalar;
 }
 
+/** A generative adversarial network. */
 export interface Gan extends GenerativeModel {
   terms(key: Key, batch: tf.Tensor, conditioning?: Conditioning): GanTerms;
   decode(latent: tf.Tensor, conditioning?: Conditioning): tf.Tensor;

@@ -1,10 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, type Module, requireNoOtherOptions } from '@thalweg/core';
+import type { Key, Module } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { defineModule } from '@thalweg/layers';
 import { conv } from '@thalweg/layers/convolution';
-import { requireKey, split } from '@thalweg/tensor';
+import { split } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { shapeOf } from '../direct/inputs.js';
 
+/** The options of {@link patchDiscriminator}. */
 export interface PatchDiscriminatorOptions {
   key: Key;
   /** The channels of the images, and of any condition that is joined to them. */

@@ -1,9 +1,11 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { scoped } from '@thalweg/tensor';
 import { Matrix, QrDecomposition, SingularValueDecomposition } from 'ml-matrix';
 import { pairOf, type RowFunction } from './samples.js';
 
+/** The options of {@link frechetDistance}. */
 export interface FrechetDistanceOptions {
   /** The feature network. Default none: the rows are the features. */
   features?: RowFunction;

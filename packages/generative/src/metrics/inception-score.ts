@@ -1,8 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFunction, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { scoped } from '@thalweg/tensor';
 import { type RowFunction, samplesOf } from './samples.js';
 
+/** The options of {@link inceptionScore}. */
 export interface InceptionScoreOptions {
   /** Gives the logits of the classes. */
   classifier: RowFunction;

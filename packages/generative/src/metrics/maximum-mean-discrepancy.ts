@@ -1,9 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, requirePositive } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
 import { compile, scoped } from '@thalweg/tensor';
 import { squaredDistances } from '../rows.js';
 import { pairOf, type RowFunction } from './samples.js';
 
+/** The options of {@link maximumMeanDiscrepancy}. */
 export interface MaximumMeanDiscrepancyOptions {
   /** The kernel's width h, or several whose kernels are averaged. Default 1, ¼ and ¹⁄₁₆ of the median distance in `x`. */
   bandwidth?: number | readonly number[];

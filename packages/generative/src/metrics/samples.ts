@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Module, ThalwegError } from '@thalweg/core';
-import { describeValue, scoped } from '@thalweg/tensor';
+import { scoped } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /** A network, or any function of a batch of rows. */
 export type RowFunction = Module | ((x: tf.Tensor) => tf.Tensor);

@@ -1,8 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { normal, requireKey, scoped } from '@thalweg/tensor';
+import { type Key, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { normal, scoped } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { pairOf, type RowFunction } from './samples.js';
 
+/** The options of {@link slicedWasserstein}. */
 export interface SlicedWassersteinOptions {
   /** The source of the directions. */
   key: Key;

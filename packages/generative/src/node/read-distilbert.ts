@@ -1,11 +1,13 @@
 import { access } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
 import { readBytes } from '@thalweg/data/node';
 import { DISTILBERT_FILES, decodeDistilBert, type PretrainedDistilBert } from '../text/pretrained.js';
 import { downloadOnce } from './download.js';
 
+/** The options of {@link readDistilBert}. */
 export interface ReadDistilBertOptions {
   /** A model as transformers saves it. Without one, `distilbert/distilbert-base-uncased` is downloaded. */
   folder?: string;

@@ -1,16 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  type Module,
-  requireNonNegative,
-  requireNoOtherOptions,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+import { type Key, type Module, ThalwegError } from '@thalweg/core';
+import { requireNonNegative, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { activationLayer, defineModule, sequential } from '@thalweg/layers';
 import { bezierActivation, trainableBezier } from '@thalweg/layers/bezier';
 import { conv, convTranspose } from '@thalweg/layers/convolution';
-import { normal, requireKey, split } from '@thalweg/tensor';
+import { normal, split } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { requireBatch } from '../checks.js';
 import { type Vae, vae } from '../vae/vae.js';
 import {
@@ -24,6 +19,7 @@ import {
 } from './grid.js';
 import { type Nonlinearity, requireNonlinearity } from './nonlinearity.js';
 
+/** The options of {@link bezierVae}. */
 export interface BezierVaeOptions {
   key: Key;
   /** Of an image, whose values are from −1 to 1. */
@@ -44,7 +40,7 @@ export interface ImageVae extends Vae {
   /** Of the latent for images of this size. Default the size that it was built for. */
   latentShape(size?: ImageSize): ImageShape;
   /** As `decode`, for images of any size. */
-  decodeAt(size: ImageSize, latent: tf.Tensor): tf.Tensor;
+  decodeAt(latent: tf.Tensor, size: ImageSize): tf.Tensor;
 }
 
 const NAME = 'bezierVae';
@@ -144,7 +140,7 @@ export function bezierVae({
     ...cellsOver(size, side),
     latentChannels,
   ];
-  const decodeAt = (size: ImageSize, latent: tf.Tensor): tf.Tensor => {
+  const decodeAt = (latent: tf.Tensor, size: ImageSize): tf.Tensor => {
     requireBatch(NAME, latent, latentShape(size));
     return tf.tidy(() => cropTo(up.forward(latent), size));
   };
@@ -152,7 +148,7 @@ export function bezierVae({
     requireBatch(NAME, x, shape);
     return down.forward(padToCells(withCoordinates(x), side));
   });
-  const decoder = defineModule({ layers: up }, (latent) => decodeAt([height, width], latent));
+  const decoder = defineModule({ layers: up }, (latent) => decodeAt(latent, [height, width]));
   const model = vae({ encoder, decoder, latent: latentShape(), scale: PIXEL_NOISE, beta });
   return Object.assign(model, { shape, latentShape, decodeAt });
 }

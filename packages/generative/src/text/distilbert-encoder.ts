@@ -1,7 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, owner, requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { type Key, owner, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { defineModule, layerNorm } from '@thalweg/layers';
-import { compile, requireKey } from '@thalweg/tensor';
+import { compile } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { type DistilBert, distilBert, requirePretrained } from './distilbert.js';
 import { type Nonlinearity, projection, requireNonlinearity } from './nonlinearity.js';
 import type { PretrainedDistilBert } from './pretrained.js';
@@ -16,6 +18,7 @@ import {
 } from './prompts.js';
 import { wordPiece } from './word-piece.js';
 
+/** The options of {@link distilBertEncoder}. */
 export interface DistilBertEncoderOptions {
   key: Key;
   pretrained: PretrainedDistilBert;

@@ -3,10 +3,12 @@ import { type Conditioning, type ForwardContext, type Module, ThalwegError } fro
 import type { StoredTensor } from '@thalweg/data';
 import { defineModule, embedding, layerNorm } from '@thalweg/layers';
 import { transformer } from '@thalweg/layers/attention';
-import { describeValue, key } from '@thalweg/tensor';
+import { key } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import type { PretrainedDistilBert } from './pretrained.js';
 import { wordPiece } from './word-piece.js';
 
+/** The DistilBERT text encoder, with its tokeniser. */
 export interface DistilBert extends Module<ForwardContext & Pick<Conditioning, 'mask'>> {
   readonly features: number;
   /** How many positions it knows. */

@@ -2,7 +2,9 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
 
+/** The size of an image, in pixels. */
 export type ImageSize = readonly [height: number, width: number];
+/** The shape of one image. */
 export type ImageShape = readonly [height: number, width: number, channels: number];
 
 /** Refuses what is not a positive whole number for each of `names`. */

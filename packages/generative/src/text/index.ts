@@ -14,7 +14,7 @@ export {
 } from './text-to-image.js';
 export {
   type VocabularyOptions,
-  vocabularyOf,
+  vocabularyFromTexts,
   type WordEncoderOptions,
   wordEncoder,
 } from './word-encoder.js';

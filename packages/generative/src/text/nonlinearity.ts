@@ -1,5 +1,6 @@
 // The parts that differ between a Bezier model and one with a fixed activation.
-import { type Key, type Module, type Requirement, requireOneOf } from '@thalweg/core';
+import type { Key, Module } from '@thalweg/core';
+import { type Requirement, requireOneOf } from '@thalweg/core/internal';
 import { type ActivationName, activationNames, defineModule, linear, mlp } from '@thalweg/layers';
 import { bezierActivation, pillarBezier } from '@thalweg/layers/bezier';
 import { split } from '@thalweg/tensor';

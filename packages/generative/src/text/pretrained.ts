@@ -1,5 +1,6 @@
 // DistilBERT's files, as transformers saves them.
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { decodeSafetensors, type Safetensors } from '@thalweg/data';
 
 /** A trained DistilBERT, as plain data. */
@@ -13,6 +14,7 @@ export interface PretrainedDistilBert {
   readonly tensors: Safetensors['tensors'];
 }
 
+/** The options of {@link decodeDistilBert}. */
 export interface DecodeDistilBertOptions {
   /** What messages call the input, usually its folder. */
   name?: string;

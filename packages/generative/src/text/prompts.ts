@@ -1,7 +1,7 @@
 // What the text encoders have in common.
 import * as tf from '@tensorflow/tfjs-core';
 import { type Conditioning, type ForwardContext, type Module, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /** Texts as tensors. A row of `memory` has an id or features for each token, and a blank text has no tokens. */
 export type Prompts = Required<Pick<Conditioning, 'memory' | 'mask'>>;

@@ -1,19 +1,16 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  type Module,
-  requireNoOtherOptions,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+import { type Key, type Module, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { defineModule, layerNorm, linear, mlp } from '@thalweg/layers';
 import { multiHeadAttention, sinusoidalPositions } from '@thalweg/layers/attention';
 import { film } from '@thalweg/layers/conditioning';
-import { describeValue, requireKey, split } from '@thalweg/tensor';
+import { split } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import type { FlowContext, FlowNetwork } from '../flow/network.js';
 import { cellCentres, cellsOver, fromPatches, toPatches } from './grid.js';
 import { feedForward, type Nonlinearity, requireNonlinearity } from './nonlinearity.js';
 
+/** The options of {@link rotaryTransformer}. */
 export interface RotaryTransformerOptions {
   key: Key;
   /** Of the grid that it takes and gives. */

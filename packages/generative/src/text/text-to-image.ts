@@ -1,16 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Conditioning,
-  type GenerativeModel,
-  type Key,
-  owner,
-  requireFunction,
-  requireNoOtherOptions,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+import { type Conditioning, type GenerativeModel, type Key, owner, ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { defineModule, parameter } from '@thalweg/layers';
-import { describeValue, foldIn, normal, requireKey, scoped, stopGradient } from '@thalweg/tensor';
+import { foldIn, normal, scoped, stopGradient } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { dpmSolver } from '../flow/denoising-samplers.js';
 import { flowMatching } from '../flow/flow-matching.js';
 import type { FlowNetwork } from '../flow/network.js';
@@ -18,6 +11,7 @@ import type { ImageVae } from './bezier-vae.js';
 import { type ImageSize, requireLengths } from './grid.js';
 import type { PromptEncoder, Prompts } from './prompts.js';
 
+/** The options of {@link textToImage}. */
 export interface TextToImageOptions {
   encoder: PromptEncoder;
   autoencoder: ImageVae;
@@ -27,6 +21,7 @@ export interface TextToImageOptions {
   conditionDropout?: number;
 }
 
+/** The options of {@link TextToImage.generate}. */
 export interface ImageOptions {
   /** Of DPM-Solver++. Default 20. */
   steps?: number;
@@ -100,7 +95,7 @@ export function textToImage(options: TextToImageOptions): TextToImage {
     scoped(() => tf.div(tf.sub(autoencoder.encode(images), latentMean), latentScale));
   const decode = (latents: tf.Tensor, size = ownSize): tf.Tensor =>
     scoped(() =>
-      tf.clipByValue(autoencoder.decodeAt(size, tf.add(tf.mul(latents, latentScale), latentMean)), -1, 1),
+      tf.clipByValue(autoencoder.decodeAt(tf.add(tf.mul(latents, latentScale), latentMean), size), -1, 1),
     );
   const latentLoss = (key: Key, latents: tf.Tensor, prompts?: Conditioning): tf.Scalar =>
     scoped(() => flow.loss(key, latents, understand(prompts)));

@@ -1,7 +1,9 @@
-import { type Key, requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { type Key, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { defineModule, embedding } from '@thalweg/layers';
 import { transformer } from '@thalweg/layers/attention';
-import { requireKey, split } from '@thalweg/tensor';
+import { split } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { type Nonlinearity, projection, requireNonlinearity } from './nonlinearity.js';
 import {
   DEFAULT_MAX_TOKENS,
@@ -13,9 +15,10 @@ import {
 } from './prompts.js';
 import { isPunctuation, splitWords } from './split-words.js';
 
+/** The options of {@link wordEncoder}. */
 export interface WordEncoderOptions {
   key: Key;
-  /** The words that it knows, as `vocabularyOf` gives them. It passes over all others. */
+  /** The words that it knows, as `vocabularyFromTexts` gives them. It passes over all others. */
   vocabulary: readonly string[];
   /** A multiple of 8. Default 64. */
   features?: number;
@@ -25,6 +28,7 @@ export interface WordEncoderOptions {
   activation?: Nonlinearity;
 }
 
+/** The options of {@link vocabularyFromTexts}. */
 export interface VocabularyOptions {
   /** Default 10,000. */
   maxWords?: number;
@@ -38,13 +42,13 @@ function wordsOf(text: string): string[] {
 }
 
 /** The words of the texts in lower case, without accents or punctuation. The commonest come first. */
-export function vocabularyOf(
+export function vocabularyFromTexts(
   texts: readonly string[],
   { maxWords = 10_000, ...rest }: VocabularyOptions = {},
 ): string[] {
-  requireTexts('vocabularyOf', texts);
-  requirePositiveCount('vocabularyOf', { maxWords });
-  requireNoOtherOptions('vocabularyOf', rest);
+  requireTexts('vocabularyFromTexts', texts);
+  requirePositiveCount('vocabularyFromTexts', { maxWords });
+  requireNoOtherOptions('vocabularyFromTexts', rest);
   const counts = new Map<string, number>();
   for (const text of texts) for (const word of wordsOf(text)) counts.set(word, (counts.get(word) ?? 0) + 1);
   return [...counts]
@@ -56,12 +60,12 @@ export function vocabularyOf(
 function requireVocabulary(vocabulary: readonly string[]): void {
   if (!Array.isArray(vocabulary) || vocabulary.length === 0)
     throw new ThalwegError(
-      `${NAME}: vocabulary must be a list of one word or more. Make it with vocabularyOf.`,
+      `${NAME}: vocabulary must be a list of one word or more. Make it with vocabularyFromTexts.`,
     );
   const stray = vocabulary.findIndex((word) => typeof word !== 'string' || wordsOf(word)[0] !== word);
   if (stray < 0) return;
   throw new ThalwegError(
-    `${NAME}: the vocabulary must hold single words in lower case, got ${JSON.stringify(vocabulary[stray])}. Make it with vocabularyOf.`,
+    `${NAME}: the vocabulary must hold single words in lower case, got ${JSON.stringify(vocabulary[stray])}. Make it with vocabularyFromTexts.`,
   );
 }
 

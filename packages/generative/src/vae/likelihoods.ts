@@ -10,6 +10,7 @@ interface Likelihood {
   draw(key: Key, location: tf.Tensor, logScale: tf.Tensor): tf.Tensor;
 }
 
+/** The distribution of a VAE's rows given their code. */
 export type LikelihoodName = 'gaussian' | 'laplace' | 'bernoulli';
 
 const standardize = (x: tf.Tensor, location: tf.Tensor, logScale: tf.Tensor): tf.Tensor =>

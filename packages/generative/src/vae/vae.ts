@@ -6,15 +6,18 @@ import {
   type Key,
   type Module,
   owner,
+  ThalwegError,
+} from '@thalweg/core';
+import {
   requireNonNegative,
   requireNoOtherOptions,
   requireOneOf,
   requirePositive,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { defineModule, parameter } from '@thalweg/layers';
-import { checkedResult, foldIn, normal, scan, scoped, split } from '@thalweg/tensor';
+import { foldIn, normal, scan, scoped, split } from '@thalweg/tensor';
+import { checkedResult } from '@thalweg/tensor/internal';
 import { requireBatch, requireNetworks } from '../checks.js';
 import {
   type ConditionOptions,
@@ -26,6 +29,7 @@ import {
 import { rowSums } from '../rows.js';
 import { type LikelihoodName, likelihoods } from './likelihoods.js';
 
+/** The options of {@link vae}. */
 export interface VaeOptions extends ConditionOptions {
   /** Maps rows to `[n, ...latent]` with the last axis doubled: the means of q(z | x), and then its log variances. */
   encoder: Module;
@@ -55,9 +59,10 @@ export interface VaeTerms {
   readonly divergence: tf.Scalar;
 }
 
+/** A variational autoencoder. */
 export interface Vae extends GenerativeModel {
   terms(key: Key, batch: tf.Tensor, conditioning?: Conditioning): VaeTerms;
-  posterior(x: tf.Tensor, conditioning?: Conditioning): { mean: tf.Tensor; logVariance: tf.Tensor };
+  posterior(x: tf.Tensor, conditioning?: Conditioning): { mean: tf.Tensor; deviation: tf.Tensor };
   /** The mean of q(z | x). */
   encode(x: tf.Tensor, conditioning?: Conditioning): tf.Tensor;
   /** The mean of p(x | z). `generate` adds the likelihood's noise to it. */
@@ -182,7 +187,11 @@ export function vae(options: VaeOptions): Vae {
         const [latentKey, noiseKey] = split(key);
         return likelihood.draw(noiseKey, ...observation(normal(latentKey, [count, ...latent]), known));
       }),
-    posterior: (x, known) => scoped(() => posterior(x, known)),
+    posterior: (x, known) =>
+      scoped(() => {
+        const { mean, logVariance } = posterior(x, known);
+        return { mean, deviation: tf.exp(tf.mul(0.5, logVariance)) };
+      }),
     encode: (x, known) => scoped(() => posterior(x, known).mean),
     decode: (z, known) => scoped(() => decode(z, known)),
     reconstruct: (x, known) => scoped(() => decode(posterior(x, known).mean, known)),

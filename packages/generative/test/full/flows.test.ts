@@ -108,7 +108,7 @@ describe('trained on two clusters', () => {
     ['exact pairing', () => flowMatching({ network: timed(), shape, pairing: optimalTransportPairing() })],
     [
       'Sinkhorn pairing',
-      () => flowMatching({ network: timed(), shape, pairing: sinkhornPairing({ iterations: 10 }) }),
+      () => flowMatching({ network: timed(), shape, pairing: sinkhornPairing({ steps: 10 }) }),
     ],
     [
       'a stochastic interpolant from uniform noise',

@@ -1,21 +1,24 @@
 import { createHash } from 'node:crypto';
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { ThalwegError } from '@thalweg/core';
 import {
   requireCount,
   requireNoOtherOptions,
   requireOneOf,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { type Table, unpackFile } from '@thalweg/data';
-import { listFiles, readBytes } from '@thalweg/data/node';
+} from '@thalweg/core/internal';
+import type { Table } from '@thalweg/data';
+import { unpackFile } from '@thalweg/data/internal';
+import { listFiles } from '@thalweg/data/internal/node';
+import { readBytes } from '@thalweg/data/node';
 import { type DecodeMeshOptions, decodeMesh, formatNamed } from '../point-clouds/formats/decode-mesh.js';
 import { type Mesh, meshLimits } from '../point-clouds/mesh.js';
 import { drawPoints } from '../point-clouds/surface.js';
 import { requireRoom, tableFromClouds } from '../point-clouds/table.js';
 import { categoryName, placeOf, type Split, splits } from './shape-layouts.js';
 
+/** The options of {@link readShapes}. */
 export interface ReadShapesOptions {
   /** How many to draw on each surface. A file of bare points gives its own, or this many of them. Default 2048. */
   points?: number;

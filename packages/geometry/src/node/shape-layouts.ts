@@ -1,8 +1,9 @@
 // What the path of a shape within its folder says about it.
 
-export const splits = ['train', 'validation', 'test'] as const;
+export const splits = ['train', 'validation', 'test'] as const satisfies readonly Split[];
 
-export type Split = (typeof splits)[number];
+/** A part of a data set of shapes. */
+export type Split = 'train' | 'validation' | 'test';
 
 const SPLIT_NAMES = new Map<string, Split>([
   ['train', 'train'],

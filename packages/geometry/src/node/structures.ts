@@ -1,12 +1,15 @@
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { listFiles, readBytes } from '@thalweg/data/node';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
+import { listFiles } from '@thalweg/data/internal/node';
+import { readBytes } from '@thalweg/data/node';
 import type { Backbone } from '../proteins/backbone.js';
-import { backbonesOf } from '../proteins/chains.js';
+import { backbonesFromStructure } from '../proteins/chains.js';
 import { decodeStructure, MOST_STRUCTURE_BYTES } from '../proteins/decode-structure.js';
 import type { Structure } from '../proteins/structure.js';
 
+/** The options of {@link readBackbones}. */
 export interface ReadBackbonesOptions {
   /** Hears of the files of a folder that were left out. */
   onNotice?: (message: string) => void;
@@ -32,7 +35,7 @@ export async function readBackbones(path: string, options: ReadBackbonesOptions 
   requireNoOtherOptions('readBackbones', rest);
   requireFunction('readBackbones', { onNotice });
   const isFolder = (await stat(path).catch(() => undefined))?.isDirectory();
-  if (!isFolder) return backbonesOf(await readStructure(path));
+  if (!isFolder) return backbonesFromStructure(await readStructure(path));
 
   const files = await listFiles(path);
   const others = files.filter((file) => !STRUCTURE_NAME.test(file));
@@ -46,6 +49,6 @@ export async function readBackbones(path: string, options: ReadBackbonesOptions 
   }
   const chains: Backbone[][] = [];
   for (const file of files)
-    if (STRUCTURE_NAME.test(file)) chains.push(backbonesOf(await readStructure(join(path, file))));
+    if (STRUCTURE_NAME.test(file)) chains.push(backbonesFromStructure(await readStructure(join(path, file))));
   return chains.flat();
 }

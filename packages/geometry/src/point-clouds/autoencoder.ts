@@ -5,18 +5,18 @@ import {
   type GenerativeModel,
   type Key,
   owner,
-  requireNonNegative,
-  requireNoOtherOptions,
-  requirePositiveCount,
   ThalwegError,
 } from '@thalweg/core';
+import { requireNonNegative, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { defineModule, mlp } from '@thalweg/layers';
-import { describeValue, key as keyOf, normal, scoped, split } from '@thalweg/tensor';
+import { key as keyOf, normal, scoped, split } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { chamferDistance } from './chamfer.js';
 import { maskOf, requireClouds } from './checks.js';
 import { meanOverPoints } from './matches.js';
 import { pointTransformer, settingsOf, type TransformerSize } from './transformer.js';
 
+/** The options of {@link pointAutoencoder}. */
 export interface PointAutoencoderOptions extends TransformerSize {
   key: Key;
   /** How many points it decodes, unless it is told otherwise. Default 256. */
@@ -32,11 +32,13 @@ export interface PointAutoencoderOptions extends TransformerSize {
 /** Which points of padded clouds count: `[batch, points]`. */
 export type CloudMask = Pick<Conditioning, 'mask'>;
 
+/** The options of {@link PointAutoencoder.terms}. */
 export interface TermsOptions extends CloudMask {
   /** What to compare the reconstructions with: denser clouds of the same shapes, with no padding. Default the clouds. */
   target?: tf.Tensor;
 }
 
+/** The options of {@link PointAutoencoder.decode}. */
 export interface DecodeOptions {
   /** It decides where on each surface the points fall. Default `key(0)`. */
   key?: Key;
@@ -52,6 +54,7 @@ export interface PointAutoencoderTerms {
   readonly divergence: tf.Scalar;
 }
 
+/** A variational autoencoder of point clouds. */
 export interface PointAutoencoder extends GenerativeModel {
   terms(key: Key, clouds: tf.Tensor, options?: TermsOptions): PointAutoencoderTerms;
   posterior(clouds: tf.Tensor, masked?: CloudMask): { mean: tf.Tensor; deviation: tf.Tensor };

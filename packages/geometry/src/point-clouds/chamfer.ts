@@ -1,9 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireBoolean, requireNoOtherOptions } from '@thalweg/core';
-import { nearestIndices, scoped } from '@thalweg/tensor';
+import { requireBoolean, requireNoOtherOptions } from '@thalweg/core/internal';
+import { scoped } from '@thalweg/tensor';
+import { nearestIndices } from '@thalweg/tensor/internal';
 import { maskOf, requirePairs } from './checks.js';
 import { gapsBetween, meanOverPoints, pointsAt } from './matches.js';
 
+/** The options of {@link chamferDistance}. */
 export interface ChamferOptions {
   /** True or 1 for the points of x that count: `[batch, n]`. The others may hold anything, NaN included. */
   xMask?: tf.Tensor;

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /** Refuses each named value that is not float32 `[batch, points, width]`. Without `width`, any will do. */
 export function requireClouds(

@@ -1,9 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
 import { compile, scoped } from '@thalweg/tensor';
 import { chamferDistance } from './chamfer.js';
 import { requireClouds } from './checks.js';
 
+/** The options of {@link compareClouds}. */
 export interface CompareCloudsOptions {
   /** A symmetric distance, from two batches of clouds to `[batch]`, such as `earthMoversDistance`. Default `chamferDistance`. */
   distance?: (x: tf.Tensor, y: tf.Tensor) => tf.Tensor;
@@ -12,6 +14,7 @@ export interface CompareCloudsOptions {
   signal?: AbortSignal;
 }
 
+/** How a set of generated clouds compares with a reference set. */
 export interface CloudComparison {
   /**
    * The share of all the clouds whose nearest other cloud is of their own set. For sets of one size 0.5 is ideal, 1

@@ -1,10 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireBoolean, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { solveAssignment } from '@thalweg/generative';
+import { ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireNoOtherOptions } from '@thalweg/core/internal';
+import { solveAssignment } from '@thalweg/generative/internal';
 import { type HostFunction, hostCall, scoped, withoutGradient } from '@thalweg/tensor';
 import { requirePairs } from './checks.js';
 import { gapsBetween, pointsAt } from './matches.js';
 
+/** The options of {@link earthMoversDistance}. */
 export interface EarthMoversOptions {
   /** Whether the distances are squared, which gives the square of the 2-Wasserstein distance. Default false. */
   squared?: boolean;

@@ -14,8 +14,8 @@ export { type DecodeMeshOptions, decodeMesh, type MeshFormat } from './formats/d
 export { type EncodePlyOptions, encodePly } from './formats/encode-ply.js';
 export type { PlyEncoding } from './formats/ply-header.js';
 export { type Mesh, meshLimits } from './mesh.js';
-export { type Normalized, type NormalizeOptions, normalizePoints } from './normalize.js';
+export { type NormalizeOptions, type NormalizeResult, normalizePoints } from './normalize.js';
 export { type SamplePointsOptions, samplePoints } from './surface.js';
 export { type ShapeFamily, type SyntheticShapeOptions, shapeFamilies, syntheticShape } from './synthetic.js';
-export { type CloudTableOptions, cloudsOf, tableFromClouds } from './table.js';
+export { type CloudTableOptions, cloudsFromTable, tableFromClouds } from './table.js';
 export { type PointTransformerOptions, pointTransformer, type TransformerSize } from './transformer.js';

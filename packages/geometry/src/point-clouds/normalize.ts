@@ -1,13 +1,14 @@
-import { requireNoOtherOptions, requireOneOf } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import { requirePoints } from './mesh.js';
 
+/** The options of {@link normalizePoints}. */
 export interface NormalizeOptions {
   /** The unit ball, or the cube from −1 to 1. Either way the proportions are kept. Default `ball`. */
   within?: 'ball' | 'cube';
 }
 
 /** The given points are `center + scale · points`. */
-export interface Normalized {
+export interface NormalizeResult {
   readonly points: Float32Array;
   readonly center: readonly [x: number, y: number, z: number];
   /** It is 1 if all the points coincide. */
@@ -20,7 +21,7 @@ const NAME = 'normalizePoints';
  * Moves the middle of the bounding box to the origin, and scales the points to fit. It rounds to float32 only at the
  * end, so a small shape far from the origin, as in map coordinates, keeps its detail.
  */
-export function normalizePoints(points: ArrayLike<number>, options: NormalizeOptions = {}): Normalized {
+export function normalizePoints(points: ArrayLike<number>, options: NormalizeOptions = {}): NormalizeResult {
   const { within = 'ball', ...rest } = options;
   requireNoOtherOptions(NAME, rest);
   requireOneOf(['ball', 'cube'])(NAME, { within });

@@ -1,7 +1,9 @@
-import { requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { type Random, seededRandom } from '@thalweg/data';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { type Random, seededRandom } from '@thalweg/data/internal';
 import { type Mesh, meshLimits, requireMesh } from './mesh.js';
 
+/** The options of {@link samplePoints}. */
 export interface SamplePointsOptions {
   /** Default 0. */
   seed?: number;

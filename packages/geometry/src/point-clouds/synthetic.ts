@@ -1,6 +1,6 @@
 // Families of simple shapes, with z up. Each member has proportions of its own.
-import { requireNoOtherOptions, requireOneOf } from '@thalweg/core';
-import { seededRandom } from '@thalweg/data';
+import { requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
+import { seededRandom } from '@thalweg/data/internal';
 import type { Mesh } from './mesh.js';
 
 type Vector = readonly [number, number, number];
@@ -79,12 +79,15 @@ const FAMILIES = {
     const seat = onLegs(x, y, between(0.3, 0.8), between(0.03, 0.06));
     return joined([...seat, box([x, 0.03, back], [0, y - 0.03, back])]);
   },
-} satisfies Record<string, (between: Between) => Mesh>;
+} satisfies Record<ShapeFamily, (between: Between) => Mesh>;
 
-export type ShapeFamily = keyof typeof FAMILIES;
+/** A family of shapes that {@link syntheticShape} can draw from. */
+export type ShapeFamily = 'sphere' | 'ellipsoid' | 'box' | 'cylinder' | 'cone' | 'torus' | 'table' | 'chair';
 
+/** Every {@link ShapeFamily}. */
 export const shapeFamilies = Object.keys(FAMILIES) as readonly ShapeFamily[];
 
+/** The options of {@link syntheticShape}. */
 export interface SyntheticShapeOptions {
   /** It picks the member. Default 0. */
   seed?: number;

@@ -1,8 +1,10 @@
 // Clouds as a table with a row for each, which is what `fit` takes and `sample` gives.
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { type Column, type NumberColumn, type Table, tableLimits } from '@thalweg/data';
 import { requirePoints } from './mesh.js';
 
+/** The options of {@link tableFromClouds}. */
 export interface CloudTableOptions {
   /** The class of each cloud, for the column `label`. */
   labels?: readonly (string | null)[];
@@ -77,9 +79,9 @@ function pointColumns({ columns }: Table): readonly Column[] {
 }
 
 /** The cloud of each row, without its gaps. */
-export function cloudsOf(table: Table): Float64Array[] {
+export function cloudsFromTable(table: Table): Float64Array[] {
   if (!Array.isArray(table?.columns))
-    throw new ThalwegError('cloudsOf: it needs a table, with a row for each cloud.');
+    throw new ThalwegError('cloudsFromTable: it needs a table, with a row for each cloud.');
   const columns = pointColumns(table).map((column) => {
     if (column.type === 'number') return column.values;
     // A column with no value at all has no type to speak of.

@@ -1,18 +1,18 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Key, ThalwegError } from '@thalweg/core';
 import {
-  type Key,
   requireBoolean,
   requireCount,
   requireFraction,
   requireNoOtherOptions,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import type { FlowContext, FlowNetwork } from '@thalweg/generative';
 import { childContext, defineModule, layerNorm, linear, mlp } from '@thalweg/layers';
 import { sinusoidalPositions, transformerBlock } from '@thalweg/layers/attention';
 import { film } from '@thalweg/layers/conditioning';
-import { describeValue, requireKey, split } from '@thalweg/tensor';
+import { split } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { maskOf, requireClouds } from './checks.js';
 import { inducedBlock } from './induced-block.js';
 
@@ -32,6 +32,7 @@ export interface TransformerSize {
   dropout?: number;
 }
 
+/** The options of {@link pointTransformer}. */
 export interface PointTransformerOptions extends TransformerSize {
   key: Key;
   /** The numbers of a point. Default 3. */

@@ -1,7 +1,7 @@
 // Backbones as tensors: `[n, residues, 4, 3]`, with a mask.
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /** The atoms of each residue, in the order of every array. */
 export const backboneAtoms = Object.freeze(['N', 'CA', 'C', 'O'] as const);

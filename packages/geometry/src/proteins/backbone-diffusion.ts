@@ -1,23 +1,21 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Conditioning, type GenerativeModel, type Key, owner, ThalwegError } from '@thalweg/core';
 import {
-  type Conditioning,
-  type GenerativeModel,
-  type Key,
-  owner,
   requireNonNegative,
   requireNoOtherOptions,
   requireOneOf,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { cosineInterpolant, ddim, diffusion, type FlowSampler } from '@thalweg/generative';
-import { describeValue, normal, requireKey, scoped, split, uniform } from '@thalweg/tensor';
+import { normal, scoped, split, uniform } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { atomsOf, rowMeans } from './atoms.js';
 import { bondMask, toBonds, toPositions } from './bonds.js';
 import { type BackboneArchitecture, backboneArchitectures, denoiser, HEADS } from './denoisers.js';
 import { type LossWeights, namedLoss } from './losses.js';
 import { withRepulsion } from './repulsion.js';
 
+/** The options of {@link backboneDiffusion}. */
 export interface BackboneDiffusionOptions {
   key: Key;
   /** The length that `generate` draws without a mask. The weights serve any length. */

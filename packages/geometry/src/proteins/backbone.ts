@@ -1,8 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { atomsOf, backboneAtoms, STRIDE } from './atoms.js';
 import type { Atom, Structure } from './structure.js';
 
+/** One amino acid of a chain. */
 export interface Residue {
   readonly name: string;
   /** That of its parent if it is modified, or X. */
@@ -35,7 +37,9 @@ export function requireBackbones(caller: string, backbones: readonly Backbone[])
   const fits = (one: Backbone): boolean =>
     one?.residues?.length > 0 && one.positions?.length === STRIDE * one.residues.length;
   if (Array.isArray(backbones) && backbones.length > 0 && backbones.every(fits)) return;
-  throw new ThalwegError(`${caller}: expected a list of one backbone or more, such as backbonesOf gives.`);
+  throw new ThalwegError(
+    `${caller}: expected a list of one backbone or more, such as backbonesFromStructure gives.`,
+  );
 }
 
 /** Backbones of any lengths as tensors, padded to `residues`, which by default is the longest. */
@@ -50,7 +54,7 @@ export function backboneBatch(
   requirePositiveCount('backboneBatch', { residues });
   if (residues < longest) {
     throw new ThalwegError(
-      `backboneBatch: residues must be at least ${longest}, the longest chain, got ${residues}. fragmentsOf cuts chains.`,
+      `backboneBatch: residues must be at least ${longest}, the longest chain, got ${residues}. backboneFragments cuts chains.`,
     );
   }
   const values = new Float32Array(backbones.length * residues * STRIDE).fill(Number.NaN);
@@ -86,9 +90,9 @@ export function glycineChain(model: number, padded: Float64Array): Backbone {
 }
 
 /** Each row of `[n, residues, 4, 3]` as a model of its own. The residues are glycines, which have no side chain. */
-export function backbonesFrom(positions: tf.Tensor, mask?: tf.Tensor): Backbone[] {
+export function backbonesFromPositions(positions: tf.Tensor, mask?: tf.Tensor): Backbone[] {
   const values = tf.tidy(() => {
-    const atoms = atomsOf('backbonesFrom', positions, mask);
+    const atoms = atomsOf('backbonesFromPositions', positions, mask);
     return tf.where(tf.expandDims(tf.cast(atoms.mask, 'bool'), 3), atoms.positions, Number.NaN).dataSync();
   });
   const width = values.length / positions.shape[0];
@@ -98,8 +102,8 @@ export function backbonesFrom(positions: tf.Tensor, mask?: tf.Tensor): Backbone[
 }
 
 /** The atoms of backbones, for `encodePdb`. Where a model already has a chain of that name, a new model begins. */
-export function structureOf(backbones: readonly Backbone[]): Structure {
-  requireBackbones('structureOf', backbones);
+export function structureFromBackbones(backbones: readonly Backbone[]): Structure {
+  requireBackbones('structureFromBackbones', backbones);
   const atoms: Atom[] = [];
   let [model, stated, chains] = [0, Number.NaN, new Set<string>()];
   for (const { chain, residues, positions, model: own } of backbones) {

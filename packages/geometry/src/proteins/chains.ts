@@ -1,10 +1,12 @@
 // From a file's atoms to its protein chains.
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { letterOf } from './amino-acids.js';
 import { backboneAtoms, C, CA, N, O, STRIDE } from './atoms.js';
 import type { Backbone, Residue } from './backbone.js';
 import { type Atom, requireStructure, type Structure } from './structure.js';
 
+/** The options of {@link backbonesFromStructure}. */
 export interface BackboneOptions {
   /** The number that the file gives it. Default all. */
   model?: number;
@@ -117,10 +119,10 @@ function noBackbone({ name, atoms }: Structure): ThalwegError {
  * A backbone for each protein chain of each model. A residue counts if it has N, CA and C, whatever its name, so
  * modified residues stay, and water, ligands and nucleic acids go. It throws if there is none.
  */
-export function backbonesOf(structure: Structure, options: BackboneOptions = {}): Backbone[] {
+export function backbonesFromStructure(structure: Structure, options: BackboneOptions = {}): Backbone[] {
   const { model, chain, alternate, ...rest } = options;
-  requireStructure('backbonesOf', structure);
-  requireNoOtherOptions('backbonesOf', rest);
+  requireStructure('backbonesFromStructure', structure);
+  requireNoOtherOptions('backbonesFromStructure', rest);
   const atoms = structure.atoms.filter(({ name }) => SLOTS.has(name));
   const requireAmong = (what: string, wanted: unknown, present: readonly unknown[]): void => {
     if (wanted === undefined || present.includes(wanted)) return;

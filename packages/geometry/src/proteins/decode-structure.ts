@@ -1,10 +1,12 @@
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { unpackFile } from '@thalweg/data';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
+import { unpackFile } from '@thalweg/data/internal';
 import { textOf } from '../point-clouds/formats/lines.js';
 import { readMmcif } from './read-mmcif.js';
 import { readPdb } from './read-pdb.js';
 import { refuser, type Structure } from './structure.js';
 
+/** The options of {@link decodeStructure}. */
 export interface DecodeStructureOptions {
   /** What messages call the file. */
   name?: string;

@@ -47,10 +47,12 @@ const BODIES = {
       return transformer.forward(tf.concat([x, places], 2), { mask });
     });
   },
-} satisfies Record<string, (key: Key, sizes: DenoiserSizes) => Body>;
+} satisfies Record<BackboneArchitecture, (key: Key, sizes: DenoiserSizes) => Body>;
 
-export type BackboneArchitecture = keyof typeof BODIES;
+/** The network that denoises a backbone. */
+export type BackboneArchitecture = 'graph' | 'point-cloud';
 
+/** Every {@link BackboneArchitecture}. */
 export const backboneArchitectures = Object.keys(BODIES) as readonly BackboneArchitecture[];
 
 /** A network from noisy bonds to a vector for each. It needs `time` and a `mask` of residues. */

@@ -1,15 +1,18 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { type Figure, type ScenePlotOptions, scatterPlot, scenePlot } from '@thalweg/plot';
 import { CA, STRIDE } from './atoms.js';
 import { type Backbone, backboneBatch, requireBackbones } from './backbone.js';
 import { dihedrals } from './measures.js';
 
+/** The options of {@link ramachandranPlot}. */
 export interface RamachandranPlotOptions {
   title: string;
   series: readonly { readonly label: string; readonly backbones: readonly Backbone[] }[];
 }
 
+/** The options of {@link backbonePlot}. */
 export interface BackbonePlotOptions extends Omit<ScenePlotOptions, 'scenes'> {
   /** A view for each. Chains of one name have one colour. */
   scenes: readonly { readonly label: string; readonly backbones: readonly Backbone[] }[];

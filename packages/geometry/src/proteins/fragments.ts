@@ -1,14 +1,15 @@
-import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { STRIDE } from './atoms.js';
 import { type Backbone, requireBackbones } from './backbone.js';
 
+/** The options of {@link backboneFragments}. */
 export interface FragmentOptions {
   /** The length of a fragment. A run that is shorter stays whole. Default no limit. */
   residues?: number;
   /** From the start of one fragment to that of the next. Default `residues`. */
   stride?: number;
   /** A run of fewer residues is left out. Default 1. */
-  shortest?: number;
+  minResidues?: number;
 }
 
 /** The starts and ends of the runs of residues that have all four atoms. */
@@ -23,14 +24,14 @@ function runsOf({ residues, positions }: Backbone): [start: number, end: number]
 }
 
 /** Unbroken pieces with every atom. The last of a run ends where the run does, so it may overlap the one before. */
-export function fragmentsOf(backbones: readonly Backbone[], options: FragmentOptions = {}): Backbone[] {
-  const { residues = Number.MAX_SAFE_INTEGER, stride = residues, shortest = 1, ...rest } = options;
-  requireBackbones('fragmentsOf', backbones);
-  requireNoOtherOptions('fragmentsOf', rest);
-  requirePositiveCount('fragmentsOf', { residues, stride, shortest });
+export function backboneFragments(backbones: readonly Backbone[], options: FragmentOptions = {}): Backbone[] {
+  const { residues = Number.MAX_SAFE_INTEGER, stride = residues, minResidues = 1, ...rest } = options;
+  requireBackbones('backboneFragments', backbones);
+  requireNoOtherOptions('backboneFragments', rest);
+  requirePositiveCount('backboneFragments', { residues, stride, minResidues });
   return backbones.flatMap((backbone) =>
     runsOf(backbone).flatMap(([start, end]) => {
-      if (end - start < shortest) return [];
+      if (end - start < minResidues) return [];
       const length = Math.min(residues, end - start);
       const spare = end - start - length;
       return Array.from({ length: Math.ceil(spare / stride) + 1 }, (_, k) => {

@@ -3,16 +3,16 @@ export {
   type Backbone,
   type BackboneBatch,
   backboneBatch,
-  backbonesFrom,
+  backbonesFromPositions,
   type Residue,
-  structureOf,
+  structureFromBackbones,
 } from './backbone.js';
 export {
   type BackboneDiffusion,
   type BackboneDiffusionOptions,
   backboneDiffusion,
 } from './backbone-diffusion.js';
-export { type BackboneOptions, backbonesOf } from './chains.js';
+export { type BackboneOptions, backbonesFromStructure } from './chains.js';
 export { type DecodeStructureOptions, decodeStructure } from './decode-structure.js';
 export { type BackboneArchitecture, backboneArchitectures } from './denoisers.js';
 export {
@@ -22,7 +22,8 @@ export {
   ramachandranAngles,
   ramachandranPlot,
 } from './figures.js';
-export { type FragmentOptions, fragmentsOf } from './fragments.js';
+export { backboneFragments, type FragmentOptions } from './fragments.js';
+export type { LossTermName } from './losses.js';
 export {
   type BackboneLoss,
   backboneLoss,
@@ -33,6 +34,6 @@ export {
 export { bondAngles, bondLengths, dihedrals, idealBackbone, type Measured } from './measures.js';
 export type { Atom, Structure } from './structure.js';
 export { rmsd, superpose } from './superpose.js';
-export { backboneColumns, backbonesInTable, backboneTable } from './table.js';
+export { backboneColumns, backbonesFromTable, tableFromBackbones } from './table.js';
 export { type ViolationOptions, type ViolationRates, violationRates } from './violations.js';
 export { encodePdb } from './write-pdb.js';

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFunction, requireNonNegative, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNonNegative, requireNoOtherOptions } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 import { type Atoms, atomsOf, column, rowMeans } from './atoms.js';
 import {
   anglesOf,
@@ -13,6 +14,7 @@ import {
 } from './measures.js';
 import { deviationsOf, partnerOf } from './superpose.js';
 
+/** What a backbone's loss may read besides its positions. */
 export interface LossContext {
   /** What `rmsd` and `dihedral` compare with. */
   readonly target?: tf.Tensor;
@@ -47,12 +49,13 @@ const TERMS = {
     return rowMeans(tf.sub(1, tf.cos(tf.sub(values, dihedralsOf(target()).values))), mask);
   },
   rmsd: (atoms, target) => deviationsOf(atoms, target()),
-} satisfies Record<string, (atoms: Atoms, target: () => Atoms) => tf.Tensor>;
+} satisfies Record<LossTermName, (atoms: Atoms, target: () => Atoms) => tf.Tensor>;
 
-export type TermName = keyof typeof TERMS;
+/** A built-in term of a backbone's loss. */
+export type LossTermName = 'bond' | 'angle' | 'spacing' | 'planarity' | 'clash' | 'dihedral' | 'rmsd';
 
 /** A weight for each built-in term that is wanted, and terms of your own under any other names. */
-export type LossWeights = { readonly [Name in TermName]?: number } & {
+export type LossWeights = { readonly [Name in LossTermName]?: number } & {
   readonly [name: string]: number | OwnTerm | undefined;
 };
 
@@ -72,7 +75,7 @@ function termOf(caller: string, name: string, given: number | OwnTerm): Term {
   if (Object.hasOwn(TERMS, name)) {
     requireNonNegative(caller, { [name]: given as number });
     const compute: Term['compute'] = (atoms, target) =>
-      TERMS[name as TermName](atoms, () => partnerOf(`${caller}, ${name}`, atoms, target));
+      TERMS[name as LossTermName](atoms, () => partnerOf(`${caller}, ${name}`, atoms, target));
     return { name, weight: given as number, compute };
   }
   if (typeof given !== 'object' || given === null) {

@@ -25,6 +25,7 @@ export interface Atom {
   readonly line?: number;
 }
 
+/** The atoms of a molecular structure. */
 export interface Structure {
   /** What messages call it. */
   readonly name: string;
@@ -43,7 +44,9 @@ export function refuser(name: string): Refuse {
 
 export function requireStructure(caller: string, structure: Structure): void {
   if (Array.isArray(structure?.atoms)) return;
-  throw new ThalwegError(`${caller}: expected a structure, such as decodeStructure or structureOf gives.`);
+  throw new ThalwegError(
+    `${caller}: expected a structure, such as decodeStructure or structureFromBackbones gives.`,
+  );
 }
 
 /** Each line with its number. A line ends with LF, CR LF or CR. */

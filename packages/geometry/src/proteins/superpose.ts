@@ -1,7 +1,8 @@
 // The best rigid fit of one backbone to another, by Horn's quaternion method.
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { describeValue, withoutGradient } from '@thalweg/tensor';
+import { withoutGradient } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { type Atoms, atomsOf, rowMeans } from './atoms.js';
 import { combine, matrixOf, root } from './vectors.js';
 

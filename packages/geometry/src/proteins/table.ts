@@ -19,14 +19,14 @@ function requireRoom(chains: number, longest: number): void {
   const width = longest * STRIDE + 1;
   if (width <= tableLimits.columns && chains * width <= tableLimits.cells) return;
   throw new ThalwegError(
-    `backboneTable: ${chains} chains of up to ${longest} residues do not fit in a table, whose limits are ` +
+    `tableFromBackbones: ${chains} chains of up to ${longest} residues do not fit in a table, whose limits are ` +
       `${tableLimits.columns} columns and ${tableLimits.cells} cells, at ${STRIDE} a residue. Use fewer or shorter chains.`,
   );
 }
 
 /** The column `sequence`, with `-` for a gap, and then the `backboneColumns`, which are missing where an atom is. */
-export function backboneTable(backbones: readonly Backbone[]): Table {
-  requireBackbones('backboneTable', backbones);
+export function tableFromBackbones(backbones: readonly Backbone[]): Table {
+  requireBackbones('tableFromBackbones', backbones);
   const longest = backbones.reduce((most, { residues }) => Math.max(most, residues.length), 0);
   requireRoom(backbones.length, longest);
   const sequences = backbones.map(({ residues }) =>
@@ -45,8 +45,8 @@ export function backboneTable(backbones: readonly Backbone[]): Table {
   };
 }
 
-/** The inverse of `backboneTable`. Each row is a model, numbered from 1. Without a `sequence`, residues are glycines. */
-export function backbonesInTable(table: Table): Backbone[] {
+/** The inverse of `tableFromBackbones`. Each row is a model, numbered from 1. Without a `sequence`, residues are glycines. */
+export function backbonesFromTable(table: Table): Backbone[] {
   const byName = new Map(table?.columns?.map((column) => [column.name, column]));
   let longest = 0;
   while (byName.has(`residue_${longest + 1}_CA_x`)) longest++;
@@ -55,7 +55,7 @@ export function backbonesInTable(table: Table): Backbone[] {
     if (column?.type === 'number') return column.values;
     if (column?.type === 'category' && column.values.every((value) => value === null)) return [];
     throw new ThalwegError(
-      `Protein backbones need the column ${name}, of numbers. Give files named .pdb or .cif, or a table from backboneTable.`,
+      `Protein backbones need the column ${name}, of numbers. Give files named .pdb or .cif, or a table from tableFromBackbones.`,
     );
   });
   const sequences = byName.get('sequence')?.values;

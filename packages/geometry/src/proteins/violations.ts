@@ -1,8 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, requirePositive } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
 import { atomsOf } from './atoms.js';
 import { anglesOf, idealBackbone, lengthsOf, type Measured, overlapsOf } from './measures.js';
 
+/** The options of {@link violationRates}. */
 export interface ViolationOptions {
   /** In ångströms. Default 0.1. */
   bondTolerance?: number;

@@ -10,9 +10,9 @@ import { readBackbones, readStructure } from '../../src/node/structures.js';
 import {
   backboneBatch,
   backboneDiffusion,
+  backboneFragments,
   dihedrals,
   encodePdb,
-  fragmentsOf,
   rmsd,
 } from '../../src/proteins/index.js';
 import { fuzz, positionsOf } from '../protein-support.js';
@@ -58,7 +58,8 @@ test.each(files.map(([name, , path], i) => [name, path, answers[i]]))(
     expect(isDefined).toEqual(expected.map((angle) => Number(angle !== null)));
     expect(largestError(angles, expected)).toBeLessThan(1e-5);
 
-    const ends = (at) => positionsOf(...chains.map((chain) => fragmentsOf([chain], { residues: 10 }).at(at)));
+    const ends = (at) =>
+      positionsOf(...chains.map((chain) => backboneFragments([chain], { residues: 10 }).at(at)));
     const deviations = {
       fromFirst: rmsd(positions, positionsOf(...chains.map(() => chains[0])), mask),
       betweenEnds: rmsd(ends(0), ends(-1)),

@@ -3,9 +3,10 @@ import { scoped } from '@thalweg/tensor';
 import { requireIndex, requireObject } from '../check.js';
 import { positions } from '../lists.js';
 import { type Kan, requireKan } from '../network/network.js';
-import { type Moments, type StageSurvey, type SurveyOptions, survey } from './survey.js';
+import { type AnalysisOptions, type Moments, type StageSurvey, survey } from './survey.js';
 
-export interface AttributionOptions extends SurveyOptions {
+/** The options of {@link attribute}. */
+export interface AttributionOptions extends AnalysisOptions {
   /** The one output to explain. By default the scores are the mean over all of them. */
   output?: number;
 }

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
 import { type Figure, type NetworkEdge, networkPlot } from '@thalweg/plot';
 import { scoped } from '@thalweg/tensor';
 import { requireList, requireObject } from '../check.js';
@@ -7,9 +8,10 @@ import { positions, total } from '../lists.js';
 import { type Kan, requireKan } from '../network/network.js';
 import { type KanStage, liveEdges } from '../network/stage.js';
 import { attributionOf } from './attribution.js';
-import { type StageSurvey, type SurveyOptions, survey } from './survey.js';
+import { type AnalysisOptions, type StageSurvey, survey } from './survey.js';
 
-export interface KanDiagramOptions extends SurveyOptions {
+/** The options of {@link kanDiagram}. */
+export interface KanDiagramOptions extends AnalysisOptions {
   /** Default `Network`. */
   title?: string;
   /** Default x1, x2 and so on. */

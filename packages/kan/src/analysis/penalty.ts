@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNonNegative, requireNoOtherOptions, requireOneOf } from '@thalweg/core';
+import { requireNonNegative, requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import { requireObject, requireRows } from '../check.js';
 import type { KanLayer } from '../layer.js';
 import { type Kan, requireKan } from '../network/network.js';
@@ -39,10 +39,13 @@ const METRICS = {
       (scores, l) => passBack(network, spreads.slice(0, l + 1), tf.mul(tf.eye(scores.size), scores)).nodes[0],
     );
   },
-} satisfies Record<string, (network: Kan, activations: readonly tf.Tensor[]) => tf.Tensor[]>;
+} satisfies Record<SparsityMetric, (network: Kan, activations: readonly tf.Tensor[]) => tf.Tensor[]>;
 
-export type SparsityMetric = keyof typeof METRICS;
+/** What {@link sparsityPenalty} takes as the size of an edge. */
+export type SparsityMetric =
+  'relative' | 'relativeWithFixed' | 'absolute' | 'edgeAttribution' | 'nodeAttribution';
 
+/** The options of {@link sparsityPenalty}. */
 export interface SparsityPenaltyOptions {
   /** What an edge's size is. Default `relative`: std(learned curve)/(std(its input) + 0.1). */
   metric?: SparsityMetric;

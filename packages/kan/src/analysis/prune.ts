@@ -1,14 +1,15 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { requireNonNegative, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNonNegative } from '@thalweg/core/internal';
 import { requireObject } from '../check.js';
 import { positions } from '../lists.js';
 import type { Kan } from '../network/network.js';
 import { attributionOf } from './attribution.js';
 import { cutKan, type StagePlan } from './remove.js';
-import { type SurveyOptions, survey } from './survey.js';
+import { type AnalysisOptions, survey } from './survey.js';
 
 /** The attribution below which a part goes. With 0, all parts of that sort stay. */
-export interface PruneOptions extends SurveyOptions {
+export interface PruneOptions extends AnalysisOptions {
   /** Default 0.03. */
   edges?: number;
   /** For hidden nodes. Default 0.01. */

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { build, type Hold } from '../build.js';
 import { requireIndex, requireList, requireObject } from '../check.js';
 import { copyLayer } from '../kinds.js';
@@ -59,6 +60,7 @@ export function cutKan(caller: string, network: Kan, plans: readonly StagePlan[]
   });
 }
 
+/** The parts of a network to take out. */
 export interface Removal {
   edges?: readonly Edge[];
   /** Hidden nodes, each by the layer before it and its position among that layer's nodes. */

@@ -1,12 +1,14 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
 import { scoped } from '@thalweg/tensor';
 import { requireObject, requireRows } from '../check.js';
 import { type Kan, requireKan } from '../network/network.js';
 
-export interface SurveyOptions {
+/** The options of every call that runs a network over many rows. */
+export interface AnalysisOptions {
   signal?: AbortSignal;
-  onProgress?: (progress: { rowsDone: number; rows: number }) => void;
+  onProgress?: (progress: { done: number; total: number }) => void;
 }
 
 /** The mean of each column over the rows seen so far, and the sum of squared distances from it. */
@@ -62,7 +64,7 @@ export async function survey(
   caller: string,
   network: Kan,
   x: tf.Tensor,
-  options: SurveyOptions,
+  options: AnalysisOptions,
 ): Promise<StageSurvey[]> {
   requireKan(caller, network);
   requireRows(caller, x, network.inputs, 2);
@@ -84,7 +86,7 @@ export async function survey(
     signal?.throwIfAborted();
     const count = Math.min(chunk, rows - seen);
     scoped(() => addChunk(network, surveys, seen, tf.slice(x, seen, count)));
-    onProgress?.({ rowsDone: seen + count, rows });
+    onProgress?.({ done: seen + count, total: rows });
     if (performance.now() < turnEnd) continue;
     await new Promise((resume) => setTimeout(resume));
     turnEnd = performance.now() + TURN_MILLISECONDS;

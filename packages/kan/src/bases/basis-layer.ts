@@ -1,15 +1,19 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, type NamedTensors, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { type Key, type NamedTensors, ThalwegError } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
 import { activation } from '@thalweg/layers';
-import { leastSquares, normal, requireKey, scoped, split, uniform } from '@thalweg/tensor';
+import { leastSquares, normal, scoped, split, uniform } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { requireObject } from '../check.js';
 import { defineKanLayer, type TensorLayout, type Variables } from '../define-layer.js';
 import type { KanLayer } from '../layer.js';
 import { type BasisChoice, type BasisDescription, describeBasis } from './description.js';
 import { BASES, type BasisSettings } from './table.js';
 
+/** The options of {@link basisLayer}. */
 export type BasisLayerOptions = BasisChoice & { readonly key: Key };
 
+/** A KAN layer whose edges are sums over a basis other than B-splines. */
 export type BasisLayer = KanLayer<BasisDescription>;
 
 /** A checked description has every setting that its basis reads. */

@@ -1,4 +1,5 @@
-import { requireNoOtherOptions, requireOneOf, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf, requirePositiveCount } from '@thalweg/core/internal';
 import { type ActivationName, activationNames } from '@thalweg/layers';
 import { requireInterval } from '../check.js';
 import type { LayerDescription } from '../layer.js';
@@ -12,6 +13,7 @@ export interface BasisDescription extends LayerDescription, Partial<BasisSetting
   readonly baseActivation: ActivationName | null;
 }
 
+/** A basis layer's kind and size, and any of its other settings. */
 export type BasisChoice = Pick<BasisDescription, 'kind' | 'inputs' | 'outputs'> & Partial<BasisDescription>;
 
 const LARGEST_SIZE = 1000;

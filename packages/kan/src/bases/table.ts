@@ -5,6 +5,7 @@ import type { TensorLayout } from '../define-layer.js';
 import { positions } from '../lists.js';
 import { WAVELETS, type WaveletName } from './wavelets.js';
 
+/** The settings that a basis may read. */
 export interface BasisSettings {
   /** Fourier's frequencies (default 5), a polynomial's degree (3) or the radial centres (8). Not for wavelets. */
   readonly size: number;
@@ -133,10 +134,12 @@ const TABLE = {
     expand: (x, { wavelet }, { translation, logScale }) =>
       WAVELETS[wavelet].apply(tf.mul(tf.sub(tf.expandDims(x, -1), translation), tf.exp(tf.neg(logScale)))),
   },
-} satisfies Record<string, Basis>;
+} satisfies Record<BasisName, Basis>;
 
-export type BasisName = keyof typeof TABLE;
+/** A basis that {@link basisLayer} can use. */
+export type BasisName = 'fourier' | 'chebyshev' | 'legendre' | 'gram' | 'radial' | 'wavelet';
 
 export const BASES: Readonly<Record<BasisName, Basis>> = TABLE;
 
+/** Every {@link BasisName}. */
 export const basisNames = Object.keys(TABLE) as readonly BasisName[];

@@ -39,6 +39,7 @@ export const WAVELETS = {
   gaussianDerivative: { flops: 5, apply: (u) => tf.mul(tf.neg(u), bell(u)) },
   meyer: { flops: 19, apply: meyer },
   shannon: { flops: 2, apply: shannon },
-} as const satisfies Record<string, Wavelet>;
+} as const satisfies Record<WaveletName, Wavelet>;
 
-export type WaveletName = keyof typeof WAVELETS;
+/** A mother wavelet. */
+export type WaveletName = 'mexicanHat' | 'morlet' | 'gaussianDerivative' | 'meyer' | 'shannon';

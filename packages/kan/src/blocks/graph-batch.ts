@@ -1,8 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 import { requireIndex, requireList, requireObject } from '../check.js';
 
+/** The features of a graph's nodes, and the links between them. */
 export interface Graph {
   /** The features of each node. */
   readonly nodes: readonly (readonly number[])[];
@@ -22,6 +24,7 @@ export type GraphBatch = {
   readonly graphs: number;
 };
 
+/** How the values of several nodes are joined. */
 export type Aggregation = 'sum' | 'mean';
 
 export const requireAggregation = requireOneOf(['sum', 'mean']);

@@ -1,7 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, type Module, requireNoOtherOptions } from '@thalweg/core';
+import type { Key, Module } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { defineModule } from '@thalweg/layers';
-import { requireKey, split } from '@thalweg/tensor';
+import { split } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { build } from '../build.js';
 import { requireObject, requireWidth } from '../check.js';
 import { createLayer, type LayerChoice } from '../kinds.js';
@@ -14,6 +16,7 @@ import {
   requireNodeRows,
 } from './graph-batch.js';
 
+/** The options of {@link graphLayer}. */
 export interface GraphLayerOptions {
   key: Key;
   inputs: number;
@@ -24,6 +27,7 @@ export interface GraphLayerOptions {
   aggregation?: Aggregation;
 }
 
+/** A KAN layer that passes messages along a graph's links. */
 export interface GraphLayer extends Omit<Module, 'forward'> {
   /** What a node makes of its own features. */
   readonly own: KanLayer;

@@ -1,7 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Module, requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { type Module, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { defineModule } from '@thalweg/layers';
-import { requireKey, split } from '@thalweg/tensor';
+import { split } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { build } from '../build.js';
 import {
   overRows,
@@ -22,11 +24,13 @@ export interface DomainAxis {
   readonly count: number;
 }
 
+/** The options of {@link multiDomainKan}. */
 export interface MultiDomainKanOptions extends KanOptions {
   /** One for each input. There is a network for each combination of windows, up to 1,024. */
   domains: readonly DomainAxis[];
 }
 
+/** A KAN for each of several overlapping domains, blended into one function. */
 export interface MultiDomainKan extends Module {
   readonly inputs: number;
   readonly outputs: number;

@@ -1,14 +1,14 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Key, ThalwegError } from '@thalweg/core';
 import {
-  type Key,
   requireBoolean,
   requireCount,
   requireFinite,
   requireFraction,
   requireNoOtherOptions,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue, requireKey, split, uniform } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { split, uniform } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { requireInterval, requireObject } from '../check.js';
 import { positions } from '../lists.js';
 

@@ -1,10 +1,12 @@
 // What the edges of a convolution are: a basis, and what stands before and after its sum.
-import { requireNoOtherOptions, requireOneOf, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf, requirePositiveCount } from '@thalweg/core/internal';
 import { type ActivationName, activationNames, type NormName, normNames } from '@thalweg/layers';
 import { describeBasis } from '../bases/description.js';
 import type { WaveletName } from '../bases/wavelets.js';
 import { requireInterval } from '../check.js';
 
+/** A basis for the edges of a convolutional KAN. */
 export type ConvBasisName = 'spline' | 'radial' | 'legendre' | 'chebyshev' | 'gram' | 'wavelet';
 
 /** An option that the basis does not have is refused. */
@@ -30,10 +32,10 @@ export interface EdgeOptions {
 }
 
 /** Checked options, with every setting that the basis reads and no other. */
-export type Edges = EdgeOptions &
+export type ConvKanEdges = EdgeOptions &
   Required<Pick<EdgeOptions, 'basis' | 'baseActivation' | 'norm' | 'activation'>>;
 
-const USUAL: Readonly<Record<ConvBasisName, Pick<Edges, 'norm' | 'activation'>>> = {
+const USUAL: Readonly<Record<ConvBasisName, Pick<ConvKanEdges, 'norm' | 'activation'>>> = {
   spline: { norm: 'instance', activation: 'prelu' },
   radial: { norm: 'instance', activation: 'identity' },
   legendre: { norm: 'instance', activation: 'silu' },
@@ -42,6 +44,7 @@ const USUAL: Readonly<Record<ConvBasisName, Pick<Edges, 'norm' | 'activation'>>>
   wavelet: { norm: 'batch', activation: 'identity' },
 };
 
+/** Every {@link ConvBasisName}. */
 export const convBasisNames = Object.keys(USUAL) as readonly ConvBasisName[];
 
 /** Every term is a copy of the input, and above degree 7 the terms of a B-spline's formula cancel too much. */
@@ -72,7 +75,7 @@ function describeCurves(caller: string, basis: ConvBasisName, curves: Curves): C
 export function describeEdges<Options extends EdgeOptions>(
   caller: string,
   options: Options,
-): { edges: Edges; rest: Omit<Options, keyof EdgeOptions> } {
+): { edges: ConvKanEdges; rest: Omit<Options, keyof EdgeOptions> } {
   const { basis = 'spline', intervals, degree, size, range, wavelet, baseActivation, ...others } = options;
   requireOneOf(convBasisNames)(caller, { basis });
   const { norm = USUAL[basis].norm, activation = USUAL[basis].activation, ...rest } = others;
@@ -88,5 +91,5 @@ export function describeEdges<Options extends EdgeOptions>(
     const value = curves[name as keyof typeof MOST] ?? 0;
     if (value > most) throw new ThalwegError(`${caller}: ${name} must be from 1 to ${most}, got ${value}.`);
   }
-  return { edges: { basis, ...curves, norm, activation } as Edges, rest: rest as never };
+  return { edges: { basis, ...curves, norm, activation } as ConvKanEdges, rest: rest as never };
 }

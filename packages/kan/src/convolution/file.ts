@@ -1,4 +1,5 @@
-import { requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import {
   decodeTensorFile,
   encodeTensorFile,
@@ -14,6 +15,7 @@ import { FORMAT, readDescription, storedParameters, toTensor } from '../files/st
 import type { ConvKanDescription } from './zoo/description.js';
 import { type ConvKan, createConvKan } from './zoo/network.js';
 
+/** The options of {@link saveConvKan}. */
 export interface SaveConvKanOptions {
   /** Of the weights in the file. They are float32 again once loaded. Default `float32`. */
   precision?: Precision;

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 
 const AXES = ['length', 'height, width', 'depth, height, width'];
 

@@ -1,14 +1,17 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Module, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { type Module, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { activation, activationLayer, defineModule, normalization } from '@thalweg/layers';
 import { type ConvOptions, conv } from '@thalweg/layers/convolution';
-import { describeValue, requireKey, split } from '@thalweg/tensor';
+import { split } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { build } from '../build.js';
 import { requireObject } from '../check.js';
-import { describeEdges, type EdgeOptions, type Edges } from './edges.js';
+import { type ConvKanEdges, describeEdges, type EdgeOptions } from './edges.js';
 import { requireChannels, requireImages } from './images.js';
 import { basisSum, type Filter } from './sums.js';
 
+/** The options of {@link convKanLayer}. */
 export interface ConvKanLayerOptions extends EdgeOptions, Omit<ConvOptions, 'bias' | 'spectralNorm'> {}
 
 const CALLER = 'convKanLayer';
@@ -16,8 +19,8 @@ const CALLER = 'convKanLayer';
 /** `convKanLayer`, for checked edges. */
 export function createLayer(
   caller: string,
-  edges: Edges,
-  window: Omit<ConvKanLayerOptions, keyof Edges>,
+  edges: ConvKanEdges,
+  window: Omit<ConvKanLayerOptions, keyof ConvKanEdges>,
 ): Module {
   const { key, dimensions = 2, inputs, outputs, groups = 1 } = window;
   requireChannels(caller, inputs, outputs, groups);

@@ -3,16 +3,17 @@ import * as tf from '@tensorflow/tfjs-core';
 import type { Module } from '@thalweg/core';
 import { defineModule, parameter } from '@thalweg/layers';
 import { type ConvOptions, conv, convolve } from '@thalweg/layers/convolution';
-import { cardinalSpline, split } from '@thalweg/tensor';
+import { split } from '@thalweg/tensor';
+import { cardinalSpline } from '@thalweg/tensor/internal';
 import { BASES, type Basis, type BasisSettings } from '../bases/table.js';
 import { WAVELETS } from '../bases/wavelets.js';
 import { positions } from '../lists.js';
-import type { Edges } from './edges.js';
+import type { ConvKanEdges } from './edges.js';
 
 /** A convolution without a bias. */
 export type Filter = ConvOptions & { readonly groups: number };
 
-type Settings = Required<Edges> & BasisSettings;
+type Settings = Required<ConvKanEdges> & BasisSettings;
 type Expansion = Required<Pick<Basis, 'functions'>> & Pick<Basis, 'terms' | 'layout'>;
 
 const SPLINES: Expansion = {
@@ -24,11 +25,11 @@ const SPLINES: Expansion = {
   },
 };
 
-const expansionOf = ({ basis }: Edges): Expansion =>
+const expansionOf = ({ basis }: ConvKanEdges): Expansion =>
   basis === 'spline' ? SPLINES : (BASES[basis] as Expansion);
 
 /** How many functions each edge has a coefficient for. */
-export const termCount = (edges: Edges): number => expansionOf(edges).terms(edges as Settings);
+export const termCount = (edges: ConvKanEdges): number => expansionOf(edges).terms(edges as Settings);
 
 /** With fewer channels than this in a group, a convolution for each term is slower than joining the terms first. */
 const LEAST_CHANNELS_APART = 8;
@@ -79,6 +80,6 @@ function waveletSum({ wavelet }: Settings, filter: Filter): Module {
   });
 }
 
-export function basisSum(edges: Edges, filter: Filter): Module {
+export function basisSum(edges: ConvKanEdges, filter: Filter): Module {
   return (edges.basis === 'wavelet' ? waveletSum : expandedSum)(edges as Settings, filter);
 }

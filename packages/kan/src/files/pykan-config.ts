@@ -1,6 +1,7 @@
-import { requireBoolean, requireCount, requireOneOf, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireCount, requireOneOf } from '@thalweg/core/internal';
 import type { Safetensors } from '@thalweg/data';
-import { describeValue } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { parse } from 'yaml';
 import { requireList, requireObject } from '../check.js';
 import type { NodesDescription } from '../network/nodes.js';

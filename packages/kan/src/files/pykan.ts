@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { decodeSafetensors } from '@thalweg/data';
 import { build } from '../build.js';
 import { requireObject } from '../check.js';
@@ -12,6 +13,7 @@ import { restoreSymbolicLayer, type SymbolicLayer } from '../symbolic/symbolic-l
 import { assumePykanConfig, type PykanConfig, readPykanConfig } from './pykan-config.js';
 import { toTensor } from './stored.js';
 
+/** The options of {@link loadPykan}. */
 export interface LoadPykanOptions {
   /**
    * The text of the `NAME_config.yml` that pykan's `saveckpt` writes. Without it the options are pykan's defaults, and

@@ -1,5 +1,6 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import { decodeTensorFile, encodeTensorFile, type TensorFileFormat } from '@thalweg/data';
 import { scoped } from '@thalweg/tensor';
 import { requireObject } from '../check.js';
@@ -7,6 +8,7 @@ import { type Kan, type KanDescription, requireKan } from '../network/network.js
 import { restoreKan } from '../network/restore.js';
 import { FORMAT, readDescription, storedParameters, toTensor } from './stored.js';
 
+/** The options of {@link saveKan}. */
 export interface SaveKanOptions {
   /** Default `safetensors`. */
   format?: TensorFileFormat;

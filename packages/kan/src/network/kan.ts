@@ -1,11 +1,7 @@
-import {
-  type Key,
-  requireBoolean,
-  requireNoOtherOptions,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue, requireKey, split } from '@thalweg/tensor';
+import { type Key, ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { split } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { build } from '../build.js';
 import { requireList, requireObject } from '../check.js';
 import { createLayer, type LayerChoice } from '../kinds.js';
@@ -16,6 +12,7 @@ import { createNodes, measureNodes, type NodesDescription } from './nodes.js';
 /** A count of nodes that add, or those and nodes that multiply: `{ sums: 3, products: [2, 2] }` is five nodes. */
 export type Width = number | Partial<Pick<NodesDescription, 'sums' | 'products'>>;
 
+/** The options of {@link kan}. */
 export interface KanOptions {
   key: Key;
   /** The count of inputs, then the nodes after each layer. */

@@ -1,7 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Module, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { type Module, ThalwegError } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
 import { defineModule } from '@thalweg/layers';
-import { describeValue } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { build } from '../build.js';
 import { overRows, requireIndices, requireRows } from '../check.js';
 import { copyLayer } from '../kinds.js';
@@ -11,6 +12,7 @@ import type { SymbolicDescription } from '../symbolic/symbolic-layer.js';
 import { copyNodes, type NodesDescription } from './nodes.js';
 import { createStage, type KanStage, type StageParts } from './stage.js';
 
+/** One stage of a KAN, as plain data. */
 export interface StageDescription {
   readonly layer: LayerDescription;
   readonly symbolic?: SymbolicDescription;

@@ -1,18 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Module,
-  type NamedTensors,
-  requireBoolean,
-  requireCount,
-  requireNoOtherOptions,
-  ThalwegError,
-} from '@thalweg/core';
+import { type Module, type NamedTensors, ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireCount, requireNoOtherOptions } from '@thalweg/core/internal';
 import { defineModule } from '@thalweg/layers';
 import { scoped } from '@thalweg/tensor';
 import { requireList, requireObject } from '../check.js';
 import { requireTensors } from '../define-layer.js';
 import { positions, total } from '../lists.js';
 
+/** The sum and product nodes after a layer, as plain data. */
 export interface NodesDescription {
   /** How many nodes are one sum of edges. They come first. */
   readonly sums: number;

@@ -1,4 +1,5 @@
-import { type NamedTensors, requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
+import { type NamedTensors, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import { build } from '../build.js';
 import { requireList, requireObject } from '../check.js';
 import { restoreLayer } from '../kinds.js';

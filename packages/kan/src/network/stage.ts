@@ -3,6 +3,7 @@ import type { KanLayer } from '../layer.js';
 import type { SymbolicLayer } from '../symbolic/symbolic-layer.js';
 import type { KanNodes } from './nodes.js';
 
+/** A layer, its fixed edges, and the nodes after it. */
 export interface StageParts {
   /** The learned curves. */
   readonly layer: KanLayer;

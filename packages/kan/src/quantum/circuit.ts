@@ -1,5 +1,6 @@
-import { requireNoOtherOptions, requireOneOf, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf, requirePositiveCount } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 import { FIXED_GATES, ROTATIONS } from './gates.js';
 
 const ANGLE_SOURCES = ['learned', 'input', 'acosInput'] as const;
@@ -9,11 +10,11 @@ const ANGLE_SOURCES = ['learned', 'input', 'acosInput'] as const;
  * `acosInput`, which is acos u with u held to [−1, 1].
  */
 export type Operation =
-  | { readonly gate: keyof typeof FIXED_GATES; readonly angle?: undefined }
-  | { readonly gate: keyof typeof ROTATIONS; readonly angle: number | (typeof ANGLE_SOURCES)[number] };
+  | { readonly gate: 'id' | 'h' | 'x' | 'y' | 'z' | 's' | 'sdg'; readonly angle?: undefined }
+  | { readonly gate: 'rx' | 'ry' | 'rz'; readonly angle: number | 'learned' | 'input' | 'acosInput' };
 
 /** The gates of an edge's qubit, which starts at |0⟩, in time order. */
-export interface Circuit {
+export interface QuantumCircuit {
   /** Default: one Hadamard gate. */
   readonly opening?: readonly Operation[];
   /** Run once for each repetition. The input enters here, and nowhere else. */
@@ -30,9 +31,10 @@ const CIRCUITS = {
   px: { repeated: [RZ, { gate: 'rx', angle: 'acosInput' }], closing: [RZ] },
   real: { repeated: [{ gate: 'x' }, RY, { gate: 'z' }, { gate: 'ry', angle: 'input' }] },
   mix: { repeated: [RZ, RX, { gate: 'ry', angle: 'input' }], closing: [RZ, RX] },
-} satisfies Record<string, Circuit>;
+} satisfies Record<CircuitName, QuantumCircuit>;
 
-export type CircuitName = keyof typeof CIRCUITS;
+/** A built-in circuit. */
+export type CircuitName = 'pz' | 'rpz' | 'px' | 'real' | 'mix';
 
 const MOST_GATES = 1024;
 
@@ -45,14 +47,14 @@ export function isUpload({ angle }: Operation): boolean {
 }
 
 /** The three parts of a circuit, with the defaults filled in. */
-export function partsOf(circuit: CircuitName | Circuit): Required<Circuit> {
-  const parts: Circuit = typeof circuit === 'string' ? CIRCUITS[circuit] : circuit;
+export function partsOf(circuit: CircuitName | QuantumCircuit): Required<QuantumCircuit> {
+  const parts: QuantumCircuit = typeof circuit === 'string' ? CIRCUITS[circuit] : circuit;
   const { opening = [{ gate: 'h' }], repeated, closing = [] } = parts;
   return { opening, repeated, closing };
 }
 
 /** Every gate, in time order. */
-export function unroll(circuit: CircuitName | Circuit, repetitions: number): Operation[] {
+export function unroll(circuit: CircuitName | QuantumCircuit, repetitions: number): Operation[] {
   const { opening, repeated, closing } = partsOf(circuit);
   return [...opening, ...Array.from({ length: repetitions }, () => repeated).flat(), ...closing];
 }
@@ -69,7 +71,7 @@ function requireOperation(caller: string, path: string, operation: Operation): v
   }
 }
 
-function requireCustomCircuit(caller: string, circuit: Circuit): void {
+function requireCustomCircuit(caller: string, circuit: QuantumCircuit): void {
   const { opening: _, repeated, closing: __, ...rest } = circuit;
   requireNoOtherOptions(`${caller}: circuit`, rest);
   for (const [part, operations] of Object.entries(partsOf(circuit))) {
@@ -93,7 +95,11 @@ function requireCustomCircuit(caller: string, circuit: Circuit): void {
   }
 }
 
-export function requireCircuit(caller: string, circuit: CircuitName | Circuit, repetitions: number): void {
+export function requireCircuit(
+  caller: string,
+  circuit: CircuitName | QuantumCircuit,
+  repetitions: number,
+): void {
   if (typeof circuit === 'object' && circuit !== null && !Array.isArray(circuit))
     requireCustomCircuit(caller, circuit);
   else

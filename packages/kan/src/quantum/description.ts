@@ -1,21 +1,29 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { ThalwegError } from '@thalweg/core';
 import {
   requireBoolean,
   requireNoOtherOptions,
   requireOneOf,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { type ActivationName, activationNames } from '@thalweg/layers';
 import type { TensorLayout } from '../define-layer.js';
 import type { KanLayer, LayerDescription } from '../layer.js';
-import { type Circuit, type CircuitName, isLearned, isUpload, requireCircuit, unroll } from './circuit.js';
+import {
+  type CircuitName,
+  isLearned,
+  isUpload,
+  type QuantumCircuit,
+  requireCircuit,
+  unroll,
+} from './circuit.js';
 import { MEASUREMENTS, type Measurement } from './gates.js';
 
+/** A quantum layer's settings, as plain data. */
 export interface QuantumDescription extends LayerDescription {
   readonly kind: 'quantum';
   /** Default `pz`. */
-  readonly circuit: CircuitName | Circuit;
+  readonly circuit: CircuitName | QuantumCircuit;
   /** Default 3. */
   readonly repetitions: number;
   /** Default `fast`. */

@@ -1,13 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  type NamedTensors,
-  requireBoolean,
-  requireNoOtherOptions,
-  ThalwegError,
-} from '@thalweg/core';
+import { type Key, type NamedTensors, ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireNoOtherOptions } from '@thalweg/core/internal';
 import { activation } from '@thalweg/layers';
-import { foldIn, normal, requireKey, scoped } from '@thalweg/tensor';
+import { foldIn, normal, scoped } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { requireIndices } from '../check.js';
 import { defineKanLayer, type Variables } from '../define-layer.js';
 import type { KanLayer } from '../layer.js';
@@ -23,6 +19,7 @@ import {
 import { extendTensors } from './extension.js';
 import { readoutOf } from './readout.js';
 
+/** The options of {@link quantumLayer}. */
 export interface QuantumLayerOptions extends Partial<Omit<QuantumDescription, 'kind'>> {
   key: Key;
   inputs: number;
@@ -31,6 +28,7 @@ export interface QuantumLayerOptions extends Partial<Omit<QuantumDescription, 'k
   randomPre?: boolean;
 }
 
+/** A KAN layer whose edges are single-qubit circuits. */
 export interface QuantumLayer extends KanLayer<QuantumDescription> {
   select(inputs: readonly number[], outputs: readonly number[]): QuantumLayer;
   /** The learned angles, as `[inputs, outputs, angles]` in time order. */

@@ -1,16 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  requireCount,
-  requireFinite,
-  requireNoOtherOptions,
-  requireOneOf,
-  ThalwegError,
-} from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireCount, requireFinite, requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import type { KanLayer } from '../layer.js';
 import { unroll } from './circuit.js';
 import { CIRCUIT_TENSORS, type QuantumDescription, requireQuantum } from './description.js';
 import { bindAngles, encode } from './simulate.js';
 
+/** The options of {@link exportOpenQasm}. */
 export interface OpenQasmOptions {
   /** The edge's ends, counted from 0. */
   input: number;
@@ -21,7 +17,7 @@ export interface OpenQasmOptions {
   version?: 2 | 3;
 }
 
-const CALLER = 'toOpenQasm';
+const CALLER = 'exportOpenQasm';
 /** Not `x`, which names a gate. */
 const INPUT = 'x_in';
 
@@ -71,7 +67,7 @@ function edgeValues(
 }
 
 /** The edge's circuit as an OpenQASM program. A comment in it gives the edge's value from the measured frequencies. */
-export function toOpenQasm(
+export function exportOpenQasm(
   layer: KanLayer,
   { input, output, x, version = 3, ...rest }: OpenQasmOptions,
 ): string {

@@ -1,7 +1,9 @@
 // State vectors and gates for users' own circuits. Every result owns its tensors, and `tf.dispose` frees them.
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
-import { describeValue, mapTree, scoped } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
+import { mapTree, scoped } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { type Complex, complex, neg, type Real, times } from './complex.js';
 import {
   applyGate,

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { basisValues } from '@thalweg/splines';
 import { leastSquares, scoped } from '@thalweg/tensor';
 import { build } from '../build.js';
@@ -14,6 +15,7 @@ import { restoreSplineLayer, type SplineLayer } from '../spline/layer.js';
 import { requireQuantum } from './description.js';
 import { restoreQuantumLayer } from './layer.js';
 
+/** The options of {@link toSplineKan} and {@link toSplineLayer}. */
 export interface ToSplineOptions {
   /** Default 20. */
   intervals?: number;

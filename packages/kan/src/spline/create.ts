@@ -1,11 +1,14 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, requireNonNegative, ThalwegError } from '@thalweg/core';
-import { describeValue, requireKey, scoped, split, uniform } from '@thalweg/tensor';
+import { type Key, ThalwegError } from '@thalweg/core';
+import { requireNonNegative } from '@thalweg/core/internal';
+import { scoped, split, uniform } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { describeSpline, type SplineDescription, type SplineSettings } from './description.js';
 import { interpolator } from './fit.js';
 import { uniformKnots } from './knots.js';
 import { restoreSplineLayer, type SplineLayer } from './layer.js';
 
+/** The options of {@link splineLayer}. */
 export interface SplineLayerOptions extends Partial<SplineSettings> {
   key: Key;
   inputs: number;

@@ -1,3 +1,4 @@
+import { ThalwegError } from '@thalweg/core';
 import {
   requireBoolean,
   requireCount,
@@ -6,8 +7,7 @@ import {
   requireOneOf,
   requirePositive,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { type ActivationName, activationNames } from '@thalweg/layers';
 import type { LayerDescription } from '../layer.js';
 
@@ -27,6 +27,7 @@ export interface SplineSettings {
   readonly gridMargin: number;
 }
 
+/** A spline layer's settings, as plain data. */
 export interface SplineDescription extends LayerDescription, SplineSettings {
   readonly kind: 'spline';
 }

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { decodeSafetensors, type Safetensors } from '@thalweg/data';
 import { build } from '../build.js';
 import { toTensor } from '../files/stored.js';

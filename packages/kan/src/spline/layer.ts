@@ -1,7 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type NamedTensors, ThalwegError } from '@thalweg/core';
 import { activation } from '@thalweg/layers';
-import { scoped, splineCurves, splineSum } from '@thalweg/tensor';
+import { scoped } from '@thalweg/tensor';
+import { splineCurves, splineSum } from '@thalweg/tensor/internal';
 import { requireWidth } from '../check.js';
 import { defineKanLayer, type TensorLayout, type Variables } from '../define-layer.js';
 import type { KanLayer } from '../layer.js';

@@ -1,10 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFunction, requireNonNegative, requireNoOtherOptions } from '@thalweg/core';
+import { requireFunction, requireNonNegative, requireNoOtherOptions } from '@thalweg/core/internal';
 import type { KanLayer } from '../layer.js';
 
+/** The options of {@link magnitudePenalty}. */
 export interface MagnitudePenaltyOptions {
   /** The weight of Σ l. Default 1. */
-  magnitude?: number;
+  l1?: number;
   /** The weight of −Σ p log p. Default 1. */
   entropy?: number;
 }
@@ -19,9 +20,9 @@ function awayFromZero(x: tf.Tensor): tf.Tensor {
  * size of an edge's coefficients and p = l / Σ l. An edge that is removed, or all 0, adds nothing.
  */
 export function magnitudePenalty(layer: KanLayer, options: MagnitudePenaltyOptions = {}): tf.Scalar {
-  const { magnitude = 1, entropy = 1, ...rest } = options;
+  const { l1 = 1, entropy = 1, ...rest } = options;
   requireNoOtherOptions('magnitudePenalty', rest);
-  requireNonNegative('magnitudePenalty', { magnitude, entropy });
+  requireNonNegative('magnitudePenalty', { l1, entropy });
   requireFunction('magnitudePenalty', { 'layer.coefficients': layer?.coefficients });
   return tf.tidy(() => {
     const sizes = tf.abs(layer.coefficients?.() as tf.Tensor);
@@ -29,6 +30,6 @@ export function magnitudePenalty(layer: KanLayer, options: MagnitudePenaltyOptio
     const l = tf.mul(perEdge, layer.parameters.mask);
     const total = tf.sum(l);
     const p = tf.div(l, awayFromZero(total));
-    return tf.sub(tf.mul(magnitude, total), tf.mul(entropy, tf.sum(tf.mul(p, tf.log(awayFromZero(p))))));
+    return tf.sub(tf.mul(l1, total), tf.mul(entropy, tf.sum(tf.mul(p, tf.log(awayFromZero(p))))));
   });
 }

@@ -7,6 +7,7 @@ import { loose } from './fitting/thaw.js';
 import { deviation, dot, extent, mean } from './fitting/vectors.js';
 import { type SymbolicName, symbolicFunctions } from './functions.js';
 
+/** The constants of c·f(a·x + b) + d. */
 export type EdgeConstants = readonly [a: number, b: number, c: number, d: number];
 
 const EXPONENTS: Readonly<Record<Exclude<SymbolicName, CallName | 'gaussian'>, number>> = {

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFinite, requireNoOtherOptions, requireOneOf } from '@thalweg/core';
+import { requireFinite, requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import { build, type Hold } from '../build.js';
 import { requireList } from '../check.js';
 import { copyLayer } from '../kinds.js';
@@ -11,6 +11,7 @@ import type { KanStage, StageParts } from '../network/stage.js';
 import { type SymbolicName, symbolicNames } from './functions.js';
 import { restoreSymbolicLayer } from './symbolic-layer.js';
 
+/** An edge, and the function to fix it to. */
 export interface FixedEdge extends Edge {
   /** Null gives the edge its learned curve back. */
   readonly function: SymbolicName | null;

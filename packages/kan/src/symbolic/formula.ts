@@ -1,5 +1,6 @@
-import { ThalwegError, toArrays } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { toArrays } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 import { requireList } from '../check.js';
 import { positions } from '../lists.js';
 import { CALLS } from './expression/calls.js';
@@ -10,6 +11,7 @@ import { evaluate } from './fitting/program.js';
 import type { Sample } from './fitting/sample.js';
 import { rootMeanSquare } from './fitting/vectors.js';
 
+/** A formula in several writings, and how well it fits. */
 export interface Formula {
   /** For reading, with six digits. */
   readonly text: string;

@@ -88,12 +88,42 @@ const TABLE = {
     (u) => Math.exp(-u * u),
     (u) => tf.exp(tf.neg(tf.square(u))),
   ),
-};
+} satisfies Record<SymbolicName, unknown>;
 
-export type SymbolicName = keyof typeof TABLE;
+/** A function that an edge can be fixed to. */
+export type SymbolicName =
+  | 'zero'
+  | 'x'
+  | 'x^2'
+  | 'x^3'
+  | 'x^4'
+  | 'x^5'
+  | '1/x'
+  | '1/x^2'
+  | '1/x^3'
+  | '1/x^4'
+  | '1/x^5'
+  | 'sqrt'
+  | 'x^1.5'
+  | '1/sqrt'
+  | 'exp'
+  | 'log'
+  | 'abs'
+  | 'sign'
+  | 'sin'
+  | 'cos'
+  | 'tan'
+  | 'tanh'
+  | 'asin'
+  | 'acos'
+  | 'atan'
+  | 'atanh'
+  | 'gaussian';
 
+/** The functions that an edge can be fixed to, by name. */
 export const symbolicFunctions: Readonly<Record<SymbolicName, SymbolicFunction>> = TABLE;
 
+/** Every {@link SymbolicName}. */
 export const symbolicNames = Object.keys(TABLE) as readonly SymbolicName[];
 
 /** f at the safe argument nearest to each element of `u`. */

@@ -18,6 +18,7 @@ import { loosen } from './fitting/thaw.js';
 import { type Formula, publish, readColumns, readNames } from './formula.js';
 import { learnedEdges, type SuggestedEdge, type SuggestOptions, suggest } from './suggest.js';
 
+/** The options of {@link kanFormula}. */
 export interface KanFormulaOptions extends Omit<SuggestOptions, 'edges'> {
   /** What the output should be, for each row of `x`. Default the network's own values. */
   y?: MatrixLike | VectorLike;

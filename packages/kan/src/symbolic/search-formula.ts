@@ -1,17 +1,12 @@
-import {
-  type MatrixLike,
-  requireFunction,
-  requireNoOtherOptions,
-  requirePositive,
-  ThalwegError,
-  type VectorLike,
-} from '@thalweg/core';
+import { type MatrixLike, ThalwegError, type VectorLike } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
 import { requireObject } from '../check.js';
 import type { FormulaInput } from './expression/names.js';
 import { sampleOf } from './fitting/sample.js';
 import { type Formula, publish, readColumns, readNames } from './formula.js';
 import { search } from './search/search.js';
 
+/** The options of {@link searchFormula}. */
 export interface SearchFormulaOptions {
   /** One for each input. Default x1, x2 and so on. */
   names?: readonly FormulaInput[];

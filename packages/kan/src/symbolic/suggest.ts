@@ -1,11 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { ThalwegError } from '@thalweg/core';
 import {
   requireFunction,
   requireNonNegative,
   requireNoOtherOptions,
   requireOneOf,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { scoped } from '@thalweg/tensor';
 import { requireList, requireObject, requireRows } from '../check.js';
 import { positions } from '../lists.js';
@@ -20,12 +20,14 @@ export interface SuggestedEdge extends Edge {
   readonly constants: EdgeConstants;
 }
 
+/** A function for an edge, and how well it fits the edge's curve. */
 export interface Suggestion {
   readonly edge: SuggestedEdge;
   /** The share of the curve's variance that it explains. */
   readonly r2: number;
 }
 
+/** The options of {@link suggestFunctions}. */
 export interface SuggestOptions {
   /** The functions to try. Default all. */
   functions?: readonly SymbolicName[];

@@ -1,11 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type NamedTensors, requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
+import { type NamedTensors, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import { scoped } from '@thalweg/tensor';
 import { requireIndices } from '../check.js';
 import { defineKanLayer, type Variables } from '../define-layer.js';
 import type { KanLayer, LayerDescription } from '../layer.js';
 import { applySafely, type SymbolicName, symbolicFunctions, symbolicNames } from './functions.js';
 
+/** The function of each fixed edge of a layer, as plain data. */
 export interface SymbolicDescription extends LayerDescription {
   readonly kind: 'symbolic';
   /** By input, then output. Null where there is no edge. */

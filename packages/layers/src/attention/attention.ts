@@ -1,7 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireBoolean, requireFinite, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireFinite, requireNoOtherOptions } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 
+/** The options of {@link attention}. */
 export interface AttentionOptions {
   /** True or 1 where a query may attend to a key, and else false or 0. It broadcasts to `[..., queries, keys]`. */
   mask?: tf.Tensor;

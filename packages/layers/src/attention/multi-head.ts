@@ -1,21 +1,20 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type ForwardContext, type Key, type Module, ThalwegError } from '@thalweg/core';
 import {
-  type ForwardContext,
-  type Key,
-  type Module,
   requireBoolean,
   requireNoOtherOptions,
   requirePositive,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue, requireKey, split } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { split } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { dropout, requireRate } from '../dropout.js';
 import { linear, requireSequences } from '../linear.js';
 import { defineModule } from '../module.js';
 import { attentionWeights, weighValues } from './attention.js';
 import { rotaryPositions, type SinusoidalOptions } from './positions.js';
 
+/** The options of {@link multiHeadAttention}. */
 export interface MultiHeadAttentionOptions {
   key: Key;
   features: number;
@@ -33,6 +32,7 @@ export interface MultiHeadAttentionOptions {
   bias?: boolean;
 }
 
+/** What attention may read besides its input. */
 export interface AttentionContext extends ForwardContext {
   /** What to attend to, `[batch, keys, memoryFeatures]`. Default the input itself. */
   readonly memory?: tf.Tensor;

@@ -1,18 +1,20 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { ThalwegError } from '@thalweg/core';
 import {
   requireCount,
   requireNoOtherOptions,
   requirePositive,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 
+/** The options of {@link sinusoidalPositions}. */
 export interface SinusoidalOptions {
   /** The frequencies fall from 1 towards 1 / `base`. Default 10,000. */
   base?: number;
 }
 
+/** The options of {@link rotaryPositions}. */
 export interface RotaryOptions extends SinusoidalOptions {
   /** Of each token: `[tokens]`, or `[tokens, axes]` on a grid. They need not be whole. Default 0, 1, 2, … */
   positions?: tf.Tensor;

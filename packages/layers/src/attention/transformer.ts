@@ -1,11 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Module,
-  requireBoolean,
-  requirePositive,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+import { type Module, ThalwegError } from '@thalweg/core';
+import { requireBoolean, requirePositive, requirePositiveCount } from '@thalweg/core/internal';
 import { checkpointed, split } from '@thalweg/tensor';
 import { type ActivationChoice, requireActivation } from '../activations.js';
 import { dropout } from '../dropout.js';
@@ -20,6 +15,7 @@ import {
   multiHeadAttention,
 } from './multi-head.js';
 
+/** The options of {@link transformerBlock}. */
 export interface TransformerBlockOptions extends MultiHeadAttentionOptions {
   /** If given, attention to a `memory` of this width follows attention within the sequence. */
   memoryFeatures?: number;
@@ -37,12 +33,14 @@ export interface TransformerBlockOptions extends MultiHeadAttentionOptions {
   bias?: boolean;
 }
 
+/** The options of {@link transformer}. */
 export interface TransformerOptions extends TransformerBlockOptions {
   blocks: number;
   /** Whether a gradient keeps only each block's input, and computes the rest again. Default false. */
   gradientCheckpointing?: boolean;
 }
 
+/** What a transformer may read besides its input. */
 export interface TransformerContext extends AttentionContext {
   /** Where `mask` is that of a `memory`, this is the mask of the input's own tokens. */
   readonly selfMask?: tf.Tensor;

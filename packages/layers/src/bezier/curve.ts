@@ -1,7 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, requireOneOf } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import { type Activation, type ActivationName, activation, activationNames } from '../activations.js';
 
+/** What a Bézier activation first applies to its parameter and its control points. */
 export interface PreActivations {
   /** Applied to t. Default `sigmoid`, which keeps the result between the least and greatest control point. */
   tActivation?: ActivationName | Activation;

@@ -1,9 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Module, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { type Module, ThalwegError } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 import { defineModule } from '../module.js';
 import { cubicCurve, type PreActivations } from './curve.js';
 
+/** The options of {@link bezierActivation}. */
 export interface BezierActivationOptions extends PreActivations {
   /** Five times `outputs`. If either is given, other widths are refused. */
   inputs?: number;

@@ -1,34 +1,31 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type ForwardContext,
-  type Key,
-  type Module,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue, requireKey, split } from '@thalweg/tensor';
+import { type ForwardContext, type Key, type Module, ThalwegError } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
+import { split } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { type ActivationChoice, requireActivation } from '../activations.js';
 import { requireWidth } from '../linear.js';
-import { mlp } from '../mlp.js';
+import { mlp, requireWidths } from '../mlp.js';
 import { defineModule } from '../module.js';
 import { cubicCurve, type PreActivations } from './curve.js';
 
+/** The options of {@link pillarBezier}. */
 export interface PillarBezierOptions extends PreActivations {
   key: Key;
   features: number;
-  /** The linear layers in each pillar. Default 3. */
-  depth?: number;
-  /** Of a pillar's hidden layers. Default `features`. */
-  width?: number;
+  /** The widths of a pillar's hidden layers. Default `[features, features]`. */
+  hidden?: readonly number[];
   /** After each layer of a pillar, the last included. Default `silu`. */
   activation?: ActivationChoice;
 }
 
+/** What a pillar activation may read besides its input. */
 export interface PillarContext extends ForwardContext {
   /** Four tensors shaped like x, such as an earlier layer's `controlPoints`. Each multiplies one pillar's input. */
   readonly gates?: readonly tf.Tensor[];
 }
 
+/** A Bézier activation whose control points come from four MLPs. */
 export interface PillarBezier extends Module<PillarContext> {
   /** What the four pillars give. */
   controlPoints(x: tf.Tensor, context?: PillarContext): tf.Tensor[];
@@ -41,12 +38,12 @@ const NAME = 'pillarBezier';
  * It keeps the shape `[..., features]`.
  */
 export function pillarBezier(options: PillarBezierOptions): PillarBezier {
-  const { key, features, depth = 3, width = features, activation = 'silu', ...rest } = options;
+  const { key, features, hidden = [features, features], activation = 'silu', ...rest } = options;
   requireKey(NAME, key);
-  requirePositiveCount(NAME, { features, depth, width });
+  requirePositiveCount(NAME, { features });
+  requireWidths(NAME, { hidden });
   requireActivation(NAME, { activation });
   const curve = cubicCurve(NAME, rest);
-  const hidden = Array<number>(depth - 1).fill(width);
   const pillars = split(key, 4).map((source) =>
     mlp({
       key: source,

@@ -1,10 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Module, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { type Module, ThalwegError } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 import { requireWidths } from '../mlp.js';
 import { defineModule, parameter } from '../module.js';
 import { cubicCurve, type PreActivations } from './curve.js';
 
+/** The options of {@link trainableBezier}. */
 export interface TrainableBezierOptions extends PreActivations {
   /** The length of the last axis, for a curve per channel; or a shape, for a curve at each of its positions. */
   features: number | readonly number[];

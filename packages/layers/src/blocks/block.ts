@@ -1,14 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type ForwardContext,
-  type Key,
-  type Module,
-  requireBoolean,
-  requireFunction,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue, requireKey } from '@thalweg/tensor';
+import { type ForwardContext, type Key, type Module, ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireFunction, requirePositiveCount } from '@thalweg/core/internal';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { type LinearOptions, linear } from '../linear.js';
 import { defineModule, type Parts } from '../module.js';
 
@@ -20,17 +13,20 @@ export interface Penalized<Context = ForwardContext> extends Module<Context> {
   penalty?(): tf.Scalar;
 }
 
+/** A module that takes one tensor or several, and has a penalty to add to the loss. */
 export interface Block<Context = ForwardContext> extends Module<Context> {
   forward(x: BlockInput, context?: Context): tf.Tensor;
   /** The sum of the regularisers of its parts, to add to a loss. It is 0 if they have none. */
   penalty(): tf.Scalar;
 }
 
+/** The options of {@link nonNegativeLinear}. */
 export type LinearMapOptions = Omit<LinearOptions, 'spectralNorm'>;
 
 /** Makes a module that maps `[..., inputs]` to `[..., outputs]` as x W + b, for a W of any form. */
 export type LinearMap = (options: LinearMapOptions) => Penalized;
 
+/** The options of {@link bilinear} and {@link linearBlock}. */
 export interface BlockOptions extends LinearMapOptions {
   /** Of all its inputs together. */
   inputs: number;

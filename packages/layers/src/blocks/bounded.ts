@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireOneOf, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireOneOf } from '@thalweg/core/internal';
 import type { Block } from './block.js';
 import { type MlpBlockOptions, namedMlpBlock } from './mlps.js';
 
@@ -11,13 +12,14 @@ const METHODS = {
   clamp: (y) => y,
 } as const satisfies Record<string, Bounding>;
 
+/** The options of {@link boundedMlp}. */
 export interface BoundedMlpOptions extends Omit<MlpBlockOptions, 'outputActivation'> {
   /** For all outputs, or for each. Default 0. */
   min?: number | readonly number[];
   /** Default 1. */
   max?: number | readonly number[];
   /** `sigmoid`, the default, is min + (max − min) σ(y). `clamp` cuts y off, and its bounds may be infinite. */
-  method?: keyof typeof METHODS | Bounding;
+  method?: 'sigmoid' | 'clamp' | Bounding;
 }
 
 const NAME = 'boundedMlp';

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, requireOneOf, requirePositiveCount } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf, requirePositiveCount } from '@thalweg/core/internal';
 import { split } from '@thalweg/tensor';
 import { activation } from '../activations.js';
 import { requireWidth } from '../linear.js';
@@ -10,13 +10,14 @@ import { nonNegativeLinear } from './linear-maps.js';
 /** The activations that are convex and never fall, which is what keeps the network convex. */
 const CONVEX = ['relu', 'leakyRelu', 'elu', 'softplus', 'identity'] as const;
 
+/** The options of {@link inputConvex}. */
 export interface InputConvexOptions extends BlockOptions {
   /** The width of each hidden layer. */
   hidden: readonly number[];
   /** Default `relu`. */
-  activation?: (typeof CONVEX)[number];
+  activation?: 'relu' | 'leakyRelu' | 'elu' | 'softplus' | 'identity';
   /** Of the last layer. Default `activation`. Use `identity` for a function that takes any value. */
-  outputActivation?: (typeof CONVEX)[number];
+  outputActivation?: 'relu' | 'leakyRelu' | 'elu' | 'softplus' | 'identity';
 }
 
 const NAME = 'inputConvex';

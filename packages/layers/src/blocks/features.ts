@@ -1,9 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { describeValue, split } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
+import { split } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { requireWidth, uniformParameter } from '../linear.js';
 import { type Block, type BlockInput, type BlockOptions, blockBuilder, joinInputs } from './block.js';
 
+/** The options of {@link basisLinear}. */
 export interface BasisLinearOptions extends BlockOptions {
   /** Maps `[..., inputs]` to `[..., terms]`. Default `quadraticFeatures`. */
   expand?: (x: tf.Tensor) => tf.Tensor;

@@ -1,17 +1,15 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type ForwardContext,
-  requireNoOtherOptions,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue, split } from '@thalweg/tensor';
+import { type ForwardContext, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { split } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { type ActivationChoice, activationLayer, requireActivation } from '../activations.js';
 import { embedding, requireIndices } from '../embedding.js';
 import { requireWidth } from '../linear.js';
 import { requireWidths } from '../mlp.js';
 import { type Block, type BlockOptions, blockBuilder } from './block.js';
 
+/** The options of {@link interactionMlp}. */
 export interface InteractionMlpOptions extends BlockOptions {
   /** The width of each hidden layer. */
   hidden: readonly number[];
@@ -21,6 +19,7 @@ export interface InteractionMlpOptions extends BlockOptions {
   activation?: ActivationChoice;
 }
 
+/** What an interaction MLP reads besides its input. */
 export interface InteractionContext extends ForwardContext {
   /** The two types of each row, as int32 `[..., 2]`. */
   readonly pair: tf.Tensor;

@@ -1,14 +1,17 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Module, requireNonNegative, requireNoOtherOptions } from '@thalweg/core';
+import type { Module } from '@thalweg/core';
+import { requireNonNegative, requireNoOtherOptions } from '@thalweg/core/internal';
 import { affine, namedLinear, requireWidth } from '../linear.js';
 import { defineModule } from '../module.js';
 import type { LinearMapOptions } from './block.js';
 
+/** The options of {@link lassoLinear} and {@link ridgeLinear}. */
 export interface PenalizedLinearOptions extends LinearMapOptions {
   /** Multiplies the penalty. Default 1. */
   strength?: number;
 }
 
+/** A linear map with a penalty on its weight. */
 export interface PenalizedLinear extends Module {
   penalty(): tf.Scalar;
 }

@@ -1,17 +1,21 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, requireNoOtherOptions, requirePositive, requirePositiveCount } from '@thalweg/core';
-import { requireKey } from '@thalweg/tensor';
+import type { Key } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositive, requirePositiveCount } from '@thalweg/core/internal';
+import { requireKey } from '@thalweg/tensor/internal';
 import { requireWidth } from '../linear.js';
 import { type MlpOptions, namedMlp } from '../mlp.js';
 import { type Block, type BlockInput, type BlockOptions, blockBuilder, joinInputs } from './block.js';
 
+/** The options of {@link mlpBlock}. */
 export interface MlpBlockOptions extends BlockOptions, Omit<MlpOptions, 'spectralNorm'> {}
 
+/** The options of {@link monteCarloMlp}. */
 export interface MonteCarloMlpOptions extends MlpBlockOptions {
   /** The rate of dropout after each hidden layer, above 0. */
   dropout: number;
 }
 
+/** An MLP whose dropout stays on, so that its outputs can be sampled. */
 export interface MonteCarloMlp extends Block {
   /** `count` predictions, each with its own dropped units: `[count, ..., outputs]`. */
   sample(key: Key, x: BlockInput, count: number): tf.Tensor;

@@ -1,9 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFunction, requireNoOtherOptions, requirePositive, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 import { defineModule, parameter } from '../module.js';
 import { asBlock, type Block, type Penalized } from './block.js';
 
+/** The options of {@link positiveDefinite}. */
 export interface PositiveDefiniteOptions {
   /** g, which the block then owns. If it is convex, so is the block, below its `max`. */
   network: Penalized;

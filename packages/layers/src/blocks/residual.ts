@@ -1,11 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { split } from '@thalweg/tensor';
 import { type ActivationChoice, activationLayer, requireActivation } from '../activations.js';
 import { requireWidth } from '../linear.js';
 import { requireWidths } from '../mlp.js';
 import { type Block, type BlockOptions, blockBuilder } from './block.js';
 
+/** The options of {@link residualMlpBlock}. */
 export interface ResidualMlpBlockOptions extends BlockOptions {
   /** The width of each hidden layer. They must be equal. */
   hidden: readonly number[];

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { scoped, split } from '@thalweg/tensor';
 import {
   namedTransformer,
@@ -10,11 +10,13 @@ import { requireSequences } from '../linear.js';
 import { namedRnn, type RnnContext, type RnnOptions, type RnnResult } from '../rnn.js';
 import { type Block, type BlockInput, type BlockOptions, blockBuilder, joinInputs } from './block.js';
 
+/** The options of {@link rnnBlock}. */
 export interface RnnBlockOptions extends BlockOptions, RnnOptions {
   /** Default true. */
   learnInitialState?: boolean;
 }
 
+/** A recurrent network as a block. */
 export interface RnnBlock extends Block<RnnContext> {
   /** What `forward` gives, and the state from which to go on. */
   run(x: BlockInput, context?: RnnContext): RnnResult;
@@ -41,6 +43,7 @@ export function rnnBlock(options: RnnBlockOptions): RnnBlock {
   return { ...define<RnnContext>({ rnn, output }, (x, context) => run(x, context).output), run };
 }
 
+/** The options of {@link transformerEncoder}. */
 export interface TransformerEncoderOptions
   extends BlockOptions,
     Omit<TransformerOptions, 'features' | 'memoryFeatures' | 'blocks'> {

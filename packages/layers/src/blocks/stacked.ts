@@ -1,17 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  type Module,
-  requireFinite,
-  requireNoOtherOptions,
-  requirePositiveCount,
-} from '@thalweg/core';
+import type { Key, Module } from '@thalweg/core';
+import { requireFinite, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { split } from '@thalweg/tensor';
 import type { ActivationChoice } from '../activations.js';
 import { type MlpOptions, namedMlp, requireWidths } from '../mlp.js';
 import { defineModule, parameter } from '../module.js';
 import { type Block, type BlockInput, type BlockOptions, blockBuilder, joinInputs } from './block.js';
 
+/** The options of {@link stackedMlp}. */
 export interface StackedMlpOptions extends BlockOptions {
   /** The hidden widths of the first network. Default [20, 20]. */
   hidden?: readonly number[];
@@ -27,6 +23,7 @@ export interface StackedMlpOptions extends BlockOptions {
   activation?: ActivationChoice;
 }
 
+/** Stages of MLPs, each of which corrects the one before. */
 export interface StackedMlp extends Block {
   /** The prediction of the first network and then of each stage, to fit each to data of its own fidelity. */
   fidelities(x: BlockInput): tf.Tensor[];

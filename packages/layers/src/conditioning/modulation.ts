@@ -1,18 +1,12 @@
 // Layers in which a vector for each example scales and shifts its channels.
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Conditioning,
-  type ForwardContext,
-  type Key,
-  type Module,
-  requireNoOtherOptions,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue, requireKey } from '@thalweg/tensor';
+import { type Conditioning, type ForwardContext, type Key, type Module, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { linear, requireWidth } from '../linear.js';
 import { defineModule } from '../module.js';
 
+/** The options of {@link film} and {@link gatedConditioning}. */
 export interface ModulationOptions {
   key: Key;
   channels: number;
@@ -20,6 +14,7 @@ export interface ModulationOptions {
   conditions: number;
 }
 
+/** The context of a module that reads a condition for each row. */
 export type ConditionContext = ForwardContext & Pick<Conditioning, 'condition'>;
 
 /** Refuses a member of the context that is missing, or is not of this type and shape. */

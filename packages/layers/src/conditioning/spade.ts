@@ -1,19 +1,15 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Conditioning,
-  type ForwardContext,
-  type Module,
-  requireBoolean,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue, split } from '@thalweg/tensor';
+import { type Conditioning, type ForwardContext, type Module, ThalwegError } from '@thalweg/core';
+import { requireBoolean, requirePositiveCount } from '@thalweg/core/internal';
+import { split } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { type ConvOptions, conv, type SpatialOptions, spatialSettings } from '../convolution/conv.js';
 import { resize } from '../convolution/resize.js';
 import { requireImages, spatialSize } from '../convolution/window.js';
 import { defineModule } from '../module.js';
 import { groupNorm } from '../norms.js';
 
+/** The options of {@link spade}. */
 export interface SpadeOptions extends SpatialOptions, Pick<ConvOptions, 'key' | 'kernelSize'> {
   channels: number;
   /** The channels of `field`. */
@@ -26,6 +22,7 @@ export interface SpadeOptions extends SpatialOptions, Pick<ConvOptions, 'key' | 
   scale?: boolean;
 }
 
+/** The context of a module that reads a field over space. */
 export type FieldContext = ForwardContext & Pick<Conditioning, 'field'>;
 
 /**

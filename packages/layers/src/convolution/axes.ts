@@ -12,7 +12,7 @@ export const SOURCES = {
 } satisfies Record<string, (i: number, length: number) => number>;
 
 /** What lies beyond the edge: zeros, the opposite edge, the mirror image about the edge, or the edge again. */
-export type PaddingMode = 'zeros' | keyof typeof SOURCES;
+export type PaddingMode = 'zeros' | 'periodic' | 'reflect' | 'replicate';
 
 export const PADDING_MODES = ['zeros', ...Object.keys(SOURCES)] as readonly PaddingMode[];
 

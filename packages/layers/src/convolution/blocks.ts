@@ -1,6 +1,7 @@
 // Residual blocks of convolutions. Each keeps the grid, and may change the channels.
 import * as tf from '@tensorflow/tfjs-core';
-import { type Module, requireCount, requirePositiveCount } from '@thalweg/core';
+import type { Module } from '@thalweg/core';
+import { requireCount, requirePositiveCount } from '@thalweg/core/internal';
 import { split } from '@thalweg/tensor';
 import { type ActivationChoice, activationLayer, requireActivation } from '../activations.js';
 import { type ConditionContext, film, requireGiven } from '../conditioning/modulation.js';
@@ -10,6 +11,7 @@ import { layerNorm, normalization } from '../norms.js';
 import { type ConvOptions, conv, type SpatialOptions, spatialSettings } from './conv.js';
 import { requireImages } from './window.js';
 
+/** The options of {@link residualConvBlock}. */
 export interface ConvBlockOptions extends SpatialOptions, Pick<ConvOptions, 'key' | 'inputs'> {
   /** Default: `inputs`. */
   outputs?: number;
@@ -23,6 +25,7 @@ export interface ConvBlockOptions extends SpatialOptions, Pick<ConvOptions, 'key
   dropout?: number;
 }
 
+/** The options of {@link convNextBlock}. */
 export interface ConvNextBlockOptions extends ConvBlockOptions {
   /** The hidden layer is so many times as wide as the output. Default 4. */
   expansion?: number;

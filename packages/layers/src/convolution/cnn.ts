@@ -1,4 +1,5 @@
-import { requireBoolean, requireOneOf, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireOneOf } from '@thalweg/core/internal';
 import { split } from '@thalweg/tensor';
 import { type ActivationChoice, activationLayer, requireActivation } from '../activations.js';
 import { dropout, requireRate } from '../dropout.js';
@@ -16,6 +17,7 @@ import { type ImageNetwork, requireChannels, requireGrid } from './image-network
 import { extrasOf, surplus } from './transposed.js';
 import { leastLength, perAxis, place, requireImages, spatialSize, type Window } from './window.js';
 
+/** The options of {@link cnn}. */
 export interface CnnOptions extends Omit<ConvOptions, 'outputs' | 'stride'> {
   /** The outputs of each layer. */
   channels: readonly number[];

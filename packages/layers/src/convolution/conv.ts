@@ -1,13 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  type Module,
-  requireBoolean,
-  requireNoOtherOptions,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { requireKey, split } from '@thalweg/tensor';
+import { type Key, type Module, ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { split } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { uniformParameter } from '../linear.js';
 import { defineModule } from '../module.js';
 import { spectralNormalize } from '../spectral-norm.js';
@@ -15,6 +10,7 @@ import { applyKernel, type ConvolveOptions, type Geometry, geometryOf, requireGr
 import { applyTransposed, extrasOf } from './transposed.js';
 import { type Dimensions, type PerAxis, requireImages } from './window.js';
 
+/** The options of {@link conv}. */
 export interface ConvOptions extends ConvolveOptions {
   key: Key;
   /** Default 2. */
@@ -30,6 +26,7 @@ export interface ConvOptions extends ConvolveOptions {
   spectralNorm?: boolean;
 }
 
+/** The options of {@link convTranspose}. */
 export interface ConvTransposeOptions extends Omit<ConvOptions, 'paddingMode'> {
   /** Default `zeros`. */
   paddingMode?: 'zeros' | 'periodic';
@@ -37,6 +34,7 @@ export interface ConvTransposeOptions extends Omit<ConvOptions, 'paddingMode'> {
   outputPadding?: PerAxis;
 }
 
+/** The options of {@link separableConv}. */
 export interface SeparableConvOptions extends Omit<ConvOptions, 'groups'> {
   /** How many filters each input channel has. Default 1. */
   multiplier?: number;

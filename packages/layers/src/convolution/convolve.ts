@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, requireOneOf, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf, requirePositiveCount } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 import { asPlane, byPlane, PADDING_MODES, type PaddingMode, padAxis, take } from './axes.js';
 import { convolvePlanes, type Planar, UNIT_AXIS } from './planar.js';
 import {
@@ -13,6 +14,7 @@ import {
   windowsOf,
 } from './window.js';
 
+/** The options of {@link convolve}. */
 export interface ConvolveOptions {
   /** Default 1. */
   stride?: PerAxis;

@@ -1,5 +1,6 @@
-import { type ForwardContext, type Module, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { type ForwardContext, type Module, ThalwegError } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 import { perAxis, showSize } from './window.js';
 
 /** A network on grids of any size that is large enough. */

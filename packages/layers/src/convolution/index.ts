@@ -6,6 +6,7 @@ export {
   residualConvBlock,
 } from './blocks.js';
 export { type CnnOptions, cnn } from './cnn.js';
+export type { SpatialOptions } from './conv.js';
 export {
   type ConvOptions,
   type ConvTransposeOptions,
@@ -19,5 +20,5 @@ export type { ImageNetwork } from './image-network.js';
 export { averagePool, globalAveragePool, maxPool, type PoolOptions } from './pooling.js';
 export { type ResizeOptions, resize, type UpsampleOptions, upsample } from './resize.js';
 export { type UnetOptions, unet } from './unet.js';
-export type { UnetContext } from './unet-condition.js';
+export type { UnetContext, UnetInputs } from './unet-condition.js';
 export type { Dimensions, Padding, PerAxis } from './window.js';

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Module, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { type Module, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { defineModule } from '../module.js';
 import { asPlane, byPlane } from './axes.js';
 import { explicitPadding, pairOf, UNIT_AXIS } from './planar.js';
@@ -15,6 +16,7 @@ import {
   windowsOf,
 } from './window.js';
 
+/** The options of {@link averagePool} and {@link maxPool}. */
 export interface PoolOptions {
   /** Default 2. */
   dimensions?: Dimensions;

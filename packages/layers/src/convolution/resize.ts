@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Module, requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { type Module, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 import { defineModule } from '../module.js';
 import { SOURCES, take } from './axes.js';
 import {
@@ -12,13 +13,15 @@ import {
   spatialSize,
 } from './window.js';
 
+/** The options of {@link resize}. */
 export interface ResizeOptions {
   /** `linear` is bilinear in two dimensions, and trilinear in three. Default `nearest`. */
   method?: 'nearest' | 'linear';
   /** What `linear` finds beyond the edge. Default `replicate`. */
-  paddingMode?: keyof typeof SOURCES;
+  paddingMode?: 'periodic' | 'reflect' | 'replicate';
 }
 
+/** The options of {@link upsample}. */
 export interface UpsampleOptions extends ResizeOptions {
   /** Default 2. */
   dimensions?: Dimensions;

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireOneOf, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireOneOf } from '@thalweg/core/internal';
 import { byPlane, padAxis, sliceAxis, spreadAxis } from './axes.js';
 import { type Geometry, onSequences } from './convolve.js';
 import { type Planar, spreadPlanes } from './planar.js';

@@ -1,14 +1,7 @@
 // What a U-Net is told besides its input, and how that becomes one vector for each example.
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Conditioning,
-  type ForwardContext,
-  type Key,
-  type Module,
-  requireBoolean,
-  requireCount,
-  ThalwegError,
-} from '@thalweg/core';
+import { type Conditioning, type ForwardContext, type Key, type Module, ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireCount } from '@thalweg/core/internal';
 import { split } from '@thalweg/tensor';
 import { sinusoidalPositions } from '../attention/positions.js';
 import { requireGiven } from '../conditioning/modulation.js';
@@ -17,6 +10,7 @@ import { mlp } from '../mlp.js';
 import { defineModule } from '../module.js';
 import { silu } from '../silu.js';
 
+/** What a U-Net is conditioned on. */
 export interface UnetInputs {
   /** Whether the context has a `time`. Default false. */
   time?: boolean;
@@ -28,6 +22,7 @@ export interface UnetInputs {
   fieldChannels?: number;
 }
 
+/** What a U-Net may read besides its input. */
 export interface UnetContext extends ForwardContext, Pick<Conditioning, 'condition' | 'field'> {
   /** `[batch]`, from 0 to 1. */
   readonly time?: tf.Tensor;

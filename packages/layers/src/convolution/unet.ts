@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, type Module, requireOneOf, requirePositiveCount } from '@thalweg/core';
+import type { Key, Module } from '@thalweg/core';
+import { requireOneOf, requirePositiveCount } from '@thalweg/core/internal';
 import { foldIn } from '@thalweg/tensor';
 import { type ActivationChoice, activationLayer, requireActivation } from '../activations.js';
 import type { ConditionContext } from '../conditioning/modulation.js';
@@ -26,6 +27,7 @@ const BLOCKS = {
   convNext: { build: convNextBlock, kernelSize: 7, activation: 'gelu' },
 } as const;
 
+/** The options of {@link unet}. */
 export interface UnetOptions extends SpatialOptions, UnetInputs {
   key: Key;
   /** Channels. */
@@ -37,7 +39,7 @@ export interface UnetOptions extends SpatialOptions, UnetInputs {
   /** How many blocks a level has on the way down, and again on the way up. Default 1. */
   blocks?: number;
   /** `residualConvBlock` or `convNextBlock`. Default `residual`. */
-  block?: keyof typeof BLOCKS;
+  block?: 'residual' | 'convNext';
   /** Of the blocks, whose default it is. */
   kernelSize?: PerAxis;
   /** Default: the blocks' own. */

@@ -1,7 +1,8 @@
 // Where a sliding window lies along each spatial axis. Convolutions and pooling share it.
 import * as tf from '@tensorflow/tfjs-core';
-import { requireOneOf, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireOneOf } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /** How many spatial axes lie between the batch and the channels. */
 export type Dimensions = 1 | 2 | 3;

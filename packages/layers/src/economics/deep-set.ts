@@ -1,13 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  type Module,
-  requireCount,
-  requireNoOtherOptions,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue, foldIn, requireKey } from '@thalweg/tensor';
+import { type Key, type Module, ThalwegError } from '@thalweg/core';
+import { requireCount, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { foldIn } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { type ActivationChoice, requireActivation } from '../activations.js';
 import { countColumns, probeColumns, sliceColumns } from '../columns.js';
 import { mlp, requireWidths } from '../mlp.js';
@@ -16,6 +11,7 @@ import { childContext, defineModule } from '../module.js';
 /** The widths of an MLP's layers, of which the last is its output; or a module, which the DeepSet then owns. */
 export type DeepSetPart = readonly number[] | Module;
 
+/** The options of {@link deepSet}. */
 export interface DeepSetOptions {
   /** For the parts that are given as widths. */
   key?: Key;

@@ -1,8 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Module, requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { type Module, ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { countColumns } from '../columns.js';
 import { defineModule } from '../module.js';
 
+/** The options of {@link moments}. */
 export interface MomentsOptions {
   /** The highest power. At most 128. */
   order: number;

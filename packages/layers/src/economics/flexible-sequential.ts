@@ -1,13 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  type Module,
-  requireBoolean,
-  requireNoOtherOptions,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { requireKey, split } from '@thalweg/tensor';
+import { type Key, type Module, ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { split } from '@thalweg/tensor';
+import { requireKey } from '@thalweg/tensor/internal';
 import { type ActivationChoice, activationLayer, requireActivation } from '../activations.js';
 import { probeColumns } from '../columns.js';
 import { linear, requireWidth } from '../linear.js';
@@ -15,6 +10,7 @@ import { requireWidths } from '../mlp.js';
 import { childContext, defineModule } from '../module.js';
 import type { RescalingContext } from './rescaling.js';
 
+/** The options of {@link flexibleSequential}. */
 export interface FlexibleSequentialOptions {
   key: Key;
   inputs: number;

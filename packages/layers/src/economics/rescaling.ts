@@ -1,14 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type ForwardContext, type Module, ThalwegError } from '@thalweg/core';
 import {
-  type ForwardContext,
-  type Module,
   requireBoolean,
   requireCount,
   requireNoOtherOptions,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 import { countColumns, sliceColumns } from '../columns.js';
 import { defineModule, type Parts, parameter } from '../module.js';
 
@@ -18,11 +16,13 @@ export interface RescalingContext extends ForwardContext {
   readonly input?: tf.Tensor;
 }
 
+/** The options of {@link rescaleInputs}. */
 export interface RescaleInputsOptions {
   /** The column to divide the others by. Default 0. */
   index?: number;
 }
 
+/** The options of {@link rescaleByInput}. */
 export interface RescaleByInputOptions {
   /** The column of the input to multiply by. Default 0. */
   index?: number;
@@ -30,11 +30,13 @@ export interface RescaleByInputOptions {
   bias?: boolean;
 }
 
+/** The options of {@link scalarExponentialRescaling}. */
 export interface ScalarExponentialRescalingOptions {
   /** The column of the input, such as time, that scales every output. By default column i scales output i. */
   index?: number;
 }
 
+/** The options of {@link diagonalExponentialRescaling}. */
 export interface DiagonalExponentialRescalingOptions {
   /** How many columns the input and the output both have. */
   features: number;

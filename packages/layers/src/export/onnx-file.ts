@@ -11,14 +11,16 @@ export const TYPES = {
   string: { code: 8, pack: undefined },
   bool: { code: 9, pack: (values) => Uint8Array.from(values) },
   float64: { code: 11, pack: (values) => Float64Array.from(values) },
-} satisfies Record<string, { code: number; pack?: (values: ArrayLike<number>) => ArrayBufferView }>;
+} satisfies Record<OnnxType, { code: number; pack?: (values: ArrayLike<number>) => ArrayBufferView }>;
 
-export type OnnxType = keyof typeof TYPES;
+/** The type of an ONNX value's elements. */
+export type OnnxType = 'float32' | 'int32' | 'int64' | 'string' | 'bool' | 'float64';
 
 /** An axis with a name has any length. */
 export type OnnxShape = readonly (number | string)[];
 
-export type Attributes = Readonly<Record<string, number | readonly number[]>>;
+/** The attributes of an ONNX node, by name. */
+export type OnnxAttributes = Readonly<Record<string, number | readonly number[]>>;
 
 const IR_VERSION = 9;
 /** The first in which `Equal` takes strings. */
@@ -60,7 +62,7 @@ export function node(
   operator: string,
   inputs: readonly string[],
   output: string,
-  attributes: Attributes,
+  attributes: OnnxAttributes,
 ): Message {
   const listed = Object.entries(attributes).map(([name, value]) =>
     typeof value === 'number'

@@ -1,4 +1,5 @@
-import { requireOneOf, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireOneOf } from '@thalweg/core/internal';
 import * as file from './onnx-file.js';
 import { type Exportable, type ExportOptions, programOf } from './program.js';
 import { type Program, type RowStep, type Sliding, sizeOf } from './steps.js';
@@ -13,7 +14,7 @@ export interface OnnxGraph {
     shape?: readonly number[],
   ): string;
   /** An operator with one output. Attributes are whole numbers, or lists of them. */
-  node(operator: string, inputs: readonly string[], attributes?: file.Attributes): string;
+  node(operator: string, inputs: readonly string[], attributes?: file.OnnxAttributes): string;
   cast(value: string, type: file.OnnxType): string;
   /** The module's `forward` of `x`, which is float32 `[n, ...inputs]`. */
   apply(module: Exportable, x: string, options?: ExportOptions): string;
@@ -119,7 +120,7 @@ function addProgram(graph: OnnxGraph, program: Program, x: string): string {
 }
 
 /** An empty graph, for a model with steps of your own before or after a module. */
-export function onnxGraph(): OnnxGraph {
+export function createOnnxGraph(): OnnxGraph {
   const parts: file.Message[] = [];
   const taken = new Set<string>();
   function fresh(): string {
@@ -129,10 +130,10 @@ export function onnxGraph(): OnnxGraph {
     return name;
   }
   function addPort(side: 'input' | 'output', name: string, type: file.OnnxType, shape: file.OnnxShape): void {
-    requireType(`onnxGraph.${side}`, { type });
+    requireType(`createOnnxGraph.${side}`, { type });
     if (typeof name !== 'string' || name === '' || taken.has(name)) {
       throw new ThalwegError(
-        `onnxGraph.${side}: expected a name that is not yet taken, got ${JSON.stringify(name)}.`,
+        `createOnnxGraph.${side}: expected a name that is not yet taken, got ${JSON.stringify(name)}.`,
       );
     }
     taken.add(name);
@@ -142,17 +143,17 @@ export function onnxGraph(): OnnxGraph {
     operator: string,
     inputs: readonly string[],
     output: string,
-    attributes: file.Attributes,
+    attributes: file.OnnxAttributes,
   ): string {
     const unknown = inputs.find((input) => !taken.has(input));
     if (unknown !== undefined) {
       throw new ThalwegError(
-        `onnxGraph: ${operator} reads ${JSON.stringify(unknown)}, which is no value of this graph.`,
+        `createOnnxGraph: ${operator} reads ${JSON.stringify(unknown)}, which is no value of this graph.`,
       );
     }
     if (!Object.values(attributes).flat().every(Number.isSafeInteger)) {
       throw new ThalwegError(
-        `onnxGraph: the attributes of ${operator} must be whole numbers, got ${JSON.stringify(attributes)}.`,
+        `createOnnxGraph: the attributes of ${operator} must be whole numbers, got ${JSON.stringify(attributes)}.`,
       );
     }
     parts.push(file.node(operator, inputs, output, attributes));
@@ -165,10 +166,10 @@ export function onnxGraph(): OnnxGraph {
       return name;
     },
     constant(type, values, shape = [values.length]) {
-      requireType('onnxGraph.constant', { type });
+      requireType('createOnnxGraph.constant', { type });
       if (values.length !== sizeOf(shape)) {
         throw new ThalwegError(
-          `onnxGraph.constant: ${values.length} values do not fill the shape [${shape.join(', ')}].`,
+          `createOnnxGraph.constant: ${values.length} values do not fill the shape [${shape.join(', ')}].`,
         );
       }
       const name = fresh();
@@ -177,10 +178,11 @@ export function onnxGraph(): OnnxGraph {
     },
     node: (operator, inputs, attributes = {}) => addNode(operator, inputs, fresh(), attributes),
     cast(value, type) {
-      requireType('onnxGraph.cast', { type });
+      requireType('createOnnxGraph.cast', { type });
       return graph.node('Cast', [value], { to: file.TYPES[type].code });
     },
-    apply: (module, x, options = {}) => addProgram(graph, programOf('onnxGraph.apply', module, options), x),
+    apply: (module, x, options = {}) =>
+      addProgram(graph, programOf('createOnnxGraph.apply', module, options), x),
     output(name, type, shape, value) {
       addPort('output', name, type, shape);
       addNode('Identity', [value], name, {});
@@ -194,7 +196,7 @@ export function onnxGraph(): OnnxGraph {
 export function exportOnnx(module: Exportable, options: ExportOptions = {}): Uint8Array {
   const program = programOf('exportOnnx', module, options);
   const shapeOf = ({ shape }: RowStep): file.OnnxShape => ['rows', ...shape.slice(1)];
-  const graph = onnxGraph();
+  const graph = createOnnxGraph();
   const x = graph.input('x', 'float32', shapeOf(program[0]));
   graph.output('y', 'float32', shapeOf(program[program.length - 1]), addProgram(graph, program, x));
   return graph.encode();

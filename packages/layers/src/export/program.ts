@@ -1,11 +1,6 @@
 // A module is run on two rows and on three. What differs between the runs shows which axes count rows.
-import {
-  type Module,
-  requireFunction,
-  requireNoOtherOptions,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+import { type Module, ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { record } from './record.js';
 import { type Program, type RowStep, type Step, sizeOf } from './steps.js';
 
@@ -14,6 +9,7 @@ export interface Exportable extends Pick<Module, 'forward'> {
   readonly inputs?: number;
 }
 
+/** The options of {@link exportJavaScript} and {@link exportOnnx}. */
 export interface ExportOptions {
   /** The width of a row, or its shape, such as `[28, 28, 1]`. Default: the module's own `inputs`, which KANs have. */
   inputs?: number | readonly number[];

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { describeValue, type KernelCall, observeKernels, scoped } from '@thalweg/tensor';
+import { scoped } from '@thalweg/tensor';
+import { describeValue, type KernelCall, observeKernels } from '@thalweg/tensor/internal';
 import type { Call, Value } from './call.js';
 import { KERNELS } from './kernels.js';
 import type { Operation, Step } from './steps.js';

@@ -1,7 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, requireFinite, ThalwegError } from '@thalweg/core';
+import { type Key, ThalwegError } from '@thalweg/core';
+import { requireFinite } from '@thalweg/core/internal';
 import type { Range } from '@thalweg/plot';
-import { describeValue, uniform } from '@thalweg/tensor';
+import { uniform } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /** A range for some of the state variables. */
 export type Domain<State extends string = string> = Readonly<Partial<Record<State, Range>>>;

@@ -4,6 +4,6 @@ export {
   type LearnableVariableOptions,
   learnableVariable,
 } from './learnable-variable.js';
-export type { QuantityName } from './names.js';
-export type { StateColumns } from './source.js';
+export type { ExpectedQuantity, QuantityName, SpellsStates } from './names.js';
+export type { StateColumns, VariableSource } from './source.js';
 export { type VariablePlotOptions, variablePlot } from './variable-plot.js';

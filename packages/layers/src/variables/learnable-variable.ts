@@ -1,23 +1,18 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type ForwardContext,
-  type Key,
-  type Module,
-  requireBoolean,
-  requireFunction,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue, jacobian, requireKey, scoped } from '@thalweg/tensor';
+import { type ForwardContext, type Key, type Module, ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireFunction, requirePositiveCount } from '@thalweg/core/internal';
+import { jacobian, scoped } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { sliceColumns } from '../columns.js';
 import { defineModule } from '../module.js';
 import { checkedDomain, type Domain, drawPoints, extentsOf, type Region, toUnitBox } from './domain.js';
 import { parseQuantity, type QuantityName, requireNames } from './names.js';
 import { partials } from './partials.js';
-import { resolveSource, type Source, type StateColumns } from './source.js';
+import { resolveSource, type StateColumns, type VariableSource } from './source.js';
 
+/** The options of {@link learnableVariable}. */
 export interface LearnableVariableOptions<Name extends string, State extends string>
-  extends Source<NoInfer<State>> {
+  extends VariableSource<NoInfer<State>> {
   name: Name;
   /** The name of each column of the points. */
   states: readonly State[];

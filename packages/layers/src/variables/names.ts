@@ -1,12 +1,13 @@
 import { ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /** `true` if `Text` is one or more state variables end to end, and otherwise `never`. */
-type Spells<Text extends string, State extends string> = Text extends State
+export type SpellsStates<Text extends string, State extends string> = Text extends State
   ? true
-  : { [First in State]: Text extends `${First}${infer Rest}` ? Spells<Rest, State> : never }[State];
+  : { [First in State]: Text extends `${First}${infer Rest}` ? SpellsStates<Rest, State> : never }[State];
 
-type Expected<Name extends string, State extends string> = Name | State | `${Name}_${State}`;
+/** The names that a type error offers in place of a wrong one. */
+export type ExpectedQuantity<Name extends string, State extends string> = Name | State | `${Name}_${State}`;
 
 /**
  * `Given`, if it is the variable `Name`, one of its state variables, or one of its derivatives, such as `qa_et`. Names
@@ -20,10 +21,10 @@ export type QuantityName<Given extends string, Name extends string, State extend
   : Given extends Name | State
     ? Given
     : Given extends `${Name}_${infer Text}`
-      ? true extends Spells<Text, State>
+      ? true extends SpellsStates<Text, State>
         ? Given
-        : Expected<Name, State>
-      : Expected<Name, State>;
+        : ExpectedQuantity<Name, State>
+      : ExpectedQuantity<Name, State>;
 
 /** A column of the points, or a derivative by the columns `by`, in ascending order. With none, it is the value. */
 export type Quantity = { readonly column: number } | { readonly by: readonly number[] };

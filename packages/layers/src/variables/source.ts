@@ -1,13 +1,7 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  type Module,
-  requireFunction,
-  requireNoOtherOptions,
-  requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { requireKey } from '@thalweg/tensor';
+import { type Key, type Module, ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { requireKey } from '@thalweg/tensor/internal';
 import { probeColumns } from '../columns.js';
 import { type MlpOptions, mlp } from '../mlp.js';
 
@@ -15,7 +9,7 @@ import { type MlpOptions, mlp } from '../mlp.js';
 export type StateColumns<State extends string> = Readonly<Record<State, tf.Tensor>>;
 
 /** What a variable is computed by. Give one of `key`, `network` and `fixed`. */
-export interface Source<State extends string> {
+export interface VariableSource<State extends string> {
   /** Makes the variable an MLP. */
   key?: Key;
   /** The widths of that MLP. Default four layers of 30. */
@@ -38,7 +32,7 @@ function namesGiven(options: object): string[] {
 export function resolveSource<State extends string>(
   caller: string,
   inputs: number,
-  { key, hidden, activation, network, fixed, outputs, ...rest }: Source<State>,
+  { key, hidden, activation, network, fixed, outputs, ...rest }: VariableSource<State>,
 ): { network?: Module; outputs: number } {
   requireNoOtherOptions(caller, rest);
   if (outputs !== undefined) requirePositiveCount(caller, { outputs });

@@ -1,11 +1,14 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireCount, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireCount, requireNoOtherOptions } from '@thalweg/core/internal';
 import { densityPlot, type Figure, linePlot, type Range } from '@thalweg/plot';
-import { describeValue, scoped } from '@thalweg/tensor';
+import { scoped } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { extentsOf, type Region } from './domain.js';
 import type { LearnableVariable } from './learnable-variable.js';
 import { parseQuantity, type QuantityName } from './names.js';
 
+/** The options of {@link variablePlot}. */
 export interface VariablePlotOptions<Given extends string, Name extends string, State extends string> {
   /** The variable or one of its derivatives, by name. Default the variable. */
   quantity?: QuantityName<Given, Name, State>;

@@ -1,7 +1,7 @@
-import { riverNetwork } from '../../src/index.js';
+import { createRiverNetwork } from '../../src/index.js';
 
 /** Two trees, listed in no useful order: a and b join in c, which joins d in e; and f is alone. */
-export const basin = riverNetwork({
+export const basin = createRiverNetwork({
   ids: ['e', 'a', 'f', 'c', 'd', 'b'],
   downstream: [0, 'c', null, 'e', 'e', 'c'],
 });

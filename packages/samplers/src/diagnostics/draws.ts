@@ -1,11 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 
-type Nested = ArrayLike<number> | readonly Nested[];
+/** Numbers, in arrays of any depth. */
+export type NestedDraws = ArrayLike<number> | readonly NestedDraws[];
 
 /** `[chains, draws, ...event]`, as a tensor or as nested arrays, of which the innermost may be typed. */
-export type Draws = tf.Tensor | readonly Nested[];
+export type Draws = tf.Tensor | readonly NestedDraws[];
 
 /** The draws of one coordinate: an array for each chain, all of one length. */
 export type Chains = readonly Float64Array[];

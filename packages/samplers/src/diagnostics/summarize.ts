@@ -1,15 +1,18 @@
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 import { type Draws, readDraws } from './draws.js';
 import { bulkEssOf, mcseOf, tailEssOf } from './effective-size.js';
 import { rHatOf } from './r-hat.js';
 import { mean, pooled, quantile, variance } from './statistics.js';
 
+/** The options of {@link summarize}. */
 export interface SummarizeOptions {
   /** One for each coordinate. Default `x[0]`, `x[1]` and so on, with an index for each axis of the event. */
   names?: readonly string[];
 }
 
+/** The statistics and diagnostics of one coordinate of some draws. */
 export interface CoordinateSummary {
   readonly name: string;
   readonly mean: number;

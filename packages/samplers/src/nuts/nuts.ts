@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Energy, requirePositiveCount, type Sampler, ThalwegError } from '@thalweg/core';
+import { type Energy, type Sampler, ThalwegError } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
 import { leapfrog } from '@thalweg/integrators';
 import { split } from '@thalweg/tensor';
 import { asRows, increment, type Point, pointsOf } from '../chains.js';
@@ -15,7 +16,7 @@ export interface NutsOptions extends TuningOptions {
   maxDepth?: number;
 }
 
-export interface NutsState extends Point, Tuning {}
+interface NutsState extends Point, Tuning {}
 
 const DEEPEST = 20;
 
@@ -23,7 +24,7 @@ const DEEPEST = 20;
  * The No-U-Turn sampler: Hamiltonian Monte Carlo that doubles its path until the ends turn towards each other, and
  * draws a point of it in proportion to exp(−H). `sample` warms it up for 1,000 steps unless told otherwise.
  */
-export function nuts(energy: Energy, options: NutsOptions = {}): Sampler<NutsState> {
+export function nuts(energy: Energy, options: NutsOptions = {}): Sampler {
   const { maxDepth = 10, ...rest } = options;
   requirePositiveCount('nuts', { maxDepth });
   if (maxDepth > DEEPEST) {

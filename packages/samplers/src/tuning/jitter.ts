@@ -1,8 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, requireFraction } from '@thalweg/core';
+import type { Key } from '@thalweg/core';
+import { requireFraction } from '@thalweg/core/internal';
 import { uniform } from '@thalweg/tensor';
 import type { Tuning } from './tuner.js';
 
+/** How much a sampler's step size varies from step to step. */
 export interface JitterOptions {
   /**
    * Each transition multiplies the step size by a draw from 1 ± this. Default 0 for a step size that is used as

@@ -1,15 +1,10 @@
 // The mass matrix M of a sampler, over the d coordinates of a flattened event.
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type Key,
-  type MatrixLike,
-  requirePositive,
-  ThalwegError,
-  toArrays,
-  type VectorLike,
-} from '@thalweg/core';
-import { describeValue, normal } from '@thalweg/tensor';
+import { type Key, type MatrixLike, ThalwegError, type VectorLike } from '@thalweg/core';
+import { requirePositive, toArrays } from '@thalweg/core/internal';
+import { normal } from '@thalweg/tensor';
 import { cholesky, solveTriangular } from '@thalweg/tensor/float64';
+import { describeValue } from '@thalweg/tensor/internal';
 import { asRows, dot } from '../chains.js';
 
 /** M⁻¹, which should be near the target's covariance: one number for all coordinates, a diagonal, or a matrix. */

@@ -2,22 +2,20 @@ import * as tf from '@tensorflow/tfjs-core';
 import {
   type ChainState,
   type NamedTensors,
-  requireFinite,
-  requireNoOtherOptions,
-  requireOneOf,
-  requirePositive,
   ThalwegError,
   type Transition,
   type Tunable,
   type WarmupProgress,
 } from '@thalweg/core';
-import { tunable } from '@thalweg/tensor';
+import { requireFinite, requireNoOtherOptions, requireOneOf, requirePositive } from '@thalweg/core/internal';
+import { tunable } from '@thalweg/tensor/internal';
 import { counter, dimensionOf } from '../chains.js';
 import { givenMass, type InverseMass } from './mass.js';
 import { adaptInWindows, openWindow, SHORTEST_WINDOWED, type Windowed } from './windows.js';
 
 const MASS_FORMS = ['none', 'diagonal', 'dense'] as const;
 
+/** A sampler's step size and mass, and how warm-up tunes them. */
 export interface TuningOptions {
   /** h, or with warm-up where its tuning starts. */
   stepSize?: Tunable;
@@ -26,7 +24,7 @@ export interface TuningOptions {
   /** Over the coordinates of the flattened event. Default the identity. */
   inverseMass?: InverseMass;
   /** The mass that warm-up estimates. Default `diagonal` for `hmc` and `nuts` without an `inverseMass`, else `none`. */
-  adaptMass?: (typeof MASS_FORMS)[number];
+  adaptMass?: 'none' | 'diagonal' | 'dense';
 }
 
 /** The part of a sampler's state that all chains share. */

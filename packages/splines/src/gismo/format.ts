@@ -1,4 +1,5 @@
-import { requireCount, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireCount, requireNoOtherOptions } from '@thalweg/core/internal';
 import { show } from '../checks.js';
 import { checkedSpline } from '../spline.js';
 import {

@@ -11,6 +11,7 @@ export interface GismoPatch {
   readonly label?: string;
 }
 
+/** One side of one patch. */
 export interface PatchSide {
   /** A place in the file's `patches`. */
   readonly patch: number;
@@ -28,6 +29,7 @@ export interface PatchInterface {
   readonly aligned: readonly boolean[];
 }
 
+/** Sides of patches that lie on the outer boundary. */
 export interface PatchBoundary {
   readonly name?: string;
   readonly sides: readonly PatchSide[];
@@ -43,6 +45,7 @@ export interface MultiPatch {
   readonly boundaries: readonly PatchBoundary[];
 }
 
+/** The contents of a G+Smo XML file. */
 export interface GismoFile {
   readonly patches: readonly GismoPatch[];
   readonly multiPatches?: readonly MultiPatch[];

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 import type { SplineBasis } from '../basis.js';
 import { derivativeOrders, type EvaluateOptions, quotientRule } from '../derivatives.js';
 import { coefficientCount, liveOffsets, requireBases, strides } from '../spline.js';

@@ -4,6 +4,7 @@ import type { EvaluateOptions } from '../derivatives.js';
 import { checkedSpline, type Spline } from '../spline.js';
 import { applyAs } from './apply.js';
 
+/** A spline whose coefficients can be trained. */
 export interface SplineModule extends Module {
   /** Maps points `[..., directions]` to the spline, or one of its derivatives, `[..., width]`. */
   forward(points: tf.Tensor, options?: EvaluateOptions & ForwardContext): tf.Tensor;

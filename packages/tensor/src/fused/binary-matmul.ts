@@ -1,6 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { BINARY_PRODUCT_KERNEL, canFuse } from '@thalweg/engine';
+
+import { BINARY_PRODUCT_KERNEL, canFuse } from '@thalweg/engine/internal';
+
 import { describe } from '../gradients/describe.js';
 import { runKernel } from '../gradients/rules/rule.js';
 import { isTensor } from '../tree.js';

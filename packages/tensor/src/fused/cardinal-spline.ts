@@ -1,7 +1,10 @@
 // B-splines on even knots are shifts of one function, so they need no recursion.
 import * as tf from '@tensorflow/tfjs-core';
-import { requireCount, requireFinite, ThalwegError } from '@thalweg/core';
-import { CUBIC_SPLINE_KERNEL, type CubicSplineAttrs, canFuse } from '@thalweg/engine';
+
+import { ThalwegError } from '@thalweg/core';
+import { requireCount, requireFinite } from '@thalweg/core/internal';
+import { CUBIC_SPLINE_KERNEL, type CubicSplineAttrs, canFuse } from '@thalweg/engine/internal';
+
 import { describe } from '../gradients/describe.js';
 import { runKernel } from '../gradients/rules/rule.js';
 import { isRecording } from '../gradients/tape.js';

@@ -1,6 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { canFuse, MAX_NEAREST_DIMENSIONS, NEAREST_KERNEL } from '@thalweg/engine';
+
+import { canFuse, MAX_NEAREST_DIMENSIONS, NEAREST_KERNEL } from '@thalweg/engine/internal';
+
 import { describe } from '../gradients/describe.js';
 import { runKernel } from '../gradients/rules/rule.js';
 import { withoutGradient } from '../gradients/tape.js';

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireCount } from '@thalweg/core/internal';
 import { describe } from '../gradients/describe.js';
 
 /** Refuses anything but a float32 tensor of this shape. A name stands for an axis of any length. */

@@ -1,6 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions } from '@thalweg/core';
-import { canFuse, MAX_SPLINE_DEGREE, SPLINE_KERNELS, type SplineAttrs } from '@thalweg/engine';
+
+import { requireNoOtherOptions } from '@thalweg/core/internal';
+import { canFuse, MAX_SPLINE_DEGREE, SPLINE_KERNELS, type SplineAttrs } from '@thalweg/engine/internal';
+
 import { runKernel } from '../gradients/rules/rule.js';
 import { checkedBasisSize, requireShape, splineBasis } from './spline-basis.js';
 

@@ -1,6 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireNoOtherOptions, requireOneOf, requirePositiveCount, ThalwegError } from '@thalweg/core';
-import { canFuse, TREE_FILTER_KERNELS, type TreeFilterAttrs } from '@thalweg/engine';
+
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf, requirePositiveCount } from '@thalweg/core/internal';
+import { canFuse, TREE_FILTER_KERNELS, type TreeFilterAttrs } from '@thalweg/engine/internal';
+
 import { describe } from '../gradients/describe.js';
 import { runKernel } from '../gradients/rules/rule.js';
 import { scoped, tapeState } from '../gradients/tape.js';
@@ -23,14 +26,19 @@ export interface FilterTreeOptions {
   at?: 'start' | 'end';
 }
 
-export interface Filtered {
+export interface FilterTreeResult {
   /** Shaped like the sources. */
   readonly sums: tf.Tensor;
   /** y after the last step. */
   readonly last: tf.Tensor;
 }
 
-type Run = (parents: tf.Tensor, filter: TreeFilter, sources: tf.Tensor, attrs: TreeFilterAttrs) => Filtered;
+type Run = (
+  parents: tf.Tensor,
+  filter: TreeFilter,
+  sources: tf.Tensor,
+  attrs: TreeFilterAttrs,
+) => FilterTreeResult;
 
 /** The kernel holds about this many steps of every node at once. */
 const PIECE_STEPS = 256;
@@ -88,7 +96,7 @@ export function filterTree(
   filter: TreeFilter,
   sources: tf.Tensor,
   { hold = 1, at = 'end', ...rest }: FilterTreeOptions = {},
-): Filtered {
+): FilterTreeResult {
   requireNoOtherOptions('filterTree', rest);
   requirePositiveCount('filterTree', { hold });
   requireOneOf(['start', 'end'])('filterTree', { at });

@@ -1,6 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireBoolean, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { canFuse, TREE_KERNEL } from '@thalweg/engine';
+
+import { ThalwegError } from '@thalweg/core';
+import { requireBoolean, requireNoOtherOptions } from '@thalweg/core/internal';
+import { canFuse, TREE_KERNEL } from '@thalweg/engine/internal';
+
 import { describe } from '../gradients/describe.js';
 import { runKernel } from '../gradients/rules/rule.js';
 import { isTensor } from '../tree.js';

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFunction, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction } from '@thalweg/core/internal';
 import { isTensor } from '../tree.js';
 import { describe } from './describe.js';
 import {

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import type { LoopResults } from '@thalweg/engine';
+import type { LoopResults } from '@thalweg/engine/internal';
 import { whileLoop } from '../loops.js';
 import { backpropagate, type Seed } from './backpropagate.js';
 import { record } from './record.js';

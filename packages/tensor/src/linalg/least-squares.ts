@@ -1,8 +1,9 @@
-import { requireFraction, requireNonNegative, requireNoOtherOptions } from '@thalweg/core';
+import { requireFraction, requireNonNegative, requireNoOtherOptions } from '@thalweg/core/internal';
 import { type Matrix, requireMatrix, requireRightHandSides, transposed, widthOf } from './matrix.js';
 import { pivotedQr, type Qr } from './qr.js';
 import { substitute } from './triangular.js';
 
+/** The options of {@link leastSquares}. */
 export interface LeastSquaresOptions {
   /** The weight λ of the penalty ‖X‖². Default 0. */
   ridge?: number;

@@ -1,6 +1,8 @@
-import { requireNoOtherOptions, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { type Matrix, requireRightHandSides, requireSquare, subtractMultiple } from './matrix.js';
 
+/** The options of {@link solveTriangular}. */
 export interface TriangularOptions {
   /** Whether T is the lower triangle of the matrix, or the upper one. The other is not used. Default true. */
   lower?: boolean;

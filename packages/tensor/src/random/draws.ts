@@ -1,6 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, requireCount, requireFraction, ThalwegError } from '@thalweg/core';
-import { canFuse, DRAW_KERNEL, type DrawAttrs, hostCall } from '@thalweg/engine';
+
+import { type Key, ThalwegError } from '@thalweg/core';
+import { requireCount, requireFraction } from '@thalweg/core/internal';
+import { hostCall } from '@thalweg/engine';
+import { canFuse, DRAW_KERNEL, type DrawAttrs } from '@thalweg/engine/internal';
+
 import { describe } from '../gradients/describe.js';
 import { isTensor } from '../tree.js';
 import { keyToTensor, requireKey } from './key.js';

@@ -1,6 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, requireCount, ThalwegError } from '@thalweg/core';
-import { FOLD_IN_KERNEL, isTracing } from '@thalweg/engine';
+import { type Key, ThalwegError } from '@thalweg/core';
+import { requireCount } from '@thalweg/core/internal';
+import { isTracing } from '@thalweg/engine';
+import { FOLD_IN_KERNEL } from '@thalweg/engine/internal';
 import { describe } from '../gradients/describe.js';
 import { isTensor } from '../tree.js';
 import { deriveKey } from './threefry.js';

@@ -1,6 +1,6 @@
 // The generator in plain JavaScript. Its draws equal those of the engine's kernels/simd/generators.h bit for bit,
 // so every step of the float arithmetic is rounded to float32 in the same order as there.
-import type { DrawAttrs } from '@thalweg/engine';
+import type { DrawAttrs } from '@thalweg/engine/internal';
 
 type Pair = readonly [number, number];
 

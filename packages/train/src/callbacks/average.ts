@@ -1,7 +1,9 @@
-import { type Module, requireCount, requireFraction, requireNoOtherOptions } from '@thalweg/core';
+import type { Module } from '@thalweg/core';
+import { requireCount, requireFraction, requireNoOtherOptions } from '@thalweg/core/internal';
 import { assignWeights, mapValues, readWeights, type Weights } from '../snapshot.js';
 import type { Callback } from './callback.js';
 
+/** The options of {@link averageWeights}. */
 export interface AverageWeightsOptions {
   /** Below 1, an exponential moving average. Default 1: every step counts alike. */
   decay?: number;
@@ -9,12 +11,14 @@ export interface AverageWeightsOptions {
   afterStep?: number;
 }
 
-interface AverageState {
+/** What {@link averageWeights} keeps in a checkpoint. */
+export interface AverageState {
   /** Σ decayᵏ over the steps so far. */
   readonly mass: number;
   readonly means: Readonly<Record<string, Float64Array>>;
 }
 
+/** A callback that averages the weights as training goes. */
 export interface WeightAverage extends Callback<AverageState> {
   /** Runs a synchronous `body`, such as a validation, with the average in place of the parameters' values. */
   apply<Result>(body: () => Result): Result;

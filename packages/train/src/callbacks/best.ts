@@ -1,29 +1,32 @@
-import { requirePositiveCount } from '@thalweg/core';
+import { requirePositiveCount } from '@thalweg/core/internal';
 import { assignWeights, readWeights, type Weights } from '../snapshot.js';
 import type { WeightAverage } from './average.js';
 import type { Callback, Measures, TrainerControls } from './callback.js';
 import { costOf, type MonitorOptions } from './monitor.js';
 
+/** The options of {@link bestCheckpoints}. */
 export interface BestCheckpointsOptions extends MonitorOptions {
   /** Default 1. */
-  count?: number;
+  keep?: number;
 }
 
-interface Ranked {
+/** A step, and the cost of its validation. */
+export interface RankedStep {
   readonly step: number;
   readonly cost: number;
 }
 
-export interface BestCheckpoints extends Callback<readonly Ranked[]> {
+/** A callback that spares the checkpoints of the best validations. */
+export interface BestCheckpoints extends Callback<readonly RankedStep[]> {
   /** The best first. */
   retained(): readonly number[];
 }
 
-/** Saves a checkpoint at each of the `count` best validations, and spares these when older ones are removed. */
-export function bestCheckpoints({ count = 1, ...rest }: BestCheckpointsOptions = {}): BestCheckpoints {
-  requirePositiveCount('bestCheckpoints', { count });
+/** Saves a checkpoint at each of the `keep` best validations, and spares these when older ones are removed. */
+export function bestCheckpoints({ keep = 1, ...rest }: BestCheckpointsOptions = {}): BestCheckpoints {
+  requirePositiveCount('bestCheckpoints', { keep });
   const cost = costOf('bestCheckpoints', rest);
-  let ranking: readonly Ranked[] = [];
+  let ranking: readonly RankedStep[] = [];
   return {
     name: 'bestCheckpoints',
     after: 'validation',
@@ -32,7 +35,7 @@ export function bestCheckpoints({ count = 1, ...rest }: BestCheckpointsOptions =
       ranking = [...ranking, { step, cost: cost(values) }]
         .filter((entry) => entry.cost < Number.POSITIVE_INFINITY)
         .sort((a, b) => a.cost - b.cost)
-        .slice(0, count);
+        .slice(0, keep);
     },
     retained: () => ranking.map(({ step }) => step),
     snapshot: () => ranking,
@@ -42,6 +45,7 @@ export function bestCheckpoints({ count = 1, ...rest }: BestCheckpointsOptions =
   };
 }
 
+/** The options of {@link bestWeights}. */
 export interface BestWeightsOptions extends MonitorOptions {
   /** The measures of the untrained weights, which are then kept unless training beats them. */
   baseline?: Measures;
@@ -49,6 +53,7 @@ export interface BestWeightsOptions extends MonitorOptions {
   average?: WeightAverage;
 }
 
+/** The step with the best validation, and its weights. */
 export interface BestStep {
   readonly step: number;
   /** The watched value, negated if it should rise. */
@@ -57,6 +62,7 @@ export interface BestStep {
   readonly weights: Weights;
 }
 
+/** A callback that keeps the weights of the best validation. */
 export interface BestWeights extends Callback<BestStep | undefined> {
   /** Undefined until there is a baseline or a finite validation. */
   readonly best: BestStep | undefined;

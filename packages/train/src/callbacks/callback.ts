@@ -3,8 +3,10 @@ import type { Trainer } from '../trainer.js';
 /** What a callback may do with the trainer: all but take steps. */
 export type TrainerControls = Omit<Trainer, 'step' | 'stepThrough' | keyof Disposable | 'dispose'>;
 
+/** The results of a validation, by name. */
 export type Measures = Readonly<Record<string, number>>;
 
+/** What a callback is told after a step. */
 export interface StepEvent {
   readonly trainer: TrainerControls;
   /** How many steps are done, this one included. */

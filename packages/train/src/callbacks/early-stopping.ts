@@ -1,6 +1,7 @@
 import type { Callback } from './callback.js';
 import { createPatience, type PatienceOptions } from './monitor.js';
 
+/** The options of {@link earlyStopping}. */
 export type EarlyStoppingOptions = PatienceOptions;
 
 /** Ends the fit after `patience` validations in a row without improvement. */

@@ -1,6 +1,8 @@
-import { requireNonNegative, requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNonNegative, requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import type { StepEvent } from './callback.js';
 
+/** Which measure of a validation to watch. */
 export interface MonitorOptions {
   /** The value to watch at each validation. Default `validationLoss`. */
   monitor?: string;
@@ -8,6 +10,7 @@ export interface MonitorOptions {
   mode?: 'min' | 'max';
 }
 
+/** How long to wait for a measure to improve. */
 export interface PatienceOptions extends MonitorOptions {
   /** How many validations in a row may pass without improvement, the last included. */
   patience: number;

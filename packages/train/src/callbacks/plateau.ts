@@ -1,7 +1,8 @@
-import { requireFraction, requirePositive } from '@thalweg/core';
+import { requireFraction, requirePositive } from '@thalweg/core/internal';
 import type { Callback } from './callback.js';
 import { createPatience, type PatienceOptions } from './monitor.js';
 
+/** The options of {@link reduceOnPlateau}. */
 export interface ReduceOnPlateauOptions extends PatienceOptions {
   /** Default 0.1. */
   factor?: number;

@@ -1,6 +1,7 @@
-import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import type { Callback } from './callback.js';
 
+/** The options of {@link resetOptimizer}. */
 export interface ResetOptimizerOptions {
   /** The last step of pre-training. */
   afterStep: number;

@@ -1,7 +1,9 @@
-import { requireFunction, requireNoOtherOptions, requirePositiveCount, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { isRecord } from '../snapshot.js';
 import type { Callback, Measures } from './callback.js';
 
+/** The options of {@link validation}. */
 export interface ValidationOptions {
   /** Steps between validations. The last step is validated too. */
   every: number;

@@ -1,13 +1,14 @@
+import { ThalwegError } from '@thalweg/core';
 import {
   requireCount,
   requireFunction,
   requireNoOtherOptions,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { decodeCheckpoint, encodeCheckpoint, NewerFormatError } from './file.js';
 import type { CheckpointStore } from './store.js';
 
+/** The options of {@link createCheckpoints}. */
 export interface CheckpointsOptions {
   /** How many of the newest to keep. With 1 there is none to fall back on. Default 5. */
   keep?: number;

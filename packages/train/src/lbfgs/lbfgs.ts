@@ -1,20 +1,21 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Module, ThalwegError } from '@thalweg/core';
 import {
-  type Module,
   requireCount,
   requireFunction,
   requireNonNegative,
   requireNoOtherOptions,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
-import { compile, describeValue, scoped, valueAndGrad } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { compile, scoped, valueAndGrad } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { assign, concatenate } from '../flat-vector.js';
 import { trainable } from '../trainable.js';
 import { takingTurns } from '../turns.js';
 import { descent, type Point } from './descent.js';
 import { largestMagnitude } from './vectors.js';
 
+/** Where L-BFGS is after a step. */
 export interface LbfgsReport {
   /** How many steps are done. */
   readonly step: number;
@@ -23,11 +24,13 @@ export interface LbfgsReport {
   readonly evaluations: number;
 }
 
+/** Where L-BFGS ended, and why. */
 export interface LbfgsResult extends LbfgsReport {
   /** The limit that was reached, or `stalled` if no lower loss can be found in float32. */
   readonly stopReason: 'gradientTolerance' | 'lossTolerance' | 'steps' | 'stalled';
 }
 
+/** The options of {@link lbfgs}. */
 export interface LbfgsOptions {
   /** The variables to change. Those that are not `trainable` are left alone. */
   parameters: Module['parameters'];

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Module, type NamedTensors, ThalwegError } from '@thalweg/core';
-import { compile, describeValue, flatten, grad, mapTree, scan, scoped } from '@thalweg/tensor';
+import { compile, flatten, grad, mapTree, scan, scoped } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { largestMagnitude } from '../lbfgs/vectors.js';
 
 /** Jᵀu, as one vector. */

@@ -1,15 +1,14 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Module, type NamedTensors, ThalwegError } from '@thalweg/core';
 import {
-  type Module,
-  type NamedTensors,
   requireCount,
   requireFunction,
   requireNonNegative,
   requireNoOtherOptions,
   requirePositive,
-  ThalwegError,
-} from '@thalweg/core';
-import { compile, describeValue, scoped } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { compile, scoped } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import { assign, concatenate } from '../flat-vector.js';
 import { largestMagnitude } from '../lbfgs/vectors.js';
 import { trainable } from '../trainable.js';
@@ -18,6 +17,7 @@ import { descend, largestCurvature, type Point } from './descent.js';
 import { automaticJacobian, givenJacobian, requireRowWise, rowCount, rowWiseJacobian } from './jacobian.js';
 import { normalEquations } from './normal-equations.js';
 
+/** Where Levenberg–Marquardt is after a step. */
 export interface LevenbergMarquardtReport {
   /** How many steps are done. */
   readonly step: number;
@@ -27,11 +27,13 @@ export interface LevenbergMarquardtReport {
   readonly evaluations: number;
 }
 
+/** Where Levenberg–Marquardt ended, and why. */
 export interface LevenbergMarquardtResult extends LevenbergMarquardtReport {
   /** The limit that was reached, or `stalled` if no lower loss can be found in float32. */
   readonly stopReason: 'targetLoss' | 'gradientTolerance' | 'lossTolerance' | 'steps' | 'stalled';
 }
 
+/** The options of {@link levenbergMarquardt}. */
 export interface LevenbergMarquardtOptions<Data = undefined> {
   /** The variables to change. Those that are not `trainable` are left alone. */
   parameters: Module['parameters'];

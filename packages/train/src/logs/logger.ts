@@ -1,5 +1,6 @@
-import { requireCount, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireCount } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 
 /** Numbers by name, such as `{ loss: 0.3 }`. */
 export type LoggedValues = Readonly<Record<string, number>>;
@@ -11,6 +12,7 @@ export interface Logger {
   close(): Promise<void>;
 }
 
+/** The options of every logger. */
 export interface LoggerOptions {
   /** Told, once at most, that values could not be recorded. Default `console.warn`. */
   onNotice?: (message: string) => void;

@@ -1,5 +1,5 @@
 import { ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { describeValue } from '@thalweg/tensor/internal';
 import type { LoggedValues } from './logger.js';
 
 /** Settings or labels of a run. */

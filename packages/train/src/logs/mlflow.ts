@@ -1,15 +1,16 @@
+import { ThalwegError } from '@thalweg/core';
 import {
   requireFunction,
   requireNoOtherOptions,
   requireOneOf,
   requirePositive,
-  ThalwegError,
-} from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+} from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 import { firstOnly, type Logger, type LoggerOptions, requireEntry } from './logger.js';
 import { fieldBatches, LIMITS, type Metric, type MlflowFields, metricsOf } from './mlflow-batches.js';
 import { mlflowClient, Refusal } from './mlflow-client.js';
 
+/** The options of {@link mlflowLogger}. */
 export interface MlflowOptions extends LoggerOptions {
   /** The tracking server. There is no default. A user and a password in it are sent as basic authentication. */
   url: string;
@@ -33,11 +34,12 @@ export interface MlflowOptions extends LoggerOptions {
 
 const OUTCOMES = ['finished', 'failed', 'killed'] as const;
 
+/** A logger that writes to a run on an MLflow tracking server. */
 export interface MlflowLogger extends Logger {
   /** Undefined until the server has made the run. */
   readonly runId: string | undefined;
   /** Sends what is left, and ends the run. The default outcome is `finished`. */
-  close(outcome?: (typeof OUTCOMES)[number]): Promise<void>;
+  close(outcome?: 'finished' | 'failed' | 'killed'): Promise<void>;
 }
 
 /** The values kept for a server that is down. Beyond that, the oldest go. */

@@ -1,6 +1,7 @@
 import { appendFileSync, closeSync, mkdirSync } from 'node:fs';
-import { requireCount, requireFunction, requireNoOtherOptions, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { ThalwegError } from '@thalweg/core';
+import { requireCount, requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 import {
   firstOnly,
   type LoggedValues,
@@ -9,6 +10,7 @@ import {
   requireEntry,
 } from '../logs/logger.js';
 
+/** The options of {@link jsonLinesLogger} and {@link tensorBoardLogger}. */
 export interface FileLoggerOptions extends LoggerOptions {
   /** The step from which a fit goes on. What was logged after it is dropped, since those steps are taken again. */
   resumeFrom?: number;

@@ -1,14 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type NamedTensors,
-  type Optimizer,
-  requireFunction,
-  requireNoOtherOptions,
-  requirePositiveCount,
-} from '@thalweg/core';
+import type { NamedTensors, Optimizer } from '@thalweg/core';
+import { requireFunction, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { flatten } from '@thalweg/tensor';
 import { increment, mapNamed, tidied, zerosLike } from './transform.js';
 
+/** The options of {@link accumulate}. */
 export interface AccumulateOptions {
   /** How many gradients make one update. */
   steps: number;

@@ -1,16 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type NamedTensors,
-  type Optimizer,
-  requireNonNegative,
-  requireNoOtherOptions,
-  requirePositive,
-  type Tunable,
-} from '@thalweg/core';
+import type { NamedTensors, Optimizer, Tunable } from '@thalweg/core';
+import { requireNonNegative, requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
 import { scaleByLearningRate } from './learning-rate.js';
 import { chain, mapNamed } from './transform.js';
 import { addDecayedWeights } from './weight-decay.js';
 
+/** The options of {@link adagrad}. */
 export interface AdagradOptions {
   /** Default 0.01. */
   learningRate?: Tunable;

@@ -1,9 +1,11 @@
-import { type Optimizer, requireNoOtherOptions, requirePositive, type Tunable } from '@thalweg/core';
+import type { Optimizer, Tunable } from '@thalweg/core';
+import { requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
 import { scaleByLearningRate } from './learning-rate.js';
 import { type MomentSettings, requireDecay, scaleByAdam } from './moments.js';
 import { chain } from './transform.js';
 import { addDecayedWeights } from './weight-decay.js';
 
+/** The options of {@link adam}, {@link adamW}, {@link lamb} and {@link rAdam}. */
 export interface AdamOptions {
   /** Default 0.001; 0.002 for `nAdam`. */
   learningRate?: Tunable;

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Optimizer, requirePositive } from '@thalweg/core';
+import type { Optimizer } from '@thalweg/core';
+import { requirePositive } from '@thalweg/core/internal';
 import { norm } from './norm.js';
 import { mapNamed, stateless, tidied } from './transform.js';
 

@@ -1,5 +1,6 @@
-import { type NamedTensors, type Optimizer, requireFunction, ThalwegError } from '@thalweg/core';
-import { describeValue } from '@thalweg/tensor';
+import { type NamedTensors, type Optimizer, ThalwegError } from '@thalweg/core';
+import { requireFunction } from '@thalweg/core/internal';
+import { describeValue } from '@thalweg/tensor/internal';
 import { tidied, zerosLike } from './transform.js';
 
 /** Paths, or a test of a parameter's name. The path `layers.0` covers `layers.0.weight` and `layers.0.bias`. */

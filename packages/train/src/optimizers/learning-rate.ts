@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Optimizer, requireNonNegative, type Tunable } from '@thalweg/core';
-import { tunable } from '@thalweg/tensor';
+import type { Optimizer, Tunable } from '@thalweg/core';
+import { requireNonNegative } from '@thalweg/core/internal';
+import { tunable } from '@thalweg/tensor/internal';
 import { increment, mapNamed } from './transform.js';
 
 /** u ← −η u: the last link of a chain, which turns a direction of ascent into a step down. */

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type NamedTensors, type Optimizer, requireFinite, ThalwegError } from '@thalweg/core';
+import { type NamedTensors, type Optimizer, ThalwegError } from '@thalweg/core';
+import { requireFinite } from '@thalweg/core/internal';
 import { increment, mapNamed, zerosLike } from './transform.js';
 
 /** Checks factors by which a memory fades. At 1 it would never fade. */

@@ -1,13 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type NamedTensors,
-  type Optimizer,
-  type Requirement,
-  requireBoolean,
-  ThalwegError,
-  type Tunable,
-} from '@thalweg/core';
-import { tunable } from '@thalweg/tensor';
+import { type NamedTensors, type Optimizer, ThalwegError, type Tunable } from '@thalweg/core';
+import { type Requirement, requireBoolean } from '@thalweg/core/internal';
+import { tunable } from '@thalweg/tensor/internal';
 import { requireDecay } from './moments.js';
 import { increment, mapNamed, stateless, zerosLike } from './transform.js';
 

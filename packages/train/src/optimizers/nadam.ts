@@ -1,9 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Optimizer, requireNonNegative } from '@thalweg/core';
+import type { Optimizer } from '@thalweg/core';
+import { requireNonNegative } from '@thalweg/core/internal';
 import { type AdamOptions, adamParts } from './adam.js';
 import { initialMoments, type MomentSettings, type Moments, magnitudes, nextMoments } from './moments.js';
 import { chain, increment, mapNamed } from './transform.js';
 
+/** The options of {@link nAdam}. */
 export interface NAdamOptions extends AdamOptions {
   /** ψ: how fast the momentum rises from β₁ / 2 to β₁. Default 0.004. */
   momentumDecay?: number;

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Optimizer, requireNonNegative } from '@thalweg/core';
-import { tunable } from '@thalweg/tensor';
+import type { Optimizer } from '@thalweg/core';
+import { requireNonNegative } from '@thalweg/core/internal';
+import { tunable } from '@thalweg/tensor/internal';
 import { type AdamOptions, adamParts } from './adam.js';
 import { biasCorrection, initialMoments, type MomentSettings, type Moments, nextMoments } from './moments.js';
 import { chain, mapNamed } from './transform.js';

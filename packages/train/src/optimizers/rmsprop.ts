@@ -1,18 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type NamedTensors,
-  type Optimizer,
-  requireBoolean,
-  requireNoOtherOptions,
-  requirePositive,
-  type Tunable,
-} from '@thalweg/core';
+import type { NamedTensors, Optimizer, Tunable } from '@thalweg/core';
+import { requireBoolean, requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
 import { scaleByLearningRate } from './learning-rate.js';
 import { requireDecay, runningMean, squares } from './moments.js';
 import { addMomentum } from './momentum.js';
 import { chain, mapNamed, zerosLike } from './transform.js';
 import { addDecayedWeights } from './weight-decay.js';
 
+/** The options of {@link rmsProp}. */
 export interface RmsPropOptions {
   /** Default 0.01. */
   learningRate?: Tunable;

@@ -1,9 +1,11 @@
-import { type Optimizer, requireNoOtherOptions, type Tunable } from '@thalweg/core';
+import type { Optimizer, Tunable } from '@thalweg/core';
+import { requireNoOtherOptions } from '@thalweg/core/internal';
 import { scaleByLearningRate } from './learning-rate.js';
 import { addMomentum } from './momentum.js';
 import { chain } from './transform.js';
 import { addDecayedWeights } from './weight-decay.js';
 
+/** The options of {@link sgd}. */
 export interface SgdOptions {
   /** Default 0.001. */
   learningRate?: Tunable;

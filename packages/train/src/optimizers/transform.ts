@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type NamedTensors, type Optimizer, requireFunction } from '@thalweg/core';
+import type { NamedTensors, Optimizer } from '@thalweg/core';
+import { requireFunction } from '@thalweg/core/internal';
 import { mapTree, scoped } from '@thalweg/tensor';
 
 export function mapNamed(

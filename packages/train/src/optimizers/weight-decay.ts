@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Optimizer, requireNonNegative } from '@thalweg/core';
+import type { Optimizer } from '@thalweg/core';
+import { requireNonNegative } from '@thalweg/core/internal';
 import { mapNamed, stateless } from './transform.js';
 
 /** u ← u + λ θ. First in a chain it is an L2 penalty; just before the learning rate it is decoupled decay. */

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import * as tf from '@tensorflow/tfjs-core';
 import { init, key } from '@thalweg/tensor';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
-import { createTrainer, fit, mlflowLogger, sgd } from '../../src/index.js';
+import { createTrainer, mlflowLogger, sgd, train } from '../../src/index.js';
 import { env, python } from './python.js';
 
 await init();
@@ -91,7 +91,7 @@ test('records a fit in a new experiment, with more values and parameters than on
       losses.push([step, loss]);
       logger.log(step, { loss });
     };
-    return fit(trainer, { batches: () => null, steps: 1200, onStep });
+    return train(trainer, { batches: () => null, steps: 1200, onStep });
   });
   expect(await historyOf(logger, 'loss')).toEqual(losses);
   const { info, data } = await runOf(logger);

@@ -1,9 +1,9 @@
-import { decodeTable, type ReadTableOptions, type Table, tableToRecords } from '@thalweg/data';
+import { decodeTable, type ReadTableOptions, recordsFromTable, type Table } from '@thalweg/data';
 import { fit, load, type Model, report } from '@thalweg/estimators';
 import { loadCalibration } from '@thalweg/estimators/rivers';
 
 export async function readTable(bytes: Uint8Array, options: ReadTableOptions): Promise<unknown> {
-  return tableToRecords(await decodeTable(bytes, options));
+  return recordsFromTable(await decodeTable(bytes, options));
 }
 
 /** What a command of `thalweg` is to show of a model, as in the fixtures' expected.json. */
@@ -18,7 +18,7 @@ const ROWS = 12;
 async function ask(model: Model, table: Table, { command, column, options }: Question): Promise<unknown[]> {
   if (command === 'score') return Array.from(await model.score(table)).slice(0, ROWS);
   const answer = await (command === 'predict' ? model.predict(table) : model.sample(ROWS, options));
-  return tableToRecords(answer)
+  return recordsFromTable(answer)
     .slice(0, ROWS)
     .map((row) => row[column]);
 }

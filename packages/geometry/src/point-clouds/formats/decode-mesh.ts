@@ -1,4 +1,5 @@
-import { requireNoOtherOptions, requireOneOf, ThalwegError } from '@thalweg/core';
+import { ThalwegError } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import { type Mesh, meshLimits } from '../mesh.js';
 import { Lines, textOf } from './lines.js';
 import { readObj } from './obj.js';
@@ -15,13 +16,15 @@ const FORMATS = {
   off: { read: ofText(readOff), names: /\.off$/i, sign: /^[ \t]*(?:ST)?C?N?OFF/m },
   obj: { read: ofText(readObj), names: /\.obj$/i, sign: /^[ \t]*v[ \t]/m },
   xyz: { read: ofText(readXyz), names: /\.(?:xyz|xyzn|xyzrgb|pts)$/i, sign: /^[ \t]*[-+.\d]+[\s,;]/m },
-};
+} satisfies Record<MeshFormat, unknown>;
 
-export type MeshFormat = keyof typeof FORMATS;
+/** A format that a mesh can be read from. */
+export type MeshFormat = 'ply' | 'off' | 'obj' | 'xyz';
 
 const formats = Object.keys(FORMATS) as MeshFormat[];
 const SNIFFED_BYTES = 1 << 16;
 
+/** The options of {@link decodeMesh}. */
 export interface DecodeMeshOptions {
   /** Default: told from the end of `name`, or else from the content. */
   format?: MeshFormat;

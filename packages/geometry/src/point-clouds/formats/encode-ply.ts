@@ -1,7 +1,8 @@
-import { requireNoOtherOptions, requireOneOf } from '@thalweg/core';
+import { requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import { type Mesh, requireMesh, requirePoints } from '../mesh.js';
 import { type PlyEncoding, plyEncodings } from './ply-header.js';
 
+/** The options of {@link encodePly}. */
 export interface EncodePlyOptions {
   /** Default `binary_little_endian`. */
   encoding?: PlyEncoding;

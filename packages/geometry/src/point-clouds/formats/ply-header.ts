@@ -19,9 +19,14 @@ export interface Element {
   readonly properties: Property[];
 }
 
-export const plyEncodings = ['ascii', 'binary_little_endian', 'binary_big_endian'] as const;
+export const plyEncodings = [
+  'ascii',
+  'binary_little_endian',
+  'binary_big_endian',
+] as const satisfies readonly PlyEncoding[];
 
-export type PlyEncoding = (typeof plyEncodings)[number];
+/** How the body of a PLY file is written. */
+export type PlyEncoding = 'ascii' | 'binary_little_endian' | 'binary_big_endian';
 
 const MOST_PROPERTIES = 1000;
 

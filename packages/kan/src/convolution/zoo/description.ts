@@ -1,16 +1,17 @@
+import { ThalwegError } from '@thalweg/core';
 import {
   requireFraction,
   requireNoOtherOptions,
   requireOneOf,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import type { Dimensions } from '@thalweg/layers/convolution';
 import { requireList } from '../../check.js';
-import { describeEdges, type EdgeOptions, type Edges } from '../edges.js';
+import { type ConvKanEdges, describeEdges, type EdgeOptions } from '../edges.js';
 import { type ConvArchitectureName, convArchitectureNames } from './table.js';
 
-interface Layout {
+/** The architecture and sizes of a convolutional KAN. */
+export interface ConvKanLayout {
   /** Default `simple`. */
   readonly architecture: ConvArchitectureName;
   /** Default 2. */
@@ -35,9 +36,10 @@ interface Layout {
 }
 
 /** Plain data from which `convKan` makes the same network again. */
-export type ConvKanDescription = Layout & Edges;
+export type ConvKanDescription = ConvKanLayout & ConvKanEdges;
 
-export type ConvKanChoice = Pick<Layout, 'inputs' | 'outputs'> & Partial<Layout> & EdgeOptions;
+/** A network's inputs and outputs, and any of its other settings. */
+export type ConvKanChoice = Pick<ConvKanLayout, 'inputs' | 'outputs'> & Partial<ConvKanLayout> & EdgeOptions;
 
 const MOST_STAGES = 12;
 const MOST = { blocks: 32, experts: 32, kernelSize: 15 };
@@ -47,7 +49,7 @@ function requireAtMost(caller: string, name: string, value: number, most: number
   if (value > most) throw new ThalwegError(`${caller}: ${name} must be from 1 to ${most}, got ${value}.`);
 }
 
-type Experts = Pick<Layout, 'experts' | 'activeExperts'>;
+type Experts = Pick<ConvKanLayout, 'experts' | 'activeExperts'>;
 
 function describeExperts(
   caller: string,

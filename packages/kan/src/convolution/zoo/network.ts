@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type ForwardContext, type Key, type Module, ThalwegError } from '@thalweg/core';
 import { defineModule } from '@thalweg/layers';
-import { describeValue, requireKey } from '@thalweg/tensor';
+import { describeValue, requireKey } from '@thalweg/tensor/internal';
 import { build } from '../../build.js';
 import { requireObject } from '../../check.js';
 import { requireImages } from '../images.js';
@@ -9,6 +9,7 @@ import { type ConvKanChoice, type ConvKanDescription, describeConvKan } from './
 import { createKit, type Pass } from './kit.js';
 import { ARCHITECTURES } from './table.js';
 
+/** The options of {@link convKan}. */
 export type ConvKanOptions = ConvKanChoice & { readonly key: Key };
 
 /** What `forward` gives, with what else a loss can use. */
@@ -20,15 +21,16 @@ export type ConvKanResult = {
   readonly imbalance: tf.Tensor;
 };
 
+/** A network of convolutional KAN layers. */
 export interface ConvKan extends Module {
   readonly description: ConvKanDescription;
   /** The shortest side that an image may have. */
-  readonly leastSize: number;
+  readonly minSize: number;
   run(x: tf.Tensor, context?: ForwardContext): ConvKanResult;
 }
 
 /** One position must be left after all the halvings, or two for an instance norm. */
-function leastSizeOf({ architecture, channels, norm }: ConvKanDescription): number {
+function minSizeOf({ architecture, channels, norm }: ConvKanDescription): number {
   const halvings = Math.max(0, channels.length - (architecture === 'simple' ? 2 : 1));
   return 2 ** halvings * (norm === 'instance' ? 2 : 1);
 }
@@ -36,7 +38,7 @@ function leastSizeOf({ architecture, channels, norm }: ConvKanDescription): numb
 export function createConvKan(caller: string, key: Key, choice: ConvKanChoice): ConvKan {
   const description = describeConvKan(caller, choice);
   const { architecture, dimensions, inputs, channels } = description;
-  const leastSize = leastSizeOf(description);
+  const minSize = minSizeOf(description);
   return build((hold) => {
     const kit = createKit(caller, key, description, hold);
     const body = ARCHITECTURES[architecture](kit, description);
@@ -49,9 +51,9 @@ export function createConvKan(caller: string, key: Key, choice: ConvKanChoice): 
     function run(x: tf.Tensor, context: ForwardContext = {}): ConvKanResult {
       requireImages('convKan', x, dimensions, inputs);
       const size = x.shape.slice(1, -1);
-      if (Math.min(...size) < leastSize) {
+      if (Math.min(...size) < minSize) {
         throw new ThalwegError(
-          `convKan: ${architecture} with channels [${channels.join(', ')}] needs images of at least ${size.map(() => leastSize).join('×')}, ` +
+          `convKan: ${architecture} with channels [${channels.join(', ')}] needs images of at least ${size.map(() => minSize).join('×')}, ` +
             `got ${size.join('×')} in ${describeValue(x)}. Use larger images, or fewer stages of channels.`,
         );
       }
@@ -63,7 +65,7 @@ export function createConvKan(caller: string, key: Key, choice: ConvKanChoice): 
       });
     }
     const module = defineModule({ layers: kit.layers }, (x, context) => run(x, context).output);
-    return Object.assign(module, { description, leastSize, run });
+    return Object.assign(module, { description, minSize, run });
   });
 }
 

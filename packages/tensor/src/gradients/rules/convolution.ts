@@ -1,5 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { canFuse } from '@thalweg/engine';
+
+import { canFuse } from '@thalweg/engine/internal';
+
 import type { Cotangent } from '../tape.js';
 import { spread } from './arrays.js';
 import { type Rules, rule, runKernel } from './rule.js';

@@ -1,4 +1,4 @@
-import { BINARY_PRODUCT_KERNEL } from '@thalweg/engine';
+import { BINARY_PRODUCT_KERNEL } from '@thalweg/engine/internal';
 import { BINARY_RULES } from './binary.js';
 import { COMPLEX_RULES } from './complex.js';
 import { CONTRACTION_RULES, matMulCotangents } from './contraction.js';

@@ -1,5 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { canFuse } from '@thalweg/engine';
+
+import { canFuse } from '@thalweg/engine/internal';
+
 import { dropWhere, keepWhere, reshapeTo, sizeOf, wrapAxis } from './arrays.js';
 import { linear, type Rules, rule } from './rule.js';
 

@@ -1,5 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { canFuse } from '@thalweg/engine';
+
+import { canFuse } from '@thalweg/engine/internal';
+
 import { stopGradient } from '../tape.js';
 import { keepWhere } from './arrays.js';
 import { separableAdjoint } from './resampling.js';

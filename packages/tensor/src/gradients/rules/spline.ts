@@ -2,7 +2,7 @@
 // linear in all but x. Put dy in place of the array that a kernel leaves out, and the form is ⟨dy, result⟩. So the
 // rule of every kernel is the same: that form's gradients.
 import * as tf from '@tensorflow/tfjs-core';
-import { SPLINE_KERNELS, type SplineAttrs } from '@thalweg/engine';
+import { SPLINE_KERNELS, type SplineAttrs } from '@thalweg/engine/internal';
 import type { Cotangents } from '../tape.js';
 import { type Rule, type Rules, rule, runKernel } from './rule.js';
 

@@ -1,5 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { TREE_FILTER_KERNELS, TREE_KERNEL, type TreeAttrs, type TreeFilterAttrs } from '@thalweg/engine';
+import {
+  TREE_FILTER_KERNELS,
+  TREE_KERNEL,
+  type TreeAttrs,
+  type TreeFilterAttrs,
+} from '@thalweg/engine/internal';
 import { type Rules, rule, runKernel } from './rule.js';
 
 export const TREE_RULES: Rules = {

@@ -1,10 +1,10 @@
+import { ThalwegError } from '@thalweg/core';
 import {
   requireCount,
   requireFunction,
   requireNoOtherOptions,
   requirePositiveCount,
-  ThalwegError,
-} from '@thalweg/core';
+} from '@thalweg/core/internal';
 import { scoped } from '@thalweg/tensor';
 import type { Batches } from './batches.js';
 import type { Callback, StepEvent } from './callbacks/callback.js';
@@ -12,21 +12,22 @@ import type { Checkpoints } from './checkpoints/checkpoints.js';
 import type { StepReport, Trainer, TrainerSnapshot } from './trainer.js';
 import { takingTurns } from './turns.js';
 
-/** What a checkpoint of `fit` holds. */
-export interface FitSnapshot {
+/** What a checkpoint of `train` holds. */
+export interface TrainingSnapshot {
   readonly trainer: TrainerSnapshot;
   readonly callbacks: readonly { readonly name: string; readonly state: unknown }[];
   readonly stopReason: string | undefined;
 }
 
-export interface FitOptions<Batch> {
+/** The options of {@link train}. */
+export interface TrainOptions<Batch> {
   /** The tensors that it makes are disposed after each step. */
   batches: Batches<Batch>;
   /** Training ends when the trainer has done this many steps in all. */
   steps: number;
   callbacks?: readonly Callback[];
   /** The fit goes on from the newest of these, and saves to them: now and then, at its end, and if it is cut short. */
-  checkpoints?: Checkpoints<FitSnapshot>;
+  checkpoints?: Checkpoints<TrainingSnapshot>;
   /** Steps between checkpoints. There is also one after 30 s without any. Default 1000. */
   saveEvery?: number;
   /** Called with the steps done, before the next batch is made. A promise that it returns is waited for. */
@@ -37,7 +38,8 @@ export interface FitOptions<Batch> {
   signal?: AbortSignal;
 }
 
-export interface FitResult {
+/** How training ended. */
+export interface TrainResult {
   /** Why a callback ended the fit, if one did. */
   readonly stopReason: string | undefined;
 }
@@ -46,20 +48,24 @@ export interface FitResult {
 const SAVE_MILLISECONDS = 30_000;
 
 function requireCallbacks(callbacks: readonly Callback[]): void {
-  if (!Array.isArray(callbacks)) throw new ThalwegError('fit: callbacks must be an array.');
+  if (!Array.isArray(callbacks)) throw new ThalwegError('train: callbacks must be an array.');
   for (const [i, callback] of callbacks.entries()) {
-    requireFunction('fit', { [`callbacks[${i}].onStep`]: callback?.onStep });
+    requireFunction('train', { [`callbacks[${i}].onStep`]: callback?.onStep });
     const { name, after } = callback;
     if (after === undefined || callbacks.slice(0, i).some((earlier) => earlier.name === after)) continue;
-    throw new ThalwegError(`fit: the callback ${name} needs ${after}. List that before it.`);
+    throw new ThalwegError(`train: the callback ${name} needs ${after}. List that before it.`);
   }
 }
 
-function restore<Batch>(trainer: Trainer<Batch>, callbacks: readonly Callback[], saved: FitSnapshot): void {
+function restore<Batch>(
+  trainer: Trainer<Batch>,
+  callbacks: readonly Callback[],
+  saved: TrainingSnapshot,
+): void {
   const [then, now] = [saved.callbacks, callbacks].map((list) => list.map(({ name }) => name).join(', '));
   if (then !== now) {
     throw new ThalwegError(
-      `fit: the checkpoint was saved with the callbacks [${then}], got [${now}]. Give the same, or use an empty store.`,
+      `train: the checkpoint was saved with the callbacks [${then}], got [${now}]. Give the same, or use an empty store.`,
     );
   }
   trainer.restore(saved.trainer);
@@ -67,7 +73,10 @@ function restore<Batch>(trainer: Trainer<Batch>, callbacks: readonly Callback[],
 }
 
 /** Takes steps until the trainer has done `steps` of them, or a callback stops it. */
-export async function fit<Batch>(trainer: Trainer<Batch>, options: FitOptions<Batch>): Promise<FitResult> {
+export async function train<Batch>(
+  trainer: Trainer<Batch>,
+  options: TrainOptions<Batch>,
+): Promise<TrainResult> {
   const {
     batches,
     steps,
@@ -79,19 +88,19 @@ export async function fit<Batch>(trainer: Trainer<Batch>, options: FitOptions<Ba
     signal,
     ...rest
   } = options;
-  requireNoOtherOptions('fit', rest);
-  requireFunction('fit', { 'trainer.step': trainer?.step, batches, beforeStep, onStep });
-  requireCount('fit', { steps });
+  requireNoOtherOptions('train', rest);
+  requireFunction('train', { 'trainer.step': trainer?.step, batches, beforeStep, onStep });
+  requireCount('train', { steps });
   requireCallbacks(callbacks);
   const every = saveEvery ?? 1000;
-  requirePositiveCount('fit', { saveEvery: every });
+  requirePositiveCount('train', { saveEvery: every });
   if (checkpoints !== undefined || saveEvery !== undefined)
-    requireFunction('fit', { 'checkpoints.save': checkpoints?.save });
+    requireFunction('train', { 'checkpoints.save': checkpoints?.save });
 
   const saved = await checkpoints?.load();
   if (saved && saved.trainer.stepsDone > steps) {
     throw new ThalwegError(
-      `fit: the checkpoint is of step ${saved.trainer.stepsDone}, so steps must be that or more, got ${steps}.`,
+      `train: the checkpoint is of step ${saved.trainer.stepsDone}, so steps must be that or more, got ${steps}.`,
     );
   }
   if (saved) restore(trainer, callbacks, saved);
