@@ -1,18 +1,7 @@
 import assert from 'node:assert/strict';
 import * as tf from '@tensorflow/tfjs-core';
-import {
-  type BackendName,
-  compile,
-  ensureInit,
-  flatten,
-  init,
-  type KernelObserver,
-  key,
-  mapTree,
-  normal,
-  observeKernels,
-  scoped,
-} from '@thalweg/tensor';
+import { type BackendName, compile, flatten, init, key, mapTree, normal, scoped } from '@thalweg/tensor';
+import { ensureInit, type KernelObserver, observeKernels } from '@thalweg/tensor/internal';
 
 /** What an interface promises, as named checks that throw. It fits `test.each`. Call `init()` before running it. */
 export type Contract = [promise: string, check: () => unknown][];

@@ -1,9 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requirePositive } from '@thalweg/core';
+import { requirePositive } from '@thalweg/core/internal';
 import { expect, it } from 'vitest';
-import { compile, scan, tunable } from '../src/index.js';
+import { compile, scan } from '../src/index.js';
+import { tunable } from '../src/internal.js';
 import { ENGINES, onEach } from './support/backends.js';
-import { expectNoLeak, expectRefusal, weights } from './support/gradient-check.js';
+import { expectNoLeak, weights } from './support/gradient-check.js';
 
 const listing = (f, ...args) => expectNoLeak(() => compile(f).inspect(...args)).instructions;
 const repeat = (body, state, length = 10) => scan((s) => ({ state: body(s) }), state, { length }).state;

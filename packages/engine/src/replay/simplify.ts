@@ -12,7 +12,7 @@ const RESHAPING: ReadonlySet<string> = new Set([tf.Reshape, tf.ExpandDims]);
 /** These do nothing if the result has the shape and type of their one input. */
 const IDLE_IF_ALIKE: ReadonlySet<string> = new Set([
   ...RESHAPING,
-  ...[tf.Cast, tf.Tile, tf.Slice, tf.PadV2, tf.Concat, tf.AddN],
+  ...[tf.Cast, tf.Tile, tf.Slice, tf.PadV2, tf.Concat],
 ]);
 
 const FILLS: Readonly<Record<string, number>> = { [tf.ZerosLike]: 0, [tf.OnesLike]: 1 };

@@ -1,6 +1,6 @@
 // Draws as kernels of the cpu backend, so that a plan can record them. The engine has its own, and lends them to others.
 import * as tf from '@tensorflow/tfjs-core';
-import { DRAW_KERNEL, type DrawAttrs, FOLD_IN_KERNEL } from '@thalweg/engine';
+import { DRAW_KERNEL, type DrawAttrs, FOLD_IN_KERNEL } from '@thalweg/engine/internal';
 import { deriveKey, drawValues } from './threefry.js';
 
 function wordsOf(tensor: tf.TensorInfo | undefined): readonly [number, number] {
