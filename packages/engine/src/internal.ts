@@ -19,7 +19,7 @@ export {
   transcribe,
 } from './trace/journal.js';
 export { traceLoop } from './trace/loop.js';
-export { runLoop } from './trace/run-loop.js';
 export { isObserved, type KernelCall, type KernelObserver, observeKernels } from './trace/observe.js';
+export { runLoop } from './trace/run-loop.js';
 export { isSameComputation, type Survey, survey, traceSurveyed } from './trace/survey.js';
 export { canFuse, type Executable, type FlatFunction, trace } from './trace/trace.js';

@@ -3,7 +3,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
 import { requireFunction } from '@thalweg/core/internal';
 import { isTracing, type PlanSummary } from '@thalweg/engine';
-import { isObserved, type Executable, trace } from '@thalweg/engine/internal';
+import { type Executable, isObserved, trace } from '@thalweg/engine/internal';
 
 import { type Bundle, bundle } from './bundle.js';
 import { isRecording, scoped } from './gradients/tape.js';

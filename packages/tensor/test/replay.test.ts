@@ -1,6 +1,18 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { expect, it, vi } from 'vitest';
-import { checkpointed, checkpointedScan, compile, foldIn, grad, hostCall, init, key, normal, scan, uniform } from '../src/index.js';
+import {
+  checkpointed,
+  checkpointedScan,
+  compile,
+  foldIn,
+  grad,
+  hostCall,
+  init,
+  key,
+  normal,
+  scan,
+  uniform,
+} from '../src/index.js';
 import { callCompiled } from '../src/internal.js';
 import { contents, ENGINES, onEach } from './support/backends.js';
 import { expectRefusal } from './support/gradient-check.js';

@@ -3,7 +3,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { type Key, ThalwegError } from '@thalweg/core';
 import { requireCount, requireFraction } from '@thalweg/core/internal';
 import { hostCall } from '@thalweg/engine';
-import { isObserved, DRAW_KERNEL, type DrawAttrs } from '@thalweg/engine/internal';
+import { DRAW_KERNEL, type DrawAttrs, isObserved } from '@thalweg/engine/internal';
 
 import { describe } from '../gradients/describe.js';
 import { isTensor } from '../tree.js';
