@@ -21,6 +21,9 @@ const SOFTWARE_GPU = [
   '--use-webgpu-adapter=swiftshader',
   '--enable-unsafe-swiftshader',
   '--use-angle=swiftshader',
+  // Without these the device is lost once it draws to a canvas, which is how tfjs reads a tensor synchronously.
+  '--enable-features=Vulkan',
+  '--use-vulkan=swiftshader',
 ];
 
 const NO_GPU = ['--disable-gpu', '--disable-software-rasterizer'];
