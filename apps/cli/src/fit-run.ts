@@ -1,16 +1,17 @@
 // What the commands that fit have in common.
 import { basename } from 'node:path';
-import { ThalwegError } from '@thalweg/core';
+import { type Cluster, ThalwegError } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
-import type { Model, ScoreOptions } from '@thalweg/estimators';
+import type { FitResult, Model, ScoreOptions } from '@thalweg/estimators';
 import { type Command, InvalidArgumentError } from 'commander';
 import type { FitConfig } from './config.js';
 import { seedOption } from './flags.js';
 import { pretrainedFor } from './pretrained.js';
-import { readRun, writeRun } from './run-folder.js';
+import { following } from './ranks.js';
+import { type RunContents, readRun, writeRun } from './run-folder.js';
 import { say } from './terminal.js';
 import { writeTestResults } from './test-results.js';
-import { inRunFolder, type RunRequest } from './training-run.js';
+import { inRunFolder, type Recording, type RunRequest } from './training-run.js';
 
 /** Names between commas. As in CSV, one that has a comma of its own goes in double quotes. */
 function addColumns(text: string, earlier: string[] = []): string[] {
@@ -36,40 +37,72 @@ export async function loadStart(run: string): Promise<Model> {
   return (await import('@thalweg/estimators')).load(bytes, { name });
 }
 
-/** Fits a model to `table`, and writes its run folder. */
+type Surroundings = Omit<ScoreOptions, 'signal'> & { engine: string; cluster?: Cluster };
+
+/** All that a fit leaves to be written. It is plain data. */
+export interface Finished {
+  readonly contents: RunContents;
+  readonly evaluation: FitResult['evaluation'];
+}
+
+/** Fits a model to `table`, and writes nothing but what it is given to record in. */
+async function fitModel(
+  table: Table,
+  { options, from: path, yaml }: FitConfig,
+  { engine, ...rest }: Surroundings & Partial<Recording>,
+): Promise<FitResult> {
+  const { fit } = await import('@thalweg/estimators');
+  using from = path === undefined ? undefined : await loadStart(path);
+  const pretrained = await pretrainedFor(options.settings, rest);
+  const start = performance.now();
+  const fitted = await fit(table, { ...options, ...rest, from, pretrained, memo: rest.checkpoints && yaml });
+  say(`Fitted ${fitted.model.kind} in ${((performance.now() - start) / 1000).toFixed(1)} s on ${engine}.`);
+  return fitted;
+}
+
+export async function fitInMemory(
+  data: string,
+  table: Table,
+  config: FitConfig,
+  surroundings: Surroundings & Partial<Recording>,
+): Promise<Finished> {
+  const { report } = await import('@thalweg/estimators');
+  const fitted = await fitModel(table, config, surroundings);
+  using model = fitted.model;
+  const title = data === '-' ? 'Standard input' : basename(data);
+  const contents = {
+    'config.yaml': config.yaml,
+    'metrics.jsonl': fitted.history.map((row) => `${JSON.stringify(row)}\n`).join(''),
+    'report.html': await report(fitted, table, { title, facts: [['Ran on', surroundings.engine]] }),
+    'model.safetensors': model.save(),
+  };
+  return { contents, evaluation: fitted.evaluation };
+}
+
+export async function writeFinished(
+  request: RunRequest,
+  { options }: FitConfig,
+  finished: Finished,
+): Promise<void> {
+  const { folder: run, data, force, resume } = request;
+  await writeRun(run, finished.contents, { force: force || resume });
+  await writeTestResults(finished, options.settings, { run, data });
+}
+
+/** Fits a model to `table`, and writes its run folder. A rank other than 0 only helps. */
 export async function fitRun(
   request: RunRequest,
   table: Table,
-  { options, from: path, yaml }: FitConfig,
-  { engine, onProgress, onNotice }: Omit<ScoreOptions, 'signal'> & { engine: string },
+  config: FitConfig,
+  surroundings: Surroundings,
 ): Promise<void> {
-  const { folder: out, data, force, resume } = request;
-  const { fit, report } = await import('@thalweg/estimators');
-  using from = path === undefined ? undefined : await loadStart(path);
-
-  await inRunFolder(request, async (recording) => {
-    const pretrained = await pretrainedFor(options.settings, { onProgress, signal: recording.signal });
-    const start = performance.now();
-    const fitted = await fit(table, {
-      ...options,
-      ...recording,
-      from,
-      pretrained,
-      memo: yaml,
-      onProgress,
-      onNotice,
-    });
-    using model = fitted.model;
-    say(`Fitted ${model.kind} in ${((performance.now() - start) / 1000).toFixed(1)} s on ${engine}.`);
-
-    const title = data === '-' ? 'Standard input' : basename(data);
-    const contents = {
-      'config.yaml': yaml,
-      'metrics.jsonl': fitted.history.map((row) => `${JSON.stringify(row)}\n`).join(''),
-      'report.html': await report(fitted, table, { title, facts: [['Ran on', engine]] }),
-      'model.safetensors': model.save(),
-    };
-    await writeRun(out, contents, { force: force || resume });
-    await writeTestResults(fitted, options.settings, { run: out, data });
-  });
+  if (surroundings.cluster?.rank)
+    return following(async () => (await fitModel(table, config, surroundings)).model.dispose());
+  await inRunFolder(request, async (recording) =>
+    writeFinished(
+      request,
+      config,
+      await fitInMemory(request.data, table, config, { ...surroundings, ...recording }),
+    ),
+  );
 }

@@ -15,7 +15,8 @@ import { addScore } from './commands/score.js';
 import { addSweep } from './commands/sweep.js';
 import { Interruption } from './interrupt.js';
 import { inTermsOfFlags } from './messages.js';
-import { printableLines, say, showStatus } from './terminal.js';
+import { deferToFirstRank, rankOfProcess, standAside } from './ranks.js';
+import { printable, printableLines, showStatus } from './terminal.js';
 import { version } from './version.js';
 
 // Commands import the packages that load tfjs only when they run, which keeps help and usage errors quick.
@@ -42,25 +43,26 @@ function createProgram(): Command {
     .exitOverride()
     .configureOutput({ outputError: (text, write) => write(printableLines(text)) })
     .showHelpAfterError('Add --help to see the usage.');
+  if (rankOfProcess() > 0) standAside(program);
   for (const add of COMMANDS) add(program);
   return program;
 }
 
-/** Says what went wrong, and gives the exit code. */
-function explain(error: unknown): number {
-  showStatus();
-  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  if ((error as NodeJS.ErrnoException | undefined)?.code === 'EPIPE') return 0;
-  if (error instanceof Interruption) {
-    say(error.message);
-    return error.exitCode;
+/** What to say of an error, and the exit code. */
+function explain(error: unknown): { text?: string; code: number } {
+  if (error instanceof CommanderError) {
+    // It has told rank 0 already.
+    return error.exitCode === 0
+      ? { code: 0 }
+      : { text: rankOfProcess() > 0 ? error.message : undefined, code: 2 };
   }
+  if ((error as NodeJS.ErrnoException | undefined)?.code === 'EPIPE') return { code: 0 };
+  if (error instanceof Interruption) return { text: printable(error.message), code: error.exitCode };
   if (error instanceof ThalwegError) {
-    say(`error: ${inTermsOfFlags(error.message)}`);
-    return error.code === 'unavailable' ? 1 : 2;
+    const text = printable(`error: ${inTermsOfFlags(error.message)}`);
+    return { text, code: error.code === 'unavailable' ? 1 : 2 };
   }
-  process.stderr.write(`${printableLines((error instanceof Error && error.stack) || String(error))}\n`);
-  return 1;
+  return { text: (error instanceof Error && error.stack) || String(error), code: 1 };
 }
 
 /** A result that cannot be written is reported by the write itself, and a lost notice must not end a fit. */
@@ -75,6 +77,11 @@ export async function main(args: readonly string[]): Promise<number> {
     await createProgram().parseAsync(args, { from: 'user' });
     return 0;
   } catch (error) {
-    return explain(error);
+    const { text, code } = explain(error);
+    const rank = rankOfProcess();
+    if (rank > 0 && code !== 0) await deferToFirstRank();
+    showStatus();
+    if (text) process.stderr.write(`${rank > 0 ? `rank ${rank}: ` : ''}${printableLines(text)}\n`);
+    return code;
   }
 }

@@ -1,3 +1,5 @@
+import { detectLaunch } from '@thalweg/distributed/launch';
+
 /** Control characters, and those that reorder or break a line. */
 const UNPRINTABLE = /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu;
 
@@ -15,8 +17,12 @@ export function printableLines(text: string): string {
 
 let hasStatus = false;
 
+/** Of the ranks of a job, only the first speaks. */
+const isSilent = (detectLaunch()?.rank ?? 0) > 0;
+
 /** Shows a line on a terminal's standard error, in place of the last such line. With no text, takes it away. */
 export function showStatus(text = ''): void {
+  if (isSilent) return;
   if (hasStatus || text) process.stderr.write(`\r${printable(text)}\x1b[K`);
   hasStatus = text !== '';
 }
@@ -24,5 +30,5 @@ export function showStatus(text = ''): void {
 /** Writes a line to standard error. */
 export function say(line: string): void {
   showStatus();
-  process.stderr.write(`${printable(line)}\n`);
+  if (!isSilent) process.stderr.write(`${printable(line)}\n`);
 }

@@ -10,7 +10,7 @@ import { say } from './terminal.js';
 
 /** Tells how the model did on the rows of `data.testSplit`, and writes what `evaluation` asks for. */
 export async function writeTestResults(
-  { evaluation }: FitResult,
+  { evaluation }: Pick<FitResult, 'evaluation'>,
   settings: ModelSettings,
   { run, data }: { run: string; data: string },
 ): Promise<void> {

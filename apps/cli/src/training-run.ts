@@ -33,8 +33,8 @@ async function inspect(store: CheckpointStore): Promise<{ step: number; memo?: s
   return (await import('@thalweg/estimators')).inspectCheckpoints(store);
 }
 
-export async function hasCheckpoints(place: Pick<RunRequest, 'folder' | 'training'>): Promise<boolean> {
-  return (await (await openStore(checkpointFolder(place))).list()).length > 0;
+export function storeOf(place: Pick<RunRequest, 'folder' | 'training'>): Promise<CheckpointStore> {
+  return openStore(checkpointFolder(place));
 }
 
 /** The config.yaml of the run whose checkpoints are in the usual place. */

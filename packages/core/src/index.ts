@@ -1,4 +1,4 @@
-export { type Cluster, dealOut } from './cluster.js';
+export type { Cluster } from './cluster.js';
 export { type ErrorCode, ThalwegError, type ThalwegErrorOptions } from './error.js';
 export type { LogZEstimate } from './importance-weights.js';
 export type {

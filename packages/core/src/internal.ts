@@ -1,5 +1,6 @@
 // For Thalweg's own packages. Anything here may change in any release.
 
+export { dealOut } from './deal-out.js';
 export { estimateFromWeights } from './importance-weights.js';
 export {
   type Requirement,

@@ -14,7 +14,9 @@ import { type ExportFormat, exportFormats } from './export/index.js';
 import type { Estimator } from './kind.js';
 import type { Capability, Model, ModelSampleOptions, SaveOptions, ScoreOptions } from './model.js';
 import { writeModelFile } from './model-file.js';
+import { ofSeveral, requireAgreement } from './ranks.js';
 import { isSampleSetting, type SampleSetting, sampleSettings } from './sample-settings.js';
+import { listChoices, sha256 } from './training/identity.js';
 
 const CAPABILITIES: readonly Capability[] = [
   'sample',
@@ -66,7 +68,7 @@ export function assemble(estimator: Estimator, identity: Pick<Model, 'kind' | 's
     throw new ThalwegError(`sample: a model of kind ${identity.kind} takes no ${name}. Leave it out.`);
   };
   const sample = async (count: number, options: ModelSampleOptions = {}): Promise<Table> => {
-    const { seed = 0, given, onProgress, onNotice, signal, ...settings } = options;
+    const { seed = 0, given, cluster: offered, onProgress, onNotice, signal, ...settings } = options;
     const draw = requireCapability('sample');
     for (const [name, value] of Object.entries(settings)) {
       if (!isSampleSetting(name)) requireNoOtherOptions('sample', { [name]: value });
@@ -82,7 +84,12 @@ export function assemble(estimator: Estimator, identity: Pick<Model, 'kind' | 's
         `sample: a table of these columns holds at most ${most} rows, got ${count}. Draw in parts, with a seed for each.`,
       );
     }
-    return draw(key(seed), count, { ...settings, given, onProgress, onNotice, signal });
+    const cluster = ofSeveral('sample', offered);
+    if (cluster) {
+      const model = (await sha256(write('safetensors').slice())).slice(0, 16);
+      await requireAgreement('sample', cluster, listChoices({ model, count, seed, given, ...settings }));
+    }
+    return draw(key(seed), count, { ...settings, given, cluster, onProgress, onNotice, signal });
   };
   const onTable =
     <Call extends TableCall>(call: Call) =>

@@ -1,4 +1,4 @@
-import { ThalwegError } from '@thalweg/core';
+import { type Cluster, ThalwegError } from '@thalweg/core';
 import { requireFunction, requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import { findColumn, type Table } from '@thalweg/data';
 import type { PretrainedDistilBert } from '@thalweg/generative/text';
@@ -12,6 +12,7 @@ import type { Estimator } from './kind.js';
 import { defaultKind, kinds, type ModelKind, modelKinds } from './kinds.js';
 import type { FitResult, Model, ScoreOptions } from './model.js';
 import { readModelFile } from './model-file.js';
+import { ofSeveral } from './ranks.js';
 import { modelSettings, must, type PartialSettings, resolveSettings } from './settings.js';
 import { evaluateTestRows, splitTestRows } from './test-rows.js';
 import { sha256 } from './training/identity.js';
@@ -32,6 +33,8 @@ export interface FitOptions extends ScoreOptions, RecordOptions {
   /** Default 0. */
   seed?: number;
   settings?: PartialSettings;
+  /** Its ranks fit one model together. Each calls `fit` alike, and gets that model. Only rank 0 uses checkpoints and loggers. */
+  cluster?: Cluster;
   /** For `ebm`, `kan` and `qkan`: sees the model after each step of training, which waits for its promise. */
   onDraft?: (draft: Draft) => unknown;
 }
@@ -81,6 +84,7 @@ export async function fit(table: Table, options: FitOptions = {}): Promise<FitRe
     seed = start?.seed ?? 0,
     settings: given,
     pretrained,
+    cluster,
     checkpoints,
     memo,
     loggers,
@@ -125,6 +129,7 @@ export async function fit(table: Table, options: FitOptions = {}): Promise<FitRe
     target,
     from,
     pretrained,
+    cluster: ofSeveral('fit', cluster),
     onProgress,
     onNotice,
     signal,

@@ -1,4 +1,4 @@
-import type { Key, Owner } from '@thalweg/core';
+import type { Cluster, Key, Owner } from '@thalweg/core';
 import type { Safetensors, Table } from '@thalweg/data';
 import type { PretrainedDistilBert } from '@thalweg/generative/text';
 import type { ReportSection } from '@thalweg/plot';
@@ -58,6 +58,8 @@ export interface FitContext<S> extends ScoreOptions {
   readonly pretrained?: PretrainedDistilBert;
   /** The fit's checkpoints, if it keeps any. `trainModel` sees to these and to the loggers. */
   readonly run?: Run;
+  /** Given only if it has several ranks. `trainModel` sees to it. */
+  readonly cluster?: Cluster;
   readonly loggers?: readonly Logger[];
   /** If drafts are wanted. A kind with `hasDrafts` gives it a drafter, and passes the result on as `afterStep`. */
   readonly drafts?: (drafter: Drafter) => AfterStep;

@@ -1,4 +1,4 @@
-import type { Owner } from '@thalweg/core';
+import type { Cluster, Owner } from '@thalweg/core';
 import type { Column, Precision, Table } from '@thalweg/data';
 import type { Figure } from '@thalweg/plot';
 import type { ExportFormat } from './export/index.js';
@@ -45,7 +45,12 @@ export interface ModelSampleOptions extends ScoreOptions {
   size?: readonly [height: number, width: number];
   /** For `point-cloud`: how many each shape has. Default that of the largest cloud in the data. */
   points?: number;
+  /** Its ranks divide the work. Each calls `sample` alike, and gets the rows that one process draws. */
+  cluster?: Cluster;
 }
+
+/** What a long call takes if ranks can divide it. */
+export type SharedWatchOptions = WatchOptions & { cluster?: Cluster };
 
 /** Values that drawn rows must have, by column. */
 export type Given = Readonly<Record<string, number | string>>;

@@ -41,6 +41,11 @@ export { rAdam } from './optimizers/radam.js';
 export { type RmsPropOptions, rmsProp } from './optimizers/rmsprop.js';
 export { type SgdOptions, sgd } from './optimizers/sgd.js';
 export { chain } from './optimizers/transform.js';
+export {
+  type AveragingTrainer,
+  type PeriodicAveragingOptions,
+  periodicAveraging,
+} from './periodic-averaging.js';
 export type { TensorSnapshot, Weights } from './snapshot.js';
 export { type TrainingSnapshot, type TrainOptions, type TrainResult, train } from './train.js';
 export {

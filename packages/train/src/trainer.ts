@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import {
+  type Cluster,
   type Key,
   type Module,
   type NamedTensors,
@@ -31,6 +32,8 @@ export interface TrainerOptions<Batch = tf.Tensor> {
   objective: Objective<unknown, Batch> | Loss<Batch>;
   optimizer: Optimizer;
   key: Key;
+  /** Its ranks share the rows of each batch, and take the step that one process would. Give all of them the same batch. */
+  cluster?: Cluster;
 }
 
 /** The loss and metrics of one training step. */
@@ -83,7 +86,11 @@ function probeOf({ values, state }: Position): tf.Tensor {
   return finitenessProbe([values, state.optimizer]);
 }
 
-function stackedCount(batches: unknown): number {
+export function batchAt<Batch>(batches: Batch, i: number): Batch {
+  return mapTree((x) => tf.squeeze(tf.slice(x, i, 1), [0]), batches);
+}
+
+export function stackedCount(batches: unknown): number {
   const { leaves } = flatten(batches);
   const count = leaves[0]?.shape[0];
   if (count && leaves.every(({ shape }) => shape[0] === count)) return count;
@@ -107,10 +114,11 @@ function layoutOf(tree: unknown): string {
 
 /** Compiles the loss, its gradient and the optimiser's update into one step. Step i draws from a key of its own. */
 export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>): Trainer<Batch> {
-  const { parameters: given, objective: goal, optimizer, key, ...rest } = options;
+  const { parameters: given, objective: goal, optimizer, key, cluster, ...rest } = options;
   requireNoOtherOptions('createTrainer', rest);
   requireFunction('createTrainer', { 'optimizer.update': optimizer?.update });
   requireKey('createTrainer', key);
+  if (cluster !== undefined) requireFunction('createTrainer', { 'cluster.shareRows': cluster?.shareRows });
   const parameters = trainable('createTrainer', given);
   const untrained = Object.fromEntries(Object.entries(given).filter(([, variable]) => !variable.trainable));
   const objective = asObjective(goal);
@@ -118,7 +126,8 @@ export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>)
 
   const { differentiate, isPure } = differentiatorOf(objective, parameters);
   const update = (stepKey: Key, batch: Batch, { values, state }: Position, scale: tf.Tensor) => {
-    const result = differentiate(stepKey, batch, state.objective, values);
+    const learn = () => differentiate(stepKey, batch, state.objective, values);
+    const result = cluster ? cluster.shareRows(batch, learn) : learn();
     const { updates, state: optimizerState } = optimizer.update(result.gradients, state.optimizer, values);
     const metrics = mapNamed(result.metrics, (x, name) => requireScalar(`the metric ${name}`, x));
     const next: Position = {
@@ -185,7 +194,6 @@ export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>)
   const stepThrough = (batches: Batch): StepReport[] => {
     requireAlive();
     const count = stackedCount(batches);
-    const batchAt = (i: number): Batch => mapTree((x) => tf.squeeze(tf.slice(x, i, 1), [0]), batches);
     const first = tf.scalar(stepsDone, 'int32');
     const reports =
       isPure &&
@@ -193,12 +201,12 @@ export function createTrainer<Batch = tf.Tensor>(options: TrainerOptions<Batch>)
         advanceThrough(
           first,
           batches,
-          stateFor(() => batchAt(0)),
+          stateFor(() => batchAt(batches, 0)),
           tf.scalar(rateScale),
         ),
       );
     // If the loop diverged, single steps find where.
-    return reports || Array.from({ length: count }, (_, i) => scoped(() => step(batchAt(i))));
+    return reports || Array.from({ length: count }, (_, i) => scoped(() => step(batchAt(batches, i))));
   };
 
   const restore = (snapshot: TrainerSnapshot): void => {

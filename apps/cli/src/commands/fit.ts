@@ -12,6 +12,7 @@ import { addEngineFlags, describeEngine, type EngineFlags, startEngine } from '.
 import { addModelFlags, fitRun, loadStart } from '../fit-run.js';
 import { notice } from '../flags.js';
 import { progressDisplay } from '../progress.js';
+import { fromFirstRank, joinJob, onEveryRank } from '../ranks.js';
 import { addReaderFlags, readData } from '../reader.js';
 import { say } from '../terminal.js';
 import { readerFor } from '../text-input.js';
@@ -30,15 +31,18 @@ async function resolveNewConfig(flags: FitFlags): Promise<FitConfig> {
   return await resolveContinuedConfig(flags, start);
 }
 
-async function runFit(data: string, flags: FitFlags): Promise<void> {
+async function runFit(data: string, given: FitFlags): Promise<void> {
+  const [cluster, flags] = await joinJob(given);
   const { out, force = false, resume = false } = flags;
-  const saved = resume ? await savedConfig(out) : undefined;
+  const saved = await fromFirstRank(cluster, async () => (resume ? savedConfig(out) : undefined));
   const config = await (saved ? resolveResumedConfig(flags, saved) : resolveNewConfig(flags));
   const request = { folder: out, data, force, resume, training: config.options.settings.training };
-  await checkRun(request);
-  const table = await readData(data, readerFor(config.options, data, config.reader), config.options.kind);
+  if (!cluster?.rank) await checkRun(request);
+  const table = await onEveryRank(cluster, data, () =>
+    readData(data, readerFor(config.options, data, config.reader), config.options.kind),
+  );
   const engine = describeEngine(await startEngine(flags));
-  await fitRun(request, table, config, { engine, onProgress: progressDisplay(), onNotice: notice });
+  await fitRun(request, table, config, { engine, cluster, onProgress: progressDisplay(), onNotice: notice });
   say(`Wrote the run to ${out}. Its report is ${join(out, 'report.html')}.`);
 }
 

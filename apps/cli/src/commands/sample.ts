@@ -5,6 +5,7 @@ import { geometryWriter } from '../geometry-files.js';
 import { imageWriter } from '../image-output.js';
 import { checkOutput, writeLines, writeTable } from '../output.js';
 import { progressBar } from '../progress.js';
+import { fromFirstRank, joinJob } from '../ranks.js';
 import { readRun } from '../run-folder.js';
 import { isLines } from '../text-input.js';
 
@@ -48,16 +49,29 @@ function imageSize(text: string): SampleFlags['size'] {
   );
 }
 
-async function runSample(run: string, flags: SampleFlags): Promise<void> {
+async function runSample(run: string, own: SampleFlags): Promise<void> {
+  const [cluster, flags] = await joinJob(own);
   const { count, out, seed, given, temperature, steps, guidance, prompt, negativePrompt, size, points } =
     flags;
-  const { name, bytes, files } = await readRun(run);
+  const { name, bytes, files } = await fromFirstRank(cluster, () => readRun(run));
   await startEngine(flags);
   const { load } = await import('@thalweg/estimators');
   using model = await load(bytes, { name });
+  const settings = {
+    seed,
+    given,
+    temperature,
+    steps,
+    guidance,
+    prompt,
+    negativePrompt,
+    size,
+    points,
+    cluster,
+  };
+  if (cluster?.rank) return void (await model.sample(count, settings));
   const write = (await geometryWriter(model.kind, out, files)) ?? (await imageWriter(model, out, files));
   if (!write) await checkOutput(out, files);
-  const settings = { seed, given, temperature, steps, guidance, prompt, negativePrompt, size, points };
   const rows = await model.sample(count, { ...settings, onProgress: progressBar(), onNotice: notice });
   if (write) await write(rows);
   else await (isLines(model.kind, out) ? writeLines : writeTable)(out, rows);

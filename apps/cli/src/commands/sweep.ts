@@ -9,13 +9,15 @@ import { notice, wholeNumber } from '../flags.js';
 import { lockFolder } from '../lock.js';
 import { inTermsOfFlags } from '../messages.js';
 import { writeTable } from '../output.js';
+import { joinJob, onEveryRank } from '../ranks.js';
 import { addReaderFlags, readData } from '../reader.js';
 import { configureTrials, type PlannedTrial } from '../sweep/configure.js';
-import { claimFolder, HELD_OUT_FILE, RANKING_FILE, RECORD_FILE } from '../sweep/folder.js';
+import { claimFolder, HELD_OUT_FILE, RANKING_FILE, RECORD_FILE, requireSameSweep } from '../sweep/folder.js';
 import { holdOut } from '../sweep/holdout.js';
 import { chooseMetric, type Outcome, ranked, rankingTable } from '../sweep/ranking.js';
+import { dismissRanks, leadTrials, serveTrials } from '../sweep/ranks.js';
 import { assignmentsOf, planTrials } from '../sweep/space.js';
-import { runTrial, type Sweep } from '../sweep/trial.js';
+import { type FitTrial, fitHere, runTrial, type Sweep } from '../sweep/trial.js';
 import { say } from '../terminal.js';
 import { readerFor } from '../text-input.js';
 
@@ -46,13 +48,14 @@ async function runTrials(
   trials: readonly PlannedTrial[],
   sweep: Sweep,
   wanted: string | undefined,
+  fitTrial: FitTrial,
 ): Promise<{ outcomes: Outcome[]; metric: string }> {
   const outcomes: Outcome[] = [];
   let metric: string | undefined;
   let refusal: ThalwegError | undefined;
   for (const [i, trial] of trials.entries()) {
     say(`Trial ${i + 1} of ${trials.length}, ${trial.name}: ${assignmentsOf(trial).join(' ')}`);
-    const outcome = await runTrial(trial, sweep).catch((error) => {
+    const outcome = await runTrial(trial, sweep, fitTrial).catch((error) => {
       if (!(error instanceof ThalwegError) || error.code !== 'input') throw error;
       refusal ??= error;
       say(`It was refused: ${inTermsOfFlags(error.message)}`);
@@ -74,7 +77,8 @@ async function runTrials(
   );
 }
 
-async function runSweep(data: string, flags: SweepFlags): Promise<void> {
+async function runSweep(data: string, given: SweepFlags): Promise<void> {
+  const [cluster, flags] = await joinJob(given);
   const { out: folder, vary, trials: count } = flags;
   if (folder === '' || folder === '-' || (await lookAt(folder))?.isDirectory() === false)
     throw new ThalwegError(`--out must name a folder for the sweep, and "${folder}" is not one.`);
@@ -87,21 +91,29 @@ async function runSweep(data: string, flags: SweepFlags): Promise<void> {
   if (count !== undefined && trials.length < count)
     notice(`There are only ${trials.length} different trials.`);
   const parts = holdOut(
-    await readData(data, readerFor(base.options, data, base.reader), base.options.kind),
+    await onEveryRank(cluster, data, () =>
+      readData(data, readerFor(base.options, data, base.reader), base.options.kind),
+    ),
     flags.holdout,
     seed,
   );
   const engine = describeEngine(await startEngine(flags));
+  const sweep = { ...parts, folder, data, engine, onNotice };
+  if (cluster)
+    requireSameSweep(
+      cluster,
+      parts,
+      trials.map(({ config }) => config.yaml),
+    );
+  if (cluster?.rank) return serveTrials(cluster, trials, sweep);
 
   const release = await lockFolder(folder);
   try {
     await claimFolder(folder, parts, base.yaml);
     await writeTable(join(folder, HELD_OUT_FILE), parts.heldOut);
-    const { outcomes, metric } = await runTrials(
-      trials,
-      { ...parts, folder, data, engine, onNotice },
-      flags.metric,
-    );
+    const fitTrial = cluster ? leadTrials(cluster, trials) : fitHere;
+    const { outcomes, metric } = await runTrials(trials, sweep, flags.metric, fitTrial);
+    if (cluster) dismissRanks(cluster);
     const order = ranked(outcomes, metric);
     for (const out of [join(folder, RANKING_FILE), '-']) await writeTable(out, rankingTable(order, metric));
     say(

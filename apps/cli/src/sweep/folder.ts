@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { ThalwegError } from '@thalweg/core';
+import { type Cluster, ThalwegError } from '@thalweg/core';
 import { writeFileAtomic } from '@thalweg/data/node';
 import { lookAt } from '../files.js';
 import type { Parts } from './holdout.js';
@@ -44,11 +44,27 @@ async function readRecord(path: string): Promise<SweepRecord> {
   );
 }
 
-function difference(then: SweepRecord, now: SweepRecord): string | undefined {
+function difference(then: SweepRecord, now: SweepRecord, verb = 'is now'): string | undefined {
   const line = [...now.config, ''].findIndex((text, i) => text !== (then.config[i] ?? ''));
   if (line >= 0)
-    return `other settings ("${then.config[line]?.trim() ?? ''}" is now "${now.config[line]?.trim() ?? ''}")`;
+    return `other settings ("${then.config[line]?.trim() ?? ''}" ${verb} "${now.config[line]?.trim() ?? ''}")`;
   return then.rows === now.rows ? undefined : 'other data, or other held-out rows';
+}
+
+function recordOf(parts: Parts, yaml: string): SweepRecord {
+  return { format: 1, rows: digestOf(parts), config: yaml.trimEnd().split('\n') };
+}
+
+/** Refuses, on every rank, a job whose ranks would fit other rows or other trials than rank 0 expects of them. */
+export function requireSameSweep(cluster: Cluster, parts: Parts, yamls: readonly string[]): void {
+  const records = cluster.gather(recordOf(parts, yamls.join('')));
+  for (const [rank, record] of records.entries()) {
+    const cause = difference(records[0], record, 'on rank 0 is');
+    if (cause)
+      throw new ThalwegError(
+        `sweep: the ranks disagree: rank ${rank} has ${cause}. Give every rank the same.`,
+      );
+  }
 }
 
 async function hasTrials(folder: string): Promise<boolean> {
@@ -58,7 +74,7 @@ async function hasTrials(folder: string): Promise<boolean> {
 /** Takes the folder for this sweep, unless it has trials that could not be ranked with the new ones, or other files in the way. */
 export async function claimFolder(folder: string, parts: Parts, yaml: string): Promise<void> {
   const path = join(folder, RECORD_FILE);
-  const record: SweepRecord = { format: 1, rows: digestOf(parts), config: yaml.trimEnd().split('\n') };
+  const record = recordOf(parts, yaml);
   if (await lookAt(path)) {
     const cause = difference(await readRecord(path), record);
     if (!cause) return;

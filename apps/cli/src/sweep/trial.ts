@@ -8,7 +8,7 @@ import { Interruption } from '../interrupt.js';
 import { progressBar } from '../progress.js';
 import { isFinished, readRun } from '../run-folder.js';
 import { say } from '../terminal.js';
-import { hasCheckpoints } from '../training-run.js';
+import { type RunRequest, storeOf } from '../training-run.js';
 import type { PlannedTrial } from './configure.js';
 import type { Parts } from './holdout.js';
 import type { Outcome } from './ranking.js';
@@ -24,21 +24,42 @@ export interface Sweep extends Parts {
   onNotice(message: string): void;
 }
 
-async function finish(folder: string, { config }: PlannedTrial, sweep: Sweep): Promise<void> {
-  const { data, train, engine, onNotice } = sweep;
-  const place = { folder, training: config.options.settings.training };
-  const request = { ...place, data, force: false, resume: await hasCheckpoints(place) };
-  await fitRun(request, train, config, { engine, onNotice, onProgress: progressBar() });
+/** Leaves a finished run in the trial's folder. */
+export type FitTrial = (trial: PlannedTrial, sweep: Sweep) => Promise<void>;
+
+export async function requestFor({ name, config }: PlannedTrial, sweep: Sweep): Promise<RunRequest> {
+  const place = { folder: join(sweep.folder, name), training: config.options.settings.training };
+  const resume = (await (await storeOf(place)).list()).length > 0;
+  return { ...place, data: sweep.data, force: false, resume };
+}
+
+export const fitHere: FitTrial = async (trial, sweep) => {
+  const { train, engine, onNotice } = sweep;
+  await fitRun(await requestFor(trial, sweep), train, trial.config, {
+    engine,
+    onNotice,
+    onProgress: progressBar(),
+  });
+};
+
+/** Whether a trial has neither finished nor diverged. */
+export async function isPending({ name }: PlannedTrial, sweep: Sweep): Promise<boolean> {
+  const folder = join(sweep.folder, name);
+  return !(await isFinished(folder)) && !(await lookAt(join(folder, DIVERGED_FILE)));
 }
 
 /** Fits a trial, from its checkpoints if it has any, unless it has ended before. Then it measures the model. */
-export async function runTrial(trial: PlannedTrial, sweep: Sweep): Promise<Outcome & { wasDone: boolean }> {
+export async function runTrial(
+  trial: PlannedTrial,
+  sweep: Sweep,
+  fitTrial: FitTrial,
+): Promise<Outcome & { wasDone: boolean }> {
   const folder = join(sweep.folder, trial.name);
   const marker = join(folder, DIVERGED_FILE);
   const wasDone = await isFinished(folder);
   if (!wasDone && (await lookAt(marker))) return { trial, status: 'diverged', metrics: {}, wasDone: true };
   try {
-    if (!wasDone) await finish(folder, trial, sweep);
+    if (!wasDone) await fitTrial(trial, sweep);
     const { name, bytes } = await readRun(folder);
     const { load } = await import('@thalweg/estimators');
     using model = await load(bytes, { name });

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Key, type Owner, owner, ThalwegError, type Tunable } from '@thalweg/core';
+import { type Cluster, type Key, type Owner, owner, ThalwegError, type Tunable } from '@thalweg/core';
 import {
+  dealOut,
   requireCount,
   requireFunction,
   requireNoOtherOptions,
@@ -37,6 +38,8 @@ export interface GenerateTextOptions {
   temperature?: Tunable;
   /** What every line must fit: `?` is any character, a last `*` is any ending, and `\` escapes either. */
   pattern?: string;
+  /** Its ranks divide the chains. Each calls `generate` alike, and gets all the lines. */
+  cluster?: Cluster;
   /** `done` of `total` rounds, over all lines. */
   onProgress?: (progress: { readonly done: number; readonly total: number }) => void;
   signal?: AbortSignal;
@@ -65,7 +68,7 @@ async function generateLines(
   { codec, machine }: Pick<TextRbm, 'codec' | 'machine'>,
   key: Key,
   count: number,
-  { steps = 1000, temperature = 1, pattern, onProgress, signal, ...rest }: GenerateTextOptions = {},
+  { steps = 1000, temperature = 1, pattern, cluster, onProgress, signal, ...rest }: GenerateTextOptions = {},
 ): Promise<string[]> {
   requireNoOtherOptions('generate', rest);
   requireKey('generate', key);
@@ -78,27 +81,29 @@ async function generateLines(
   const giveWay = takingTurns();
   const lines: string[] = [];
   let rows: tf.Tensor | undefined;
-  try {
-    while (lines.length < count) {
-      const chains = Math.min(CHAINS_AT_ONCE, count - lines.length);
-      const piece = Math.ceil(PIECE_WORK / (chains * machine.parameters.weight.size));
-      for (let done = 0; done < steps; done += piece) {
-        signal?.throwIfAborted();
-        const own = foldIn(foldIn(key, lines.length), done);
-        const options = {
-          steps: Math.min(piece, steps - done),
-          temperature:
-            typeof temperature === 'function' ? (step: number) => temperature(done + step) : temperature,
-        };
-        const before = rows;
-        rows =
-          before && done > 0 ? passes.gibbs(own, before, options) : passes.generate(own, chains, options);
-        before?.dispose();
-        onProgress?.({ done: lines.length * steps + chains * (done + options.steps), total: count * steps });
-        await giveWay();
-      }
-      lines.push(...codec.decode(rows as tf.Tensor));
+  const drawLines = async (group: number): Promise<string[]> => {
+    const first = group * CHAINS_AT_ONCE;
+    const chains = Math.min(CHAINS_AT_ONCE, count - first);
+    const piece = Math.ceil(PIECE_WORK / (chains * machine.parameters.weight.size));
+    for (let done = 0; done < steps; done += piece) {
+      signal?.throwIfAborted();
+      const own = foldIn(foldIn(key, first), done);
+      const options = {
+        steps: Math.min(piece, steps - done),
+        temperature:
+          typeof temperature === 'function' ? (step: number) => temperature(done + step) : temperature,
+      };
+      const before = rows;
+      rows = before && done > 0 ? passes.gibbs(own, before, options) : passes.generate(own, chains, options);
+      before?.dispose();
+      onProgress?.({ done: first * steps + chains * (done + options.steps), total: count * steps });
+      await giveWay();
     }
+    return codec.decode(rows as tf.Tensor);
+  };
+  try {
+    for await (const drawn of dealOut(cluster, Math.ceil(count / CHAINS_AT_ONCE), drawLines))
+      lines.push(...drawn);
     return lines;
   } finally {
     rows?.dispose();

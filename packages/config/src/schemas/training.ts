@@ -21,7 +21,12 @@ const averagingSchema = field.section({
   afterStep: field.whole(0).default(0).describe('Steps to leave out at the start.'),
 });
 
-/** The settings of training: its length, batches, optimiser and checkpoints. */
+/** The settings of training: its length, batches, optimiser and checkpoints. */ const periodicAveragingSchema =
+  field.section({
+    every: field.whole(1).default(10).describe('Steps that each rank takes alone.'),
+    combine: field.choice(['mean', 'sum']).default('mean').describe("What is made of the ranks' changes."),
+  });
+
 export const trainingSchema = field.section(
   {
     ...descriptionFields('training'),
@@ -38,6 +43,7 @@ export const trainingSchema = field.section(
     earlyStopping: earlyStoppingSchema.nullable().default(null),
     reduceOnPlateau: plateauSchema.nullable().default(null),
     weightAveraging: averagingSchema.nullable().default(null),
+    periodicAveraging: periodicAveragingSchema.nullable().default(null),
 
     checkpointDir: field.run(field.text.default('./checkpoints')),
     saveFrequency: field.run(field.whole(1).default(1000).describe('Steps between checkpoints.')),

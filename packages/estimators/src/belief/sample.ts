@@ -115,12 +115,12 @@ export function beliefDraws(network: BeliefNetwork, chains: Chains): DrawUnits {
     given: Clamp | undefined,
     pace: Pace,
   ): Promise<number[][]> => {
-    const values = await gibbs(key, count, labelClamp(network, given), pace);
+    const values = await gibbs(key, count, labelClamp(network, given), pace, key);
     return tf.util.toNestedArray([count, network.top.visible.size], values as Float32Array) as number[][];
   };
   let pool: Pool | undefined;
 
-  return async (key, count, given, pace) => {
+  return async (key, count, given, pace, firstKey) => {
     const [topKey, pickKey, downKey] = split(key, 3);
     if (!given?.mask.subarray(0, network.visible.size).includes(1)) {
       const tops = await drawTop(topKey, count, given, pace);
@@ -129,8 +129,10 @@ export function beliefDraws(network: BeliefNetwork, chains: Chains): DrawUnits {
         return tf.concat([network.descend(downKey, top), ...labelsIn(network, top)], 1).dataSync();
       });
     }
-    if (network.layers.length === 0) return gibbs(topKey, count, given, pace);
-    pool ??= await weighPool(network, topKey, given, (own, size) => drawTop(own, size, given, pace));
+    if (network.layers.length === 0) return gibbs(topKey, count, given, pace, firstKey);
+    pool ??= await weighPool(network, split(firstKey)[0], given, (own, size) =>
+      drawTop(own, size, given, pace),
+    );
     const { states, weights } = pool;
     return tf.tidy(() => {
       const picked = tf.tensor2d(

@@ -109,7 +109,7 @@ async function sample(
   count: number,
   options: ModelSampleOptions,
 ): Promise<Table> {
-  const { given = {}, temperature: to = 1, onProgress, signal } = options;
+  const { given = {}, temperature: to = 1, cluster, onProgress, signal } = options;
   const [pattern] = Object.values(given);
   const other = Object.keys(given).find((name, i) => i > 0 || !findColumn(tableOfLines(column, []), name));
   if (other !== undefined) {
@@ -122,6 +122,7 @@ async function sample(
     steps,
     temperature: (step) => from * (to / from) ** Math.min(1, (2 * step + 2) / steps),
     pattern: pattern?.toString(),
+    cluster,
     onProgress: ({ done }) => onProgress?.({ phase: 'sample', done: Math.floor(done / steps), total: count }),
     signal,
   });

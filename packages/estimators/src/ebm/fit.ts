@@ -45,6 +45,7 @@ export async function fitEbm(table: Table, context: FitContext<EbmSettings>): Re
     space,
     heldOut,
     pace: pacer(signal),
+    cluster: context.cluster,
     onProgress: (done, total) => onProgress?.({ phase: 'mixture', done, total }),
   };
   const findMembers = () => fitEnsemble(rows, search);

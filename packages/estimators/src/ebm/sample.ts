@@ -2,7 +2,7 @@ import type { Key } from '@thalweg/core';
 import type { Table } from '@thalweg/data';
 import { foldIn, split } from '@thalweg/tensor';
 import { proposer, sampleTable } from '../mixture/sample.js';
-import type { Given, WatchOptions } from '../model.js';
+import type { Given, SharedWatchOptions } from '../model.js';
 import { uniforms } from '../numeric/random.js';
 import { pickRows, type Rows, range } from '../numeric/rows.js';
 import { CHUNK_ROWS } from './correction.js';
@@ -22,7 +22,7 @@ export function sample(
   ebm: Ebm,
   key: Key,
   count: number,
-  options: WatchOptions & { given?: Given },
+  options: SharedWatchOptions & { given?: Given },
 ): Promise<Table> {
   return sampleTable(ebm.layout, count, options, (row) => {
     const propose = proposer(ebm.mixture, row, CHUNK_ROWS);

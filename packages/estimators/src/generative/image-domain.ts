@@ -1,5 +1,7 @@
 // Images as p(x, c) = π(c) p(x | c). A label c has its frequency, and the pixels x come from the network.
+
 import { type Key, ThalwegError } from '@thalweg/core';
+import { dealOut } from '@thalweg/core/internal';
 import { findColumn, type Table } from '@thalweg/data';
 import { foldIn, split } from '@thalweg/tensor';
 import { type ImageLayout, pixelColumns, pixelsOf, restoreImageLayout } from '../images/index.js';
@@ -41,7 +43,7 @@ async function sample(
   source: Source,
   key: Key,
   count: number,
-  { given, onProgress, onNotice: _, signal, ...options }: Omit<ModelSampleOptions, 'seed'>,
+  { given, cluster, onProgress, onNotice: _, signal, ...options }: Omit<ModelSampleOptions, 'seed'>,
 ): Promise<Table> {
   const { images, label, counts } = parts;
   const pace = pacer(signal);
@@ -51,13 +53,16 @@ async function sample(
   const classes = uniforms(labelKey, count).map((share) => fixed ?? pickByWeight(counts, total, share));
   const size = images.columns.length;
   const pixels = new Float32Array(count * size);
-  for (let first = 0; first < count; first += source.chunkRows) {
+  const draw = (chunk: number): Float32Array => {
+    const first = chunk * source.chunkRows;
     const conditions = classes.subarray(first, first + source.chunkRows);
-    pixels.set(
-      source.draw(foldIn(pixelKey, first), { count: conditions.length, conditions }, options),
-      first * size,
-    );
-    onProgress?.({ phase: 'sample', done: first + conditions.length, total: count });
+    return source.draw(foldIn(pixelKey, first), { count: conditions.length, conditions }, options);
+  };
+  let done = 0;
+  for await (const values of dealOut(cluster, Math.ceil(count / source.chunkRows), draw)) {
+    pixels.set(values, done * size);
+    done += values.length / size;
+    onProgress?.({ phase: 'sample', done, total: count });
     await pace();
   }
   const columns = [...pixelColumns(images, pixels)];

@@ -88,6 +88,7 @@ export async function tableCourse(
     space,
     heldOut,
     pace: pacer(signal),
+    cluster: context.cluster,
     onProgress: (done, total) => onProgress?.({ phase: 'mixture', done, total }),
   };
   const findMembers = async () => refine(await fitEnsemble(rows, search), rows, 20, search);

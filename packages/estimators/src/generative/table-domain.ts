@@ -97,8 +97,8 @@ export function tableDomain({ layout, mixture, factor, rowCount }: TableParts, h
     return {
       score: (table, options) =>
         scoreTable({ ...density, reweighting, gapDraws: GAP_DRAWS, caveat }, table, options),
-      sample: (key, count, { given, onProgress, onNotice: _, signal, ...options }) =>
-        sampleTable(layout, count, { given, onProgress, signal }, (row) => {
+      sample: (key, count, { given, cluster, onProgress, onNotice: _, signal, ...options }) =>
+        sampleTable(layout, count, { given, cluster, onProgress, signal }, (row) => {
           const fixed = measures.find((__, j) => !Number.isNaN(row[j]));
           if (fixed) {
             const unused = Object.entries(options).find(([, value]) => value !== undefined);

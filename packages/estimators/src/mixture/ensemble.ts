@@ -1,9 +1,16 @@
 import { foldIn, split } from '@thalweg/tensor';
-import { type Rows, sliceRows } from '../numeric/rows.js';
+import { type Rows, range, sliceRows } from '../numeric/rows.js';
 import { softmaxInPlace, sum } from '../numeric/statistics.js';
 import { runEm } from './em.js';
 import { type Mixture, type Space, scaleWeights } from './mixture.js';
-import { type Candidate, fitMixture, rowCost, type SearchOptions, searchMixtures } from './search.js';
+import {
+  type Candidate,
+  fitMixture,
+  mapShared,
+  rowCost,
+  type SearchOptions,
+  searchMixtures,
+} from './search.js';
 import { withTails } from './tails.js';
 
 /** One of the fits that are averaged. */
@@ -50,12 +57,11 @@ export async function refine(
   members: readonly Member[],
   rows: Rows,
   most: number,
-  { space, pace }: Pick<SearchOptions, 'space' | 'pace'>,
+  { space, pace, cluster }: Pick<SearchOptions, 'space' | 'pace' | 'cluster'>,
 ): Promise<Member[]> {
   const cost = rows.count * rowCost(space) * sum(members.map(({ mixture }) => mixture.length));
   const iterations = Math.max(1, Math.min(most, Math.floor((most * 2e8) / cost)));
-  const refined: Member[] = [];
-  for (const member of members) {
+  return mapShared(cluster, members, async (member) => {
     const { mixture } = await runEm(
       member.mixture,
       rows,
@@ -63,9 +69,8 @@ export async function refine(
       iterations,
       pace,
     );
-    refined.push({ ...member, mixture });
-  }
-  return refined;
+    return { ...member, mixture };
+  });
 }
 
 /** Mixtures to average, or just one if its size is given. None is fitted to the validation rows. */
@@ -82,15 +87,19 @@ export async function fitEnsemble(rows: Rows, options: SearchOptions): Promise<M
     MOST_COMPONENTS / sum(chosen.map(({ size }) => size)),
     3e5 / (rows.count * rowCost(options.space)),
   );
-  const members: Member[] = [];
-  for (const { size, shrinkage, share, mixture } of chosen) {
-    const repeats = size === 1 ? 1 : Math.max(1, Math.min(MOST_REPEATS, Math.floor(room)));
-    for (let repeat = 0; repeat < repeats; repeat++) {
-      const key = foldIn(repeatKey, members.length);
+  const seats = chosen.flatMap((candidate) => {
+    const repeats = candidate.size === 1 ? 1 : Math.max(1, Math.min(MOST_REPEATS, Math.floor(room)));
+    return range(repeats).map((repeat) => ({ ...candidate, share: candidate.share / repeats, repeat }));
+  });
+  const members = await mapShared(
+    options.cluster,
+    seats,
+    async ({ size, shrinkage, share, mixture, repeat }, i) => {
+      const key = foldIn(repeatKey, i);
       const own = repeat === 0 ? mixture : await fitMixture(train, size, shrinkage, { ...options, key });
-      members.push({ share: share / repeats, shrinkage, mixture: own });
-    }
-  }
+      return { share, shrinkage, mixture: own };
+    },
+  );
   return refine(members, train, 20, options);
 }
 

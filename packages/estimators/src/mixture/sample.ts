@@ -1,6 +1,7 @@
 import type { Key } from '@thalweg/core';
+import { dealOut } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
-import type { Given, WatchOptions } from '../model.js';
+import type { Given, SharedWatchOptions } from '../model.js';
 import { type Rows, sliceRows, zeroRows } from '../numeric/rows.js';
 import { pacer } from '../pace.js';
 import { decode, emptyColumn } from '../table/coding.js';
@@ -25,7 +26,7 @@ export function proposer(mixture: Mixture, row: Float64Array, count: number): (k
 export async function sampleTable(
   layout: Layout,
   count: number,
-  { given = {}, onProgress, signal }: WatchOptions & { given?: Given },
+  { given = {}, cluster, onProgress, signal }: SharedWatchOptions & { given?: Given },
   drawerOf: (row: Float64Array) => (chunk: number) => Rows,
 ): Promise<Table> {
   const pace = pacer(signal);
@@ -34,8 +35,10 @@ export async function sampleTable(
   const varying: Field[] = [...measures, ...choices];
   const draw = drawerOf(Float64Array.from(varying, (field) => conditions.get(field)?.code ?? Number.NaN));
   const outputs = fields.map((field) => ({ field, ...emptyColumn(field, count) }));
-  for (let chunk = 0, done = 0; done < count; chunk++) {
-    const rows = sliceRows(draw(chunk), 0, count - done);
+  let done = 0;
+  // A chunk may keep only some of its draws, so it is not known how many are needed.
+  for await (const drawn of dealOut(cluster, count > 0 ? Number.POSITIVE_INFINITY : 0, draw)) {
+    const rows = sliceRows(drawn, 0, count - done);
     for (const { field, cells } of outputs) {
       const j = varying.indexOf(field);
       const fixed = j < 0 ? decode(field, 0) : conditions.get(field)?.value;
@@ -45,6 +48,7 @@ export async function sampleTable(
     done += rows.count;
     onProgress?.({ phase: 'sample', done, total: count });
     await pace();
+    if (done === count) break;
   }
   return { rowCount: count, columns: outputs.map(({ column }) => column) };
 }

@@ -1,4 +1,5 @@
-import { type Key, ThalwegError } from '@thalweg/core';
+import { type Cluster, type Key, ThalwegError } from '@thalweg/core';
+import { dealOut } from '@thalweg/core/internal';
 import { foldIn, split } from '@thalweg/tensor';
 import { pickRows, type Rows, range, sliceRows } from '../numeric/rows.js';
 import { mean } from '../numeric/statistics.js';
@@ -17,6 +18,8 @@ export interface SearchOptions {
   /** How many of the rows, from the first, are kept for validation. They are the first fold. */
   readonly heldOut: number;
   readonly pace: Pace;
+  /** Its ranks divide the runs of EM. */
+  readonly cluster?: Cluster;
   readonly onProgress: (done: number, total: number) => void;
 }
 
@@ -58,6 +61,17 @@ export function validationCount({ count }: Rows): number {
   return Math.min(Math.floor(count / FOLDS), 4000);
 }
 
+/** `work` on each item, on whichever rank it falls to. */
+export async function mapShared<Item, Result>(
+  cluster: Cluster | undefined,
+  items: readonly Item[],
+  work: (item: Item, index: number) => Result | Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  for await (const result of dealOut(cluster, items.length, (i) => work(items[i], i))) results.push(result);
+  return results;
+}
+
 /** EM from the better of two starts, one on the columns' own axes and one on whitened axes. */
 export async function fitMixture(
   rows: Rows,
@@ -95,7 +109,7 @@ function makeFolds(rows: Rows, { space, heldOut: length }: SearchOptions): { tra
 
 /** Cross-validates mixtures of growing size, each with weak, middling and strong shrinkage. The rows are shuffled. */
 export async function searchMixtures(rows: Rows, options: SearchOptions): Promise<Candidate[]> {
-  const { key, space, pace, onProgress } = options;
+  const { key, space, pace, cluster, onProgress } = options;
   const folds = makeFolds(rows, options);
   const sizes = options.size
     ? [options.size]
@@ -107,23 +121,25 @@ export async function searchMixtures(rows: Rows, options: SearchOptions): Promis
   for (const [index, size] of sizes.entries()) {
     onProgress(index, sizes.length);
     const keys = split(foldIn(key, size), folds.length);
-    const starts: Mixture[] = [];
-    for (const [fold, { train }] of folds.entries()) {
-      starts.push(await fitMixture(train, size, shrinkages[0], { ...options, key: keys[fold] }));
-    }
+    const starts = await mapShared(cluster, folds, ({ train }, fold) =>
+      fitMixture(train, size, shrinkages[0], { ...options, key: keys[fold] }),
+    );
     // One component is its own pool, so shrinkage does nothing to it.
-    for (const shrinkage of size === 1 ? shrinkages.slice(0, 1) : shrinkages) {
-      const fits: Mixture[] = [];
-      const logs: number[] = [];
-      for (const [fold, { train, test }] of folds.entries()) {
-        const { mixture } = await runEm(starts[fold], train, { shrinkage, space }, ITERATIONS / 2, pace);
-        fits.push(mixture);
-        for (const log of mixtureLogDensity(withTails(mixture, train.count, space), test)) logs.push(log);
-      }
+    const tried = size === 1 ? shrinkages.slice(0, 1) : shrinkages;
+    const trials = tried.flatMap((shrinkage) =>
+      folds.map((fold, i) => ({ ...fold, shrinkage, start: starts[i] })),
+    );
+    const fits = await mapShared(cluster, trials, async ({ start, train, test, shrinkage }) => {
+      const { mixture } = await runEm(start, train, { shrinkage, space }, ITERATIONS / 2, pace);
+      return { mixture, logs: mixtureLogDensity(withTails(mixture, train.count, space), test) };
+    });
+    for (const shrinkage of tried) {
+      const own = fits.splice(0, folds.length);
+      const logs = own.flatMap((fit) => [...fit.logs]);
       candidates.push({
         size,
         shrinkage,
-        mixture: fits[0],
+        mixture: own[0].mixture,
         heldOut: Float64Array.from(logs),
         score: mean(logs),
       });

@@ -1,10 +1,12 @@
 // The networks on chunks of one size, so that one plan serves any number of shapes.
+
 import * as tf from '@tensorflow/tfjs-core';
 import { type Conditioning, type Key, ThalwegError } from '@thalweg/core';
+import { dealOut } from '@thalweg/core/internal';
 import { odeSampler } from '@thalweg/generative';
 import type { NormalizeResult } from '@thalweg/geometry/point-clouds';
 import { compile, foldIn, scoped, split } from '@thalweg/tensor';
-import type { WatchOptions } from '../model.js';
+import type { SharedWatchOptions, WatchOptions } from '../model.js';
 import { range } from '../numeric/rows.js';
 import { pacer } from '../pace.js';
 import { PLACEMENT_WIDTH } from './placement.js';
@@ -20,7 +22,7 @@ const FLOW_STEPS = 32;
 async function inChunks<Item>(
   { settings }: Sculptor,
   items: readonly Item[],
-  { points, phase, onProgress, signal }: WatchOptions & { points: number; phase: string },
+  { points, phase, cluster, onProgress, signal }: SharedWatchOptions & { points: number; phase: string },
   compute: (chunk: Item[], first: number) => tf.Tensor[],
 ): Promise<Float32Array[][]> {
   const isQuadratic = settings.model.inducingPoints === null;
@@ -32,16 +34,19 @@ async function inChunks<Item>(
   const size = Math.min(MOST_CHUNK_SHAPES, Math.ceil(CHUNK_POINTS / points / (isQuadratic ? 4 : 1)));
   const pace = pacer(signal);
   const results: Float32Array[][] = [];
-  for (let first = 0; first < items.length; first += size) {
+  const computeChunk = (index: number): Float32Array[] => {
+    const first = index * size;
     const chunk = range(size).map((i) => items[Math.min(first + i, items.length - 1)]);
-    const arrays = scoped(() => compute(chunk, first).map((x) => x.dataSync<'float32'>()));
+    return scoped(() => compute(chunk, first).map((x) => x.dataSync<'float32'>()));
+  };
+  for await (const arrays of dealOut(cluster, Math.ceil(items.length / size), computeChunk)) {
     if (!arrays.every((values) => values.every(Number.isFinite))) {
       const remedy = 'Fit with a lower optimizer.learningRate.';
       throw new ThalwegError(`The network diverged: its points are not finite. ${remedy}`, {
         code: 'diverged',
       });
     }
-    for (const i of range(Math.min(size, items.length - first)))
+    for (const i of range(Math.min(size, items.length - results.length)))
       results.push(arrays.map((all) => all.subarray((i * all.length) / size, ((i + 1) * all.length) / size)));
     onProgress?.({ phase, done: results.length, total: items.length });
     await pace();
@@ -54,7 +59,7 @@ export function drawShapes(
   sculptor: Sculptor,
   key: Key,
   classes: readonly number[],
-  { steps = FLOW_STEPS, ...options }: WatchOptions & { points: number; steps?: number },
+  { steps = FLOW_STEPS, ...options }: SharedWatchOptions & { points: number; steps?: number },
 ): Promise<Float32Array[][]> {
   const { flow, autoencoder, settings } = sculptor;
   const draw = compile((source: Key, known: Conditioning, count: number) => {

@@ -50,7 +50,7 @@ async function sample(
   sculptor: Sculptor,
   source: Key,
   count: number,
-  { given, points = sculptor.points, steps, onProgress, signal }: Omit<ModelSampleOptions, 'seed'>,
+  { given, points = sculptor.points, steps, cluster, onProgress, signal }: Omit<ModelSampleOptions, 'seed'>,
 ): Promise<Table> {
   const width = 3 * points + 1;
   if (width > tableLimits.columns || count * width > tableLimits.cells) {
@@ -63,7 +63,13 @@ async function sample(
   const fixed = givenClass(sculptor, given);
   const classes = classesByFrequency(sculptor, classKey, count).map((drawn) => fixed ?? drawn);
   if (count === 0) return takeRows(blankTable(sculptor, points), []);
-  const shapes = await drawShapes(sculptor, shapeKey, classes, { points, steps, onProgress, signal });
+  const shapes = await drawShapes(sculptor, shapeKey, classes, {
+    points,
+    steps,
+    cluster,
+    onProgress,
+    signal,
+  });
   return tableFromClouds(
     shapes.map(([cloud, ranks]) => place(cloud, ranks, sculptor.quantiles)),
     { labels: classes.map((index) => sculptor.classes[index]) },

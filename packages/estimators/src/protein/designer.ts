@@ -1,6 +1,8 @@
 // The network of a protein model, with its compiled calls.
+
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, type Owner, owner } from '@thalweg/core';
+import { dealOut } from '@thalweg/core/internal';
 import { ddim } from '@thalweg/generative';
 import {
   type Backbone,
@@ -11,14 +13,14 @@ import {
   backbonesFromPositions,
 } from '@thalweg/geometry/proteins';
 import { compile, foldIn, scoped, split } from '@thalweg/tensor';
-import type { WatchOptions } from '../model.js';
+import type { SharedWatchOptions } from '../model.js';
 import { range } from '../numeric/rows.js';
 import { mean } from '../numeric/statistics.js';
 import { pacer } from '../pace.js';
 import type { Fragments } from './examples.js';
 import type { ProteinSettings } from './settings.js';
 
-export interface DrawOptions extends WatchOptions {
+export interface DrawOptions extends SharedWatchOptions {
   readonly residues?: number;
   readonly steps?: number;
 }
@@ -67,15 +69,17 @@ export function designerOf(key: Key, residues: number, { model: size, training }
     );
 
   const draw: Designer['draw'] = async (source, count, options) => {
-    const { residues: length = residues, steps = samplingSteps, onProgress, signal } = options;
+    const { residues: length = residues, steps = samplingSteps, cluster, onProgress, signal } = options;
     const [rows, sampler, pace] = [chunkOf(length), ddim({ steps, eta: 1 }), pacer(signal)];
     const generate = compile((own: Key) =>
       model.generate(own, rows, { mask: tf.ones([1, length]) }, { sampler }),
     );
     const chains: Backbone[] = [];
-    while (chains.length < count) {
+    const drawChunk = (chunk: number): Backbone[] =>
+      scoped(() => backbonesFromPositions(generate(foldIn(source, chunk * rows))));
+    for await (const drawn of dealOut(cluster, Math.ceil(count / rows), drawChunk)) {
       await pace();
-      tf.tidy(() => void chains.push(...backbonesFromPositions(generate(foldIn(source, chains.length)))));
+      chains.push(...drawn);
       onProgress?.({ phase: 'sample', done: Math.min(count, chains.length), total: count });
     }
     return chains.slice(0, count);

@@ -35,13 +35,13 @@ export function proteinEstimator(designer: Designer, summary: Summary): Estimato
     preprocessing: {},
     takes: ['steps'],
     tensors: () => networkTensors(designer.model),
-    async sample(key, count, { given = {}, steps, onProgress, onNotice, signal }) {
+    async sample(key, count, { given = {}, steps, cluster, onProgress, onNotice, signal }) {
       const residues = lengthIn(given, designer.residues);
       if (residues > designer.residues)
         onNotice?.(
           `the model learned from ${designer.residues} residues at a time, so longer chains clash more.`,
         );
-      const chains = await designer.draw(key, count, { residues, steps, onProgress, signal });
+      const chains = await designer.draw(key, count, { residues, steps, cluster, onProgress, signal });
       if (count > 0)
         return tableFromColumns(tableFromBackbones(chains).columns.filter(({ type }) => type === 'number'));
       return tableFromColumns(

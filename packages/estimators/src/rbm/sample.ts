@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Rbm } from '@thalweg/boltzmann';
 import type { Key } from '@thalweg/core';
+import { dealOut } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { categorical, foldIn, split } from '@thalweg/tensor';
 import type { ModelSampleOptions } from '../model.js';
@@ -19,12 +20,16 @@ export interface Clamp {
   readonly values: Float32Array;
 }
 
-/** Draws `count` rows of visible units. It awaits `pace` between pieces of work. */
+/**
+ * Draws `count` rows of visible units. It awaits `pace` between pieces of work. What all the chunks of one call share
+ * follows from `firstKey`, the key of the first.
+ */
 export type DrawUnits = (
   key: Key,
   count: number,
   clamp: Clamp | undefined,
   pace: Pace,
+  firstKey: Key,
 ) => Promise<ArrayLike<number>>;
 
 const CHUNK_ROWS = 128;
@@ -35,7 +40,7 @@ export async function sampleTable(
   draw: DrawUnits,
   key: Key,
   count: number,
-  { given = {}, onProgress, signal }: ModelSampleOptions,
+  { given = {}, cluster, onProgress, signal }: ModelSampleOptions,
 ): Promise<Table> {
   const pace = pacer(signal);
   const conditions = readGiven(layout, given);
@@ -53,11 +58,21 @@ export async function sampleTable(
   }
   const slotOf = new Map(slots.map((slot) => [slot.field, slot]));
   const outputs = layout.fields.map((field) => ({ field, ...emptyColumn(field, count) }));
-  for (let done = 0; done < count; done += CHUNK_ROWS) {
-    const [drawKey, placeKey] = split(foldIn(key, done));
+  const keysAt = (done: number): Key[] => split(foldIn(key, done));
+  const drawChunk = async (chunk: number) => {
+    const done = chunk * CHUNK_ROWS;
     const length = Math.min(CHUNK_ROWS, count - done);
-    const rows = await draw(drawKey, length, clamp.mask.includes(1) ? clamp : undefined, pace);
-    const places = uniforms(placeKey, length * outputs.length);
+    const rows = await draw(
+      keysAt(done)[0],
+      length,
+      clamp.mask.includes(1) ? clamp : undefined,
+      pace,
+      keysAt(0)[0],
+    );
+    return { done, length, rows };
+  };
+  for await (const { done, length, rows } of dealOut(cluster, Math.ceil(count / CHUNK_ROWS), drawChunk)) {
+    const places = uniforms(keysAt(done)[1], length * outputs.length);
     for (const [j, { field, cells }] of outputs.entries()) {
       const [slot, fixed] = [slotOf.get(field), conditions.get(field)?.value];
       for (let i = 0; i < length; i++)

@@ -1,5 +1,7 @@
 // From a prompt to pixels.
+
 import { type Key, ThalwegError } from '@thalweg/core';
+import { dealOut } from '@thalweg/core/internal';
 import { tableLimits } from '@thalweg/data';
 import type { ImageSize } from '@thalweg/generative/text';
 import { scoped } from '@thalweg/tensor';
@@ -66,7 +68,7 @@ export async function paint(
   request: Request,
 ): Promise<Float32Array> {
   const { model, images } = painter;
-  const { prompt = '', negativePrompt = '', steps, size, onProgress, signal } = request;
+  const { prompt = '', negativePrompt = '', steps, size, cluster, onProgress, signal } = request;
   const group = Math.ceil(
     GROUP_PATCHES / Math.max(16, patchCount('sample', painter, size, 'Ask for a smaller size.')),
   );
@@ -79,12 +81,16 @@ export async function paint(
   const guidance = guidanceFor(painter, request);
   const pixels = new Float32Array(count * length);
   const pace = pacer(signal);
-  for (let first = 0; first < count; first += group) {
+  const draw = (chunk: number) => {
+    const first = chunk * group;
     const values = scoped(() => {
       const [wanted, negative] = [prompt, negativePrompt].map((text) => model.encoder.prepare([text]));
       const steering = guidance === 1 ? {} : { guidance, negative };
       return model.generate(key, group, wanted, { steps, size, first, ...steering }).dataSync();
     });
+    return { first, values };
+  };
+  for await (const { first, values } of dealOut(cluster, Math.ceil(count / group), draw)) {
     const done = Math.min(count, first + group);
     pixels.set(values.subarray(0, (done - first) * length), first * length);
     onProgress?.({ phase: 'sample', done, total: count });

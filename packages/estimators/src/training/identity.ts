@@ -49,12 +49,17 @@ export async function identifyData({ rowCount, columns }: Table): Promise<DataId
   return { rowCount, columns: digests };
 }
 
-function dataDifference(then: DataIdentity, now: DataIdentity): string | undefined {
-  if (then.rowCount !== now.rowCount) return `it had ${then.rowCount} rows, and this has ${now.rowCount}`;
+/** The last argument has the words for the two sides. */
+export function dataDifference(
+  then: DataIdentity,
+  now: DataIdentity,
+  [had, has, between]: readonly string[] = ['it had', 'this has', ''],
+): string | undefined {
+  if (then.rowCount !== now.rowCount) return `${had} ${then.rowCount} rows, and ${has} ${now.rowCount}`;
   const [before, after] = [then, now].map(({ columns }) => JSON.stringify(columns.map(({ name }) => name)));
-  if (before !== after) return `it had the columns ${before}, and this has ${after}`;
+  if (before !== after) return `${had} the columns ${before}, and ${has} ${after}`;
   const changed = now.columns.find(({ digest }, i) => digest !== then.columns[i].digest);
-  return changed && `the values of the column ${JSON.stringify(changed.name)} differ`;
+  return changed && `the values of the column ${JSON.stringify(changed.name)} differ${between}`;
 }
 
 export function requireSameData(then: DataIdentity, now: DataIdentity): void {

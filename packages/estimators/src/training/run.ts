@@ -1,7 +1,6 @@
 // A fit's checkpoints. A fit is repeatable, so a resumed one simply redoes whatever they do not hold.
 import * as tf from '@tensorflow/tfjs-core';
-import { ThalwegError } from '@thalweg/core';
-import type { Table } from '@thalweg/data';
+import { type Cluster, ThalwegError } from '@thalweg/core';
 import {
   type CheckpointStore,
   type Checkpoints,
@@ -10,7 +9,7 @@ import {
   type TrainingSnapshot,
 } from '@thalweg/train';
 import type { Settings } from '../settings.js';
-import { type Choices, type DataIdentity, identifyData, requireSameData, reviewChoices } from './identity.js';
+import { type Choices, type DataIdentity, requireSameData, reviewChoices } from './identity.js';
 
 /** One call of `trainModel`. A kind may make several, one after another. */
 interface Stage {
@@ -47,7 +46,8 @@ export interface Run {
 }
 
 export interface RunOptions {
-  readonly table: Table;
+  readonly data: DataIdentity;
+  readonly cluster: Cluster | undefined;
   readonly choices: Choices;
   readonly defaults: Choices;
   readonly training: Settings['training'];
@@ -99,12 +99,20 @@ function review(saved: RunState, now: RunState, { defaults, onNotice }: RunOptio
     onNotice?.('The run began on another backend, which rounds differently, so its last digits will differ.');
 }
 
-/** Takes up the run in `store`, or a new one if it is empty. It refuses one of other data or settings. */
-export async function openRun(store: CheckpointStore, options: RunOptions): Promise<Run> {
-  const { table, choices, training, memo, onNotice } = options;
-  const checkpoints = createCheckpoints<RunState>(store, { keep: training.maxCheckpoints, onNotice });
-  const saved = await loadState(checkpoints);
-  const data = await identifyData(table);
+/** Those of a rank other than 0, which has the same state, and leaves the saving to rank 0. */
+const UNSAVED: Checkpoints<RunState> = { load: async () => undefined, save: async () => {} };
+
+/**
+ * Takes up the run in `store`, or a new one if it is empty. It refuses one of other data or settings. In a cluster only
+ * rank 0 has a store.
+ */
+export async function openRun(store: CheckpointStore | undefined, options: RunOptions): Promise<Run> {
+  const { data, cluster, choices, training, memo, onNotice } = options;
+  const checkpoints = store
+    ? createCheckpoints<RunState>(store, { keep: training.maxCheckpoints, onNotice })
+    : UNSAVED;
+  const loaded = await loadState(checkpoints);
+  const saved = cluster ? cluster.broadcast(loaded) : loaded;
   let state: RunState = {
     data,
     choices,
@@ -166,7 +174,7 @@ export async function openRun(store: CheckpointStore, options: RunOptions): Prom
   };
 
   const fail = async (error: unknown): Promise<unknown> => {
-    if (!(await settle()) || !(error instanceof ThalwegError)) return error;
+    if (!store || !(await settle()) || !(error instanceof ThalwegError)) return error;
     if (error.code !== 'diverged') {
       // Input that was refused before any training leaves no run behind to refuse the corrected one.
       if (!saved && stepsIn(state.stages) === 0) await store.remove(0);

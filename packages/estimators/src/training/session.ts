@@ -6,8 +6,10 @@ import type { Table } from '@thalweg/data';
 import { type CheckpointStore, type Logger, type MlflowLogger, mlflowLogger } from '@thalweg/train';
 import type { FitContext } from '../kind.js';
 import type { Progress } from '../model.js';
+import { repetitionNotices, requireAgreement } from '../ranks.js';
 import { modelSettings, resolveSettings, type Schema, type Settings } from '../settings.js';
-import { type Choices, listChoices } from './identity.js';
+import { type Choices, identifyData, listChoices } from './identity.js';
+import { clusterNotices } from './ranked-trainer.js';
 import { openRun } from './run.js';
 
 /** Where a fit keeps its checkpoints and logs. */
@@ -79,9 +81,14 @@ export async function inSession<Result>(
   body: (context: FitContext<Settings>) => Promise<Result>,
 ): Promise<Result> {
   requireRecordOptions(options);
-  const { settings, target, columns, onNotice, signal } = context;
+  const { settings, target, columns, cluster, onNotice, signal } = context;
   const { training } = settings;
-  for (const message of idleSettings(training, options)) onNotice?.(message);
+  const isFirst = !cluster?.rank;
+  for (const message of [
+    ...(isFirst ? idleSettings(training, options) : []),
+    ...clusterNotices(training, cluster),
+  ])
+    onNotice?.(message);
   const choices = listChoices({
     kind,
     target,
@@ -91,13 +98,21 @@ export async function inSession<Result>(
     ...modelSettings(schema, settings),
   });
   const defaults = listChoices(modelSettings(schema, resolveSettings('fit', schema)));
-  const { checkpoints: store, memo, loggers = [] } = options;
-  const run = store && (await openRun(store, { table, choices, defaults, training, memo, onNotice }));
-  const mlflow = startMlflow(context, choices, run?.mlflowRunId);
+  const { checkpoints: store, memo, loggers = [] }: RecordOptions = isFirst ? options : {};
+  const data = store || cluster ? await identifyData(table) : undefined;
+  if (cluster) await requireAgreement('fit', cluster, choices, data);
+  const isSaved = cluster ? cluster.broadcast(store !== undefined) : store !== undefined;
+  const run =
+    data && isSaved
+      ? await openRun(store, { data, cluster, choices, defaults, training, memo, onNotice })
+      : undefined;
+  const mlflow = isFirst ? startMlflow(context, choices, run?.mlflowRunId) : undefined;
   if (mlflow) run?.follow(mlflow);
 
+  const noteRepetition = cluster && repetitionNotices(onNotice);
   const onProgress = (progress: Progress): void => {
     run?.begin();
+    noteRepetition?.(progress);
     context.onProgress?.(progress);
   };
   try {

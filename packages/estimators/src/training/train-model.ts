@@ -6,12 +6,10 @@ import {
   bestCheckpoints,
   bestWeights,
   type Callback,
-  createTrainer,
   earlyStopping,
   reduceOnPlateau,
   resetOptimizer,
   type StepReport,
-  type Trainer,
   type TrainerOptions,
   train,
   validation,
@@ -21,6 +19,7 @@ import type { HistoryRow } from '../model.js';
 import { type Settings, stepCount } from '../settings.js';
 import { recordHistory } from './history.js';
 import { optimizerOf } from './optimizer.js';
+import { type RankedTrainer, rankedTrainer } from './ranked-trainer.js';
 import { scheduleOf } from './schedule.js';
 
 /** Measures of the current weights on held-out rows. They go into the history under these names. */
@@ -92,6 +91,7 @@ function callbacksOf(
     validations = VALIDATIONS,
     baseline,
   }: Pick<TrainingTask<unknown, Validation>, 'validate' | 'validations' | 'baseline'>,
+  { measure }: Pick<RankedTrainer<unknown>, 'measure'>,
 ): { callbacks: Callback[]; keeper?: BestWeights } {
   const average = training.weightAveraging ? averageWeights(training.weightAveraging) : undefined;
   const callbacks: Callback[] = average ? [average] : [];
@@ -99,7 +99,10 @@ function callbacksOf(
   if (validate && keeper) {
     const every =
       training.validationFrequency ?? Math.min(Math.ceil(steps / validations), MOST_STEPS_UNVALIDATED);
-    callbacks.push(validation({ every, evaluate: () => average?.apply(validate) ?? validate() }), keeper);
+    callbacks.push(
+      validation({ every, evaluate: () => measure(() => average?.apply(validate) ?? validate()) }),
+      keeper,
+    );
     // It is always listed, so that a resumed run may change the count.
     const ranking = bestCheckpoints({ keep: Math.max(1, training.bestCheckpoints) });
     callbacks.push(training.bestCheckpoints > 0 ? ranking : { ...ranking, retained: () => [] });
@@ -115,23 +118,34 @@ function callbacksOf(
  * the weights that validated best. The state of anything that changes must be in `parameters` or the objective's state.
  */
 export async function trainModel<Batch, Measures extends Validation = Validation>(
-  { settings: { training }, run, loggers, afterStep, onProgress, onNotice, signal }: FitContext<Settings>,
+  {
+    settings: { training },
+    run,
+    cluster,
+    loggers,
+    afterStep,
+    onProgress,
+    onNotice,
+    signal,
+  }: FitContext<Settings>,
   task: TrainingTask<Batch, Measures>,
 ): Promise<Trained<Measures>> {
-  const { parameters, objective, batches, rowCount, key, wrapOptimizer = (plain) => plain } = task;
+  const { parameters, objective, rowCount, key, wrapOptimizer = (plain) => plain } = task;
   const steps = stepCount(training, rowCount);
   requireUsable(training, steps, task.validate !== undefined);
   const schedule = scheduleOf(training, steps);
   // An optimiser counts its own updates, which under accumulation or after a reset are not the run's steps.
   const rate: Schedule = () => schedule(trainer.stepsDone);
-  using trainer: Trainer<Batch> = createTrainer({
-    parameters,
-    objective,
-    optimizer: wrapOptimizer(optimizerOf(training, rate)),
-    key,
-  });
+  const optimizer = wrapOptimizer(optimizerOf(training, rate));
+  using ranked: RankedTrainer<Batch> = rankedTrainer(
+    { parameters, objective, optimizer, key },
+    task.batches,
+    training,
+    cluster,
+  );
+  const { trainer, batches } = ranked;
 
-  const { callbacks, keeper } = callbacksOf(training, steps, task);
+  const { callbacks, keeper } = callbacksOf(training, steps, task, ranked);
   const history = recordHistory(training, steps, loggers);
   const rateMeter: Callback = {
     name: 'learningRate',
@@ -158,6 +172,7 @@ export async function trainModel<Batch, Measures extends Validation = Validation
     },
     signal,
   });
+  ranked.align();
   if (stopReason) onNotice?.(`Training stopped early, at step ${trainer.stepsDone}: ${stopReason}.`);
   const best = keeper?.best;
   return {
