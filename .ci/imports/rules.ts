@@ -15,7 +15,14 @@ const ROWS: readonly (readonly string[])[] = [
   ].map((row) => row.map((name) => `packages/${name}`)),
   ['apps/cli'],
   ['apps/playground'],
-  ['apps/examples', 'apps/installation', 'apps/browser-tests', 'apps/reference', 'benchmarks'],
+  [
+    'apps/examples',
+    'apps/installation',
+    'apps/browser-tests',
+    'apps/tensorflow-tests',
+    'apps/reference',
+    'benchmarks',
+  ],
 ];
 
 /** The tests of any package may use it, and nothing else may. */

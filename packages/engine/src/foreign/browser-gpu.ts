@@ -48,6 +48,23 @@ function canReadAtOnce(backend: WebGpuBackend): boolean {
   }
 }
 
+/** On some drivers the failed read takes the device with it. */
+async function requireDevice(): Promise<void> {
+  let probe: tf.Tensor | undefined;
+  try {
+    probe = tf.tidy(() => tf.neg(tf.ones([PROBE_LENGTH])));
+    if ((await probe.data()).every((value) => value === -1)) return;
+  } catch {
+    // Reported below.
+  } finally {
+    probe?.dispose();
+  }
+  throw unavailable(
+    'webgpu',
+    "its device was lost in a first, small computation. Use backend: 'webgl' or 'wasm'.",
+  );
+}
+
 function refuseReadsAtOnce(backend: WebGpuBackend): void {
   const readSync = backend.readSync.bind(backend);
   backend.readSync = (dataId) => {
@@ -64,6 +81,9 @@ function refuseReadsAtOnce(backend: WebGpuBackend): void {
 export async function openWebGpu(): Promise<void> {
   await select('webgpu', 'WebGPU');
   const backend = tf.backend() as WebGpuBackend;
-  if (!probed.has(backend) && !canReadAtOnce(backend)) refuseReadsAtOnce(backend);
+  if (!probed.has(backend) && !canReadAtOnce(backend)) {
+    await requireDevice();
+    refuseReadsAtOnce(backend);
+  }
   probed.add(backend);
 }

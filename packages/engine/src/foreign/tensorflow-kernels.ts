@@ -1,6 +1,7 @@
 // TensorFlow's ops refuse some calls that tfjs allows, and tfjs-node passes a few on wrongly.
 import * as tf from '@tensorflow/tfjs-core';
 import { onHost } from './lend.js';
+import { CONVOLUTIONS, withAnyPadding } from './tensorflow-padding.js';
 
 type Params = Parameters<tf.KernelFunc>[0];
 type Mend = (kernel: tf.KernelFunc, params: Params) => ReturnType<tf.KernelFunc>;
@@ -13,6 +14,7 @@ const onFloats: Mend = (kernel, params) => {
 };
 
 const MENDS: Readonly<Record<string, Mend>> = {
+  ...Object.fromEntries(CONVOLUTIONS.map((name) => [name, withAnyPadding])),
   [tf.Exp]: onFloats,
   [tf.Mean]: onFloats,
   [tf.GatherV2]: (kernel, params) => {
