@@ -14,7 +14,7 @@ import { couplingFlow, vae } from '@thalweg/generative';
 import { quantumLayer, splineLayer } from '@thalweg/kan';
 import { linear, mlp } from '@thalweg/layers';
 import { conv } from '@thalweg/layers/convolution';
-import { langevin, mala, nuts } from '@thalweg/samplers';
+import { hmc, langevin, mala } from '@thalweg/samplers';
 import { cosineRamp } from '@thalweg/schedulers';
 import { init, key } from '@thalweg/tensor';
 import { adam, chain, clipByNorm, sgd } from '@thalweg/train';
@@ -46,7 +46,7 @@ describe.each([
   ['the energy mlpEnergy', energyContract(energy, [3])],
   ['the schedule cosineRamp', scheduleContract(cosineRamp({ from: 1, to: 0.1, steps: 10 }))],
   ['the sampler mala', samplerContract((target) => mala(target, { stepSize: 0.8 }))],
-  ['the sampler nuts', samplerContract((target) => nuts(target, { stepSize: 0.7, maxDepth: 2 }))],
+  ['the sampler hmc', samplerContract((target) => hmc(target, { stepSize: 0.7, leapfrogSteps: 2 }))],
   ['the layer mlp', layerContract(() => net(3, 2), rows)],
   ['the layer conv', layerContract(() => conv({ ...sized(3, 2), stride: 2, padding: 1 }), images)],
   ['the layer splineLayer', layerContract(() => splineLayer({ ...sized(3, 2), intervals: 2 }), rows)],

@@ -30,7 +30,8 @@ async function select(name: 'webgpu' | 'webgl', feature: string): Promise<void> 
 
 export async function openWebGl(): Promise<void> {
   await select('webgl', 'WebGL');
-  if (tf.backend().floatPrecision() === 32) return;
+  // The backend's own floatPrecision() says 16 on devices that have 32.
+  if (tf.env().getBool('WEBGL_RENDER_FLOAT32_ENABLED')) return;
   throw unavailable('webgl', "this device computes in 16 bits, and models need 32. Use backend: 'wasm'.");
 }
 
