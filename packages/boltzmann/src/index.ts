@@ -35,7 +35,7 @@ export {
 export type { FineTuningMethod, FineTuningOptions, GreedyOptions } from './deep/belief-phases.js';
 export type { BoundOptions } from './deep/bound.js';
 export { type FitPhasesOptions, fitPhases, type PhaseReport } from './deep/fit-phases.js';
-export type { DeepLayer } from './deep/layer.js';
+export type { DeepLayer, DeepNetwork } from './deep/layer.js';
 export type { PhaseBatch, TrainingPhase } from './deep/phase.js';
 export type { BeliefStack } from './deep/stack.js';
 export type { PlotShape } from './figures.js';

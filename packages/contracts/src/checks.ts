@@ -69,6 +69,12 @@ export function expectGradient(f: (x: tf.Tensor) => tf.Tensor, x: tf.Tensor, gra
   expectClose(tf.sum(tf.mul(gradient, direction)), (at(h) - at(-h)) / (2 * h), 1e-2);
 }
 
+/** A loss must have a gradient to learn from: one that is finite, and not zero for every parameter. */
+export function expectUsableGradient(gradient: Readonly<Record<string, tf.Tensor>>): void {
+  const [size] = tf.addN(Object.values(gradient).map((part) => tf.sum(tf.abs(part)))).dataSync();
+  assert.ok(size > 0 && Number.isFinite(size), `The gradient's size is ${size}.`);
+}
+
 export function draw(seed: number, shape: readonly number[]): tf.Tensor {
   return normal(key(seed), shape);
 }

@@ -10,6 +10,7 @@ import {
   expectClose,
   expectCompiles,
   expectNoLeak,
+  expectUsableGradient,
   withNew,
 } from './checks.js';
 
@@ -37,9 +38,8 @@ export function generativeModelContract(
     ...contract({
       'has a scalar loss, whose gradient is finite and not zero': on((model, batch, given) => {
         const { value, grad } = differentiate(model, key(1), batch, given);
-        const [size] = tf.addN(Object.values(grad).map((part) => tf.sum(tf.abs(part)))).dataSync();
         assert.equal(value.rank, 0);
-        assert.ok(size > 0 && Number.isFinite(size), `The gradient's size is ${size}.`);
+        expectUsableGradient(grad);
       }),
       'compiles its loss with the gradient': on((model, batch, given) =>
         expectCompiles(

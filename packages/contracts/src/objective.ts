@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import * as tf from '@tensorflow/tfjs-core';
+import type * as tf from '@tensorflow/tfjs-core';
 import type { Key, Module, Objective, Owner } from '@thalweg/core';
 import { key, valueAndGrad } from '@thalweg/tensor';
 import {
@@ -10,6 +10,7 @@ import {
   expectClose,
   expectCompiles,
   expectNoLeak,
+  expectUsableGradient,
   formOf,
   withNew,
 } from './checks.js';
@@ -50,8 +51,7 @@ export function objectiveContract(make: () => Problem, shape: readonly number[])
       ),
       'has a gradient that is finite and not zero': on((problem, batch, state) => {
         const { grad } = differentiate(problem, key(1), batch, state);
-        const [size] = tf.addN(Object.values(grad).map((part) => tf.sum(tf.abs(part)))).dataSync();
-        assert.ok(size > 0 && Number.isFinite(size), `The gradient's size is ${size}.`);
+        expectUsableGradient(grad);
       }),
       'compiles with its gradient': on((problem, batch, state) =>
         expectCompiles(

@@ -1,6 +1,8 @@
 // For Thalweg's own packages. Anything here may change in any release.
 
 export { estimateFromWeights } from './importance-weights.js';
+export { type Pace, pacer } from './pace.js';
+export { isPlainObject, isRecord, mapValues } from './records.js';
 export {
   type Requirement,
   requireBoolean,
@@ -15,3 +17,4 @@ export {
   requirePositiveCount,
 } from './require.js';
 export { toArrays } from './to-arrays.js';
+export { mean, sizeOf, sum } from './totals.js';

@@ -1,4 +1,4 @@
-import { requireNoOtherOptions } from '@thalweg/core/internal';
+import { isRecord, requireNoOtherOptions, sizeOf } from '@thalweg/core/internal';
 import { namedSource, quote, type Source } from './source.js';
 import { type Dtype, dtypes, impliedDtype, type StoredValues, tensorTypes } from './tensor-types.js';
 
@@ -43,16 +43,8 @@ export function isCounts(value: unknown): value is number[] {
   return Array.isArray(value) && value.every((count) => Number.isSafeInteger(count) && count >= 0);
 }
 
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 function isMetadata(value: unknown): value is Record<string, string> {
   return isRecord(value) && Object.values(value).every((text) => typeof text === 'string');
-}
-
-export function sizeOf(shape: readonly number[]): number {
-  return shape.reduce((size, length) => size * length, 1);
 }
 
 function sortedEntries<T>(record: Readonly<Record<string, T>>): [string, T][] {

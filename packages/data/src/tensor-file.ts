@@ -1,5 +1,5 @@
 // The contents of a safetensors file, in that form or as the document { metadata, tensors } in JSON or CBOR.
-import { requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
+import { isRecord, requireNoOtherOptions, requireOneOf, sizeOf } from '@thalweg/core/internal';
 import { decode, type EncodeOptions, encode, Token, Type } from 'cborg';
 import {
   checkedDtype,
@@ -7,11 +7,9 @@ import {
   decodeSafetensors,
   encodeSafetensors,
   isCounts,
-  isRecord,
   knownDtype,
   type Safetensors,
   type StoredTensor,
-  sizeOf,
 } from './safetensors.js';
 import { namedSource, quote, type Source } from './source.js';
 import { impliedDtype, type TensorValues, tensorTypes } from './tensor-types.js';

@@ -4,10 +4,9 @@ import { requirePositiveCount } from '@thalweg/core/internal';
 import { defineModule, mlp } from '@thalweg/layers';
 import { type CnnOptions, cnn } from '@thalweg/layers/convolution';
 import { split } from '@thalweg/tensor';
-import { describeValue, requireKey } from '@thalweg/tensor/internal';
+import { describeValue, flatRows, requireKey } from '@thalweg/tensor/internal';
 import { noteActivation } from './kinks.js';
 import { type NeuralEnergy, neuralEnergy } from './neural.js';
-import { flatRows } from './rows.js';
 
 const SET_HERE = ['inputs', 'dimensions', 'transposed', 'activateLast', 'dropout'] as const;
 

@@ -7,8 +7,7 @@ import {
   requireNoOtherOptions,
   requirePositive,
 } from '@thalweg/core/internal';
-import { describeValue } from '@thalweg/tensor/internal';
-import { flatRows } from './rows.js';
+import { describeValue, flatRows } from '@thalweg/tensor/internal';
 
 function landscape(name: string, otherOptions: object, fewestDimensions: number, formula: Energy): Energy {
   requireNoOtherOptions(name, otherOptions);

@@ -1,8 +1,18 @@
 import { ThalwegError } from '@thalweg/core';
-import { requireFunction } from '@thalweg/core/internal';
+import { type Requirement, requireFunction } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import type { ScoreOptions } from './model.js';
-import { must } from './settings.js';
+
+/** A requirement in words, and its test. */
+export function must(needed: string, holds: (value: unknown) => boolean): Requirement {
+  return (caller, values) => {
+    for (const [name, value] of Object.entries(values)) {
+      if (holds(value)) continue;
+      const given = typeof value === 'string' || typeof value === 'object' ? JSON.stringify(value) : value;
+      throw new ThalwegError(`${caller}: ${name} must be ${needed}, got ${String(given)}.`);
+    }
+  };
+}
 
 export const requireSeed = must('a whole number', Number.isSafeInteger);
 

@@ -5,14 +5,15 @@ import type { PretrainedDistilBert } from '@thalweg/generative/text';
 import { foldIn, key } from '@thalweg/tensor';
 import { ensureInit } from '@thalweg/tensor/internal';
 import { assemble } from './assemble.js';
-import { requireListeners, requireSeed, requireTable } from './checks.js';
+import { must, requireListeners, requireSeed, requireTable } from './checks.js';
 import { type Draft, draftsFor } from './draft.js';
 import { requireSameModel, requireStart, settingsOver } from './from.js';
 import type { Estimator } from './kind.js';
 import { defaultKind, kinds, type ModelKind, modelKinds } from './kinds.js';
 import type { FitResult, Model, ScoreOptions } from './model.js';
 import { readModelFile } from './model-file.js';
-import { modelSettings, must, type PartialSettings, resolveSettings } from './settings.js';
+import { modelSettings, resolveSettings } from './resolve-settings.js';
+import type { PartialSettings } from './settings.js';
 import { evaluateTestRows, splitTestRows } from './test-rows.js';
 import { sha256 } from './training/identity.js';
 import { inSession, type RecordOptions } from './training/session.js';
@@ -51,8 +52,8 @@ function requireTargetFor(kind: ModelKind, target: string | undefined): void {
   if (isSupervised === 'either' || isSupervised === (target !== undefined)) return;
   if (defaultTarget) {
     throw new ThalwegError(
-      `fit: ${kind} predicts the column "${defaultTarget}", and the data has none. Put the images in a folder for each class, ` +
-        'add a file of labels with the labels option, or name another column with the target option.',
+      `fit: ${kind} predicts the column "${defaultTarget.name}", and the data has none. ` +
+        `${defaultTarget.advice}, or name another column with the target option.`,
     );
   }
   const supervised = modelKinds.filter((name) => kinds[name].isSupervised).join(' or ');
@@ -68,6 +69,12 @@ function requireDrafts(kind: ModelKind, onDraft: unknown): void {
   if (kinds[kind].hasDrafts) return;
   const able = modelKinds.filter((name) => kinds[name].hasDrafts).join(', ');
   throw new ThalwegError(`fit: onDraft is for the kinds ${able}, not ${kind}. Use onProgress.`);
+}
+
+function requireTakesPretrained(kind: ModelKind): void {
+  if (kinds[kind].takesPretrained) return;
+  const takers = modelKinds.filter((name) => kinds[name].takesPretrained).join(' or ');
+  throw new ThalwegError(`fit: pretrained is for the kind ${takers}, not ${kind}. Leave it out.`);
 }
 
 /** Learns a model of a table's rows. The same table, settings and seed give the same model. */
@@ -94,11 +101,10 @@ export async function fit(table: Table, options: FitOptions = {}): Promise<FitRe
   requireTable('fit', table);
   requireOneOf(modelKinds)('fit', { kind });
   const { defaultTarget } = kinds[kind];
-  const target = named ?? (defaultTarget && findColumn(table, defaultTarget)?.name);
+  const target = named ?? (defaultTarget && findColumn(table, defaultTarget.name)?.name);
   requireTargetFor(kind, target);
   requireSeed('fit', { seed });
-  if (pretrained !== undefined && kind !== 'text-to-image')
-    throw new ThalwegError(`fit: pretrained is for the kind text-to-image, not ${kind}. Leave it out.`);
+  if (pretrained !== undefined) requireTakesPretrained(kind);
   if (columns !== undefined) requireNames('fit', { columns });
   requireListeners('fit', options);
   if (onDraft !== undefined) requireDrafts(kind, onDraft);

@@ -1,9 +1,10 @@
 // A fit that starts from the weights of a model.
 import { mergeConfig } from '@thalweg/config';
 import { ThalwegError } from '@thalweg/core';
+import { isRecord } from '@thalweg/core/internal';
 import { kinds, modelKinds } from './kinds.js';
 import type { Model } from './model.js';
-import { isRecord, type ModelSettings, type PartialSettings } from './settings.js';
+import type { ModelSettings, PartialSettings } from './settings.js';
 
 interface Choices {
   readonly kind: string;

@@ -54,7 +54,7 @@ export interface FitContext<S> extends ScoreOptions {
   readonly target: string | undefined;
   /** The model whose weights the fit starts from. Given only to a kind with `changeable`. */
   readonly from?: ModelFile;
-  /** Given only to `text-to-image`. */
+  /** Given only to a kind with `takesPretrained`. */
   readonly pretrained?: PretrainedDistilBert;
   /** The fit's checkpoints, if it keeps any. `trainModel` sees to these and to the loggers. */
   readonly run?: Run;
@@ -69,8 +69,10 @@ export interface Kind<S extends Settings = Settings> {
   readonly schema: Schema;
   /** Whether it learns to predict a target column. With `either`, it does so if it is given one. */
   readonly isSupervised: boolean | 'either';
-  /** The column that it predicts if none is named, and the table has it. */
-  readonly defaultTarget?: string;
+  /** The column that it predicts if none is named, and how data that lacks it can get one. */
+  readonly defaultTarget?: { readonly name: string; readonly advice: string };
+  /** Whether its fit reads the `pretrained` option. */
+  readonly takesPretrained?: boolean;
   /** If a fit can go on from a model of this kind: the `model` settings that it may change. */
   readonly changeable?: readonly string[];
   /** Whether its fit can show drafts. */

@@ -5,7 +5,7 @@ import { assemble } from './assemble.js';
 import { kinds, modelKinds } from './kinds.js';
 import type { Model } from './model.js';
 import { readModelFile } from './model-file.js';
-import { modelSettings, resolveSettings } from './settings.js';
+import { modelSettings, resolveSettings } from './resolve-settings.js';
 
 /** The options of {@link load} and {@link loadPipeline}. */
 export interface LoadOptions {

@@ -1,4 +1,5 @@
 import { ThalwegError } from '@thalweg/core';
+import { isRecord } from '@thalweg/core/internal';
 import {
   decodeTensorFile,
   encodeTensorFile,
@@ -8,7 +9,6 @@ import {
   widenTensors,
 } from '@thalweg/data';
 import type { Summary } from './model.js';
-import { isRecord } from './settings.js';
 
 const FORMAT = 1;
 

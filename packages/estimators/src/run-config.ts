@@ -12,7 +12,8 @@ import { requireNoOtherOptions } from '@thalweg/core/internal';
 import type * as z from 'zod';
 import type { FitOptions } from './fit.js';
 import { defaultKind, kinds, type ModelKind, modelKinds } from './kinds.js';
-import { effectiveSettings, type ModelSettings, resolveOver, withOneLength } from './settings.js';
+import { effectiveSettings, resolveOver, withOneLength } from './resolve-settings.js';
+import type { ModelSettings } from './settings.js';
 
 /** The options of {@link resolveRunConfig}. */
 export interface RunConfigOptions<Extra extends z.ZodRawShape> extends Omit<ResolveOptions, 'defaults'> {

@@ -5,8 +5,8 @@ import {
   requirePositive,
   requirePositiveCount,
 } from '@thalweg/core/internal';
+import { must } from './checks.js';
 import type { ModelSampleOptions } from './model.js';
-import { must } from './settings.js';
 
 const requireText = must('text', (value) => typeof value === 'string');
 const isLength = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) > 0;

@@ -1,18 +1,11 @@
-// The settings that all kinds share, and how a kind adds its own.
 import {
   dataSchema,
   evaluationSchema,
   field,
   mergeConfig,
   modelSchema,
-  pickRoles,
-  type ResolvedConfig,
-  type ResolveOptions,
-  resolveConfig,
   trainingSchema,
 } from '@thalweg/config';
-import { ThalwegError } from '@thalweg/core';
-import type { Requirement } from '@thalweg/core/internal';
 import { activationNames } from '@thalweg/layers';
 import * as z from 'zod';
 
@@ -50,7 +43,7 @@ const dataFields = {
   shape: field.refused('this kind of model does not take images'),
 };
 
-const evaluation = field.section({
+export const evaluation = field.section({
   ...evaluationSchema.shape,
   metrics: field.run(field.names.nullable().default(null).describe('Default: all that the kind has.')),
   outputDir: field.run(field.text.default('evaluation').describe('A path from the run folder.')),
@@ -133,88 +126,4 @@ export function kindSchema<
     evaluation,
   });
   return { sections: sections as never, defaults: mergeConfig(SHARED_DEFAULTS, own.defaults) };
-}
-
-/** Resolves `source` over a kind's defaults. A length in epochs replaces the kind's own number of steps. */
-export function resolveOver<S extends z.ZodType>(
-  sections: S,
-  source: object,
-  { defaults = {}, onNotice = () => {}, ...options }: ResolveOptions,
-): ResolvedConfig<z.output<S>> {
-  const resolved = resolveConfig(sections, source, { ...options, defaults, onNotice });
-  const { training, data } = resolved.config as Settings;
-  const epochs = resolved.originOf('training.numEpochs');
-  const wanted = pickRoles(evaluation, (resolved.config as Settings).evaluation, ['run']);
-  for (const [key, initial] of Object.entries(evaluation.parse({}))) {
-    const path = `evaluation.${key}`;
-    const value = wanted[key];
-    if (!data.testSplit && value !== undefined && value !== initial)
-      onNotice(`${resolved.originOf(path)}: ${path} has no effect: data.testSplit sets no rows aside.`);
-  }
-  if (epochs === undefined || training.steps === null) return resolved;
-  if (resolved.originOf('training.steps') !== undefined) {
-    onNotice(`${epochs}: training.numEpochs has no effect: training.steps is set, and is not null.`);
-    return resolved;
-  }
-  const inEpochs = mergeConfig(defaults as PartialSettings, { training: { steps: null } });
-  return resolveConfig(sections, source, { ...options, defaults: inEpochs, onNotice: () => {} });
-}
-
-/** The schema's defaults under the given values. Unknown keys and bad values are refused by name. */
-export function resolveSettings<S extends Settings>(
-  caller: string,
-  { sections, defaults }: Schema<S>,
-  given: unknown = {},
-  onNotice?: (message: string) => void,
-): S {
-  must('an object', isRecord)(caller, { settings: given });
-  return resolveOver(sections, given as object, { name: caller, defaults, onNotice }).config as S;
-}
-
-/** Without `training.numEpochs`, if `training.steps` decides the length. */
-export function withOneLength(settings: object): ModelSettings {
-  const { numEpochs: _, ...training } = (settings as Settings).training;
-  const kept = training.steps === null ? settings : { ...settings, training: Object.freeze(training) };
-  return Object.freeze(kept) as ModelSettings;
-}
-
-/** The settings that do something. Resolved again, they give no warning. */
-export function effectiveSettings({ sections }: Schema, settings: object): ModelSettings {
-  const { evaluation: wanted, ...kept } = pickRoles(sections, settings, ['result', 'run']);
-  return withOneLength((settings as Settings).data.testSplit ? { ...kept, evaluation: wanted } : kept);
-}
-
-/** What a model keeps: the settings that decide what is learned, and no path, log, description or secret. */
-export function modelSettings({ sections }: Schema, settings: object): ModelSettings {
-  const { evaluation: _, ...kept } = pickRoles(sections, settings, ['result']);
-  return withOneLength(kept);
-}
-
-/** The length of the run: `steps`, or else `numEpochs` passes over `rowCount` rows. */
-export function stepCount({ steps, numEpochs, batchSize }: Settings['training'], rowCount: number): number {
-  return steps ?? Math.ceil((numEpochs * rowCount) / Math.min(batchSize, rowCount));
-}
-
-/** How many of `rowCount` rows a share such as `data.validationSplit` holds out. It leaves two on each side. */
-export function heldOutCount(name: string, share: number, rowCount: number): number {
-  const count = Math.round(share * rowCount);
-  if (count >= 2 && rowCount - count >= 2) return count;
-  throw new ThalwegError(
-    `fit: ${name} must leave at least 2 rows on each side, and ${share} of ${rowCount} rows is ${count}. Change it, or leave it out.`,
-  );
-}
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
-/** A requirement in words, and its test. */
-export function must(needed: string, holds: (value: unknown) => boolean): Requirement {
-  return (caller, values) => {
-    for (const [name, value] of Object.entries(values)) {
-      if (holds(value)) continue;
-      const given = typeof value === 'string' || typeof value === 'object' ? JSON.stringify(value) : value;
-      throw new ThalwegError(`${caller}: ${name} must be ${needed}, got ${String(given)}.`);
-    }
-  };
 }

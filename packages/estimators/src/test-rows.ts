@@ -1,9 +1,10 @@
 // Rows that a fit never sees, and how the model does on them.
 import { type Key, ThalwegError } from '@thalweg/core';
 import type { Column, Table } from '@thalweg/data';
+import { heldOutCount } from './lengths.js';
 import type { Evaluated, Model, ScoreOptions } from './model.js';
 import { shuffled } from './numeric/random.js';
-import { heldOutCount, type Settings } from './settings.js';
+import type { Settings } from './settings.js';
 
 export function takeRows({ columns }: Table, rows: readonly number[]): Table {
   const take = (column: Column): Column =>

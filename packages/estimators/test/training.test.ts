@@ -7,7 +7,7 @@ import { memoryStore } from '@thalweg/train';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { fit, inspectCheckpoints, modelKinds } from '../src/index.js';
 import { kinds } from '../src/kinds.js';
-import { resolveSettings } from '../src/settings.js';
+import { resolveSettings } from '../src/resolve-settings.js';
 import { trainModel } from '../src/training/train-model.js';
 import { strokes } from './conv-kan-support.js';
 import { boxes } from './point-cloud-support.js';

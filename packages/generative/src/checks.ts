@@ -2,7 +2,6 @@ import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
 import { requireFunction } from '@thalweg/core/internal';
 import { type HostFunction, hostCall, withoutGradient } from '@thalweg/tensor';
-import { describeValue } from '@thalweg/tensor/internal';
 
 /** Refuses anything but the shape of one example, such as `[2]` or `[28, 28, 1]`. */
 export function requireShape(caller: string, shape: readonly number[]): void {
@@ -10,16 +9,6 @@ export function requireShape(caller: string, shape: readonly number[]): void {
   if (Array.isArray(shape) && shape.length > 0 && shape.every(isSize)) return;
   throw new ThalwegError(
     `${caller}: shape must list the sizes of one example, such as [2] or [28, 28, 1], got ${JSON.stringify(shape)}.`,
-  );
-}
-
-/** Refuses anything but float32 `[n, ...shape]`, with at least one row. Without `shape`, rows may have any. */
-export function requireBatch(caller: string, batch: tf.Tensor, shape?: readonly number[]): void {
-  const hasRows = batch instanceof tf.Tensor && batch.dtype === 'float32' && batch.rank > 1 && batch.size > 0;
-  if (hasRows && (!shape || tf.util.arraysEqual(batch.shape.slice(1), [...shape]))) return;
-  throw new ThalwegError(
-    `${caller}: expected float32 of shape [n, ${shape?.join(', ') ?? '...'}] with at least one row, ` +
-      `got ${describeValue(batch)}.`,
   );
 }
 

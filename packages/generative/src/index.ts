@@ -4,6 +4,7 @@ export type { ConditionOptions } from './direct/inputs.js';
 export type { PairingOptions, Source } from './flow/coupling.js';
 export { type DenoisingSamplerOptions, ddim, dpmSolver } from './flow/denoising-samplers.js';
 export { type DdpmOptions, type DiffusionOptions, ddpm, diffusion } from './flow/diffusion.js';
+export type { DiffusionFormName } from './flow/diffusion-forms.js';
 export { type DiffusionForm, diffusionForms } from './flow/diffusion-forms.js';
 export type { FlowDynamics, FlowEstimates, FlowSampler } from './flow/dynamics.js';
 export {

@@ -3,6 +3,7 @@ import { expectClose } from '@thalweg/contracts';
 import * as solvers from '@thalweg/integrators';
 import { compile, init, key, normal, split, uniform } from '@thalweg/tensor';
 import { describe, expect, test } from 'vitest';
+import { squaredDistances } from '../src/distances.js';
 import { solveAssignment } from '../src/flow/assignment.js';
 import { sinkhornLogPlan } from '../src/flow/pairing.js';
 import {
@@ -22,7 +23,6 @@ import {
   sinkhornPairing,
   transportDensity,
 } from '../src/index.js';
-import { squaredDistances } from '../src/rows.js';
 import fixture from './fixtures/flows.json' with { type: 'json' };
 import {
   DEVIATION,

@@ -1,5 +1,5 @@
 import { ThalwegError } from '@thalweg/core';
-import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { requireNoOtherOptions, requirePositiveCount, sum } from '@thalweg/core/internal';
 
 /** An explicit Runge–Kutta method: kᵢ = f(t + cᵢh, y + h Σⱼ aᵢⱼkⱼ), and y ← y + h Σ bᵢkᵢ. */
 export interface ButcherTableau {
@@ -15,8 +15,6 @@ export interface ButcherTableau {
 
 /** Past this, a step is too large a plan. The longest published methods have 35. */
 const MAX_STAGES = 64;
-
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 /** Refuses a tableau that is malformed, not explicit, or not consistent. */
 export function requireTableau(caller: string, tableau: unknown): asserts tableau is ButcherTableau {

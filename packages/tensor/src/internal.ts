@@ -20,4 +20,5 @@ export { describe as describeValue } from './gradients/describe.js';
 export { isRecording as isDifferentiating } from './gradients/tape.js';
 export { ensureInit } from './init.js';
 export { requireKey } from './random/key.js';
+export { flatRows, perRow, requireBatch, rowSums } from './rows.js';
 export { tunable } from './tunable.js';

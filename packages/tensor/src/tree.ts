@@ -1,4 +1,5 @@
 import { Tensor } from '@tensorflow/tfjs-core';
+import { isPlainObject } from '@thalweg/core/internal';
 
 /** A tree taken apart. Trees are nested arrays and plain objects; whatever is not a leaf is fixed in place. */
 export interface Flattened<Tree, Leaf = Tensor> {
@@ -29,12 +30,6 @@ export function withoutIdentities(signature: string): string {
   return signature.replaceAll(/#\d+,/g, '#,');
 }
 
-function isRecord(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
-
 export function isTensor(value: unknown): value is Tensor {
   return value instanceof Tensor;
 }
@@ -58,7 +53,7 @@ export function flattenAt<Tree, Leaf>(
       signature += '],';
       return (given) => items.map((item) => item(given));
     }
-    if (isRecord(value)) {
+    if (isPlainObject(value)) {
       const names = Object.keys(value);
       const fields = new Map<string, Builder>();
       signature += '{';

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Module, ThalwegError } from '@thalweg/core';
+import { isPlainObject, mapValues } from '@thalweg/core/internal';
 import { scoped } from '@thalweg/tensor';
 
 /** The values of a tensor, on the host. Nothing needs disposing. */
@@ -11,19 +12,6 @@ export interface TensorSnapshot {
 
 /** The values of parameters, by name. */
 export type Weights = Readonly<Record<string, TensorSnapshot>>;
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
-
-export function mapValues<From, To>(
-  record: Readonly<Record<string, From>>,
-  transform: (value: From, name: string) => To,
-): Record<string, To> {
-  return Object.fromEntries(Object.entries(record).map(([name, value]) => [name, transform(value, name)]));
-}
 
 function readTensor(x: tf.Tensor): TensorSnapshot {
   return { $tensor: x.dtype as TensorSnapshot['$tensor'], shape: [...x.shape], values: x.dataSync().slice() };
@@ -37,13 +25,13 @@ function makeTensor({ $tensor: dtype, shape, values }: TensorSnapshot): tf.Tenso
 export function toHost(tree: unknown): unknown {
   if (tree instanceof tf.Tensor) return readTensor(tree);
   if (Array.isArray(tree)) return tree.map(toHost);
-  return isRecord(tree) ? mapValues(tree, toHost) : tree;
+  return isPlainObject(tree) ? mapValues(tree, toHost) : tree;
 }
 
 /** The inverse of {@link toHost}, with new tensors. */
 export function fromHost(tree: unknown): unknown {
   if (Array.isArray(tree)) return tree.map(fromHost);
-  if (!isRecord(tree)) return tree;
+  if (!isPlainObject(tree)) return tree;
   return '$tensor' in tree ? makeTensor(tree as unknown as TensorSnapshot) : mapValues(tree, fromHost);
 }
 

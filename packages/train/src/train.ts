@@ -1,5 +1,6 @@
 import { ThalwegError } from '@thalweg/core';
 import {
+  pacer,
   requireCount,
   requireFunction,
   requireNoOtherOptions,
@@ -10,7 +11,6 @@ import type { Batches } from './batches.js';
 import type { Callback, StepEvent } from './callbacks/callback.js';
 import type { Checkpoints } from './checkpoints/checkpoints.js';
 import type { StepReport, Trainer, TrainerSnapshot } from './trainer.js';
-import { takingTurns } from './turns.js';
 
 /** What a checkpoint of `train` holds. */
 export interface TrainingSnapshot {
@@ -120,7 +120,7 @@ export async function train<Batch>(
     last = { step, time: performance.now() };
   };
 
-  const giveWay = takingTurns();
+  const pace = pacer();
   while (trainer.stepsDone < steps && stopReason === undefined) {
     let report: StepReport;
     try {
@@ -140,7 +140,7 @@ export async function train<Batch>(
     if (step % every === 0 || isOverdue || retained().includes(step)) await save();
     const { loss: _, ...metrics } = values;
     await onStep({ step, loss, metrics });
-    await giveWay();
+    await pace();
   }
   await save();
   for (const callback of callbacks) callback.onEnd?.(trainer);

@@ -1,7 +1,6 @@
 import { ThalwegError, type Tunable } from '@thalweg/core';
-import { requireNoOtherOptions, requirePositive, requirePositiveCount } from '@thalweg/core/internal';
+import { pacer, requireNoOtherOptions, requirePositive, requirePositiveCount } from '@thalweg/core/internal';
 import { ensureInit } from '@thalweg/tensor/internal';
-import { takingTurns } from '@thalweg/train/internal';
 import { type Annealer, type AnnealOptions, requireRequest } from './annealer.js';
 import { annealByBlocks, suitsBlocks } from './block-flips.js';
 import { colourClasses, freezingRange, type Graph, graphOf, scaleOf } from './graph.js';
@@ -72,10 +71,10 @@ export function simulatedAnnealer({
       schedule === undefined
         ? defaultTemperatures(graph, sweeps, temperature)
         : scheduledTemperatures(schedule, sweeps, temperature);
-    const giveWay = takingTurns();
+    const pace = pacer();
     const pause = async (done: number): Promise<void> => {
       onProgress?.({ done, total: reads * sweeps });
-      await giveWay();
+      await pace();
       signal?.throwIfAborted();
     };
     const work: Sweeps = { key, reads, temperatures, pause };
@@ -88,7 +87,7 @@ export function simulatedAnnealer({
     if (temperature !== undefined) return states;
     for (const [read, state] of states.entries()) {
       states[read] = descend(graph, state, 1e-13 * scale);
-      await giveWay();
+      await pace();
       signal?.throwIfAborted();
     }
     return states;

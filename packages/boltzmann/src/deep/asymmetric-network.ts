@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Module, type Owner, owner, ThalwegError } from '@thalweg/core';
+import { type Owner, owner, ThalwegError } from '@thalweg/core';
 import { requireFraction, requireNonNegative, requireNoOtherOptions } from '@thalweg/core/internal';
 import { defineModule } from '@thalweg/layers';
 import { foldIn } from '@thalweg/tensor';
@@ -11,7 +11,15 @@ import { unitsOf } from '../rbm.js';
 import { contrastOf, type RbmObjectiveOptions } from '../training/objective.js';
 import type { Units } from '../units/units.js';
 import type { BeliefNetworkOptions } from './belief-network.js';
-import { building, type DeepLayer, deepLayer, meansAbove, readHidden, tie } from './layer.js';
+import {
+  building,
+  type DeepLayer,
+  type DeepNetwork,
+  deepLayer,
+  meansAbove,
+  readHidden,
+  tie,
+} from './layer.js';
 import { masked } from './mask.js';
 import {
   contrastTerm,
@@ -51,20 +59,13 @@ export interface OutputPenalties {
 }
 
 /** A classifier of layers that each have a way up and a way down. */
-export interface AsymmetricNetwork extends Pick<Module, 'parameters'>, Owner {
+export interface AsymmetricNetwork extends DeepNetwork {
   readonly layers: readonly DeepLayer[];
   readonly classes: number;
   /** Each layer in turn learns the means below it: as a denoising autoencoder, as an RBM, or as both at once. */
   greedyPhases(options?: DenoisingPhaseOptions): TrainingPhase[];
   /** The way up and the output layer learn the labels, by the gradient of the cross-entropy. */
   fineTuningPhase(options?: OutputPenalties): TrainingPhase;
-  /** The means of the last hidden layer. */
-  encode(data: tf.Tensor): tf.Tensor;
-  /** `[n, classes]`. */
-  labelLogits(data: tf.Tensor): tf.Tensor;
-  labelProbabilities(data: tf.Tensor): tf.Tensor;
-  /** Passes means up through every layer, and down again by the top-down weights and units. */
-  reconstruct(data: tf.Tensor): tf.Tensor;
 }
 
 type Parts = Pick<AsymmetricNetwork, 'layers' | 'parameters'>;

@@ -19,7 +19,7 @@ import {
   greedyPhases,
 } from './belief-phases.js';
 import { type BoundOptions, boundOf } from './bound.js';
-import { building, deepLayer, readHidden, statesDownward } from './layer.js';
+import { building, type DeepNetwork, deepLayer, readHidden, statesDownward } from './layer.js';
 import type { TrainingPhase } from './phase.js';
 import { type BeliefStack, classLogits, echo, featuresOf, topMeans } from './stack.js';
 
@@ -38,18 +38,11 @@ export interface BeliefGenerateOptions extends Omit<GibbsOptions, 'clamped'> {
 }
 
 /** p(x, h) = p(x | h₁) p(h₁ | h₂) … p(top machine). */
-export interface BeliefNetwork extends BeliefStack, Owner {
+export interface BeliefNetwork extends BeliefStack, DeepNetwork {
   /** Each machine in turn learns draws of the layer below it, by `rbmObjective`. */
   greedyPhases(options?: GreedyOptions): TrainingPhase[];
   /** All layers learn at once. */
   fineTuningPhase(options?: FineTuningOptions): TrainingPhase;
-  /** `[n, classes]`: means are passed up, and the top machine's p(y | those) is the softmax of this. */
-  labelLogits(data: tf.Tensor): tf.Tensor;
-  labelProbabilities(data: tf.Tensor): tf.Tensor;
-  /** The means of the top machine's hidden units, with no label. */
-  encode(data: tf.Tensor): tf.Tensor;
-  /** Passes means to the top and down again. */
-  reconstruct(data: tf.Tensor): tf.Tensor;
   /** Draws each directed layer in turn, down from rows of the top machine's visible layer. */
   descend(key: Key, top: tf.Tensor, options?: Pick<GibbsOptions, 'output'>): tf.Tensor;
   /** Runs a Gibbs chain in the top machine for each row, and descends from its end. */

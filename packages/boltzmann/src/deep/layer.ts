@@ -1,4 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
+import type { Owner } from '@thalweg/core';
 import { type Key, type Module, ThalwegError } from '@thalweg/core';
 import { defineModule, parameter } from '@thalweg/layers';
 import { foldIn, stopGradient } from '@thalweg/tensor';
@@ -93,4 +94,15 @@ export function upwardCost(layers: readonly DeepLayer[], states: readonly tf.Ten
       up.hidden.negativeLogLikelihood(states[i + 1], recognizer(up).hiddenActivation(states[i])),
     ),
   );
+}
+
+/** What every network of deep layers can do with rows of data. */
+export interface DeepNetwork extends Pick<Module, 'parameters'>, Owner {
+  /** The means of the last hidden layer, with no label. */
+  encode(data: tf.Tensor): tf.Tensor;
+  /** Passes means up through every layer, and down again by the top-down weights and units. */
+  reconstruct(data: tf.Tensor): tf.Tensor;
+  /** `[n, classes]`: means are passed up, and p(y | those) is the softmax of this. */
+  labelLogits(data: tf.Tensor): tf.Tensor;
+  labelProbabilities(data: tf.Tensor): tf.Tensor;
 }

@@ -2,19 +2,19 @@ import * as tf from '@tensorflow/tfjs-core';
 import { type Key, type LogZEstimate, ThalwegError } from '@thalweg/core';
 import {
   estimateFromWeights,
+  pacer,
   requireFunction,
   requireNoOtherOptions,
   requirePositiveCount,
 } from '@thalweg/core/internal';
 import { compile, foldIn, scan, scoped, split } from '@thalweg/tensor';
 import { requireKey } from '@thalweg/tensor/internal';
-import { takingTurns } from '@thalweg/train/internal';
 import { gibbsStep, repeat } from '../gibbs.js';
 import { type Machine, requireEnergy } from '../machine.js';
 import { biasesFor, type HostRows, hostRows, type Rows, readRows, spreadRows } from '../rows.js';
-import { blocksOf } from '../units/units.js';
 import { enumerationWork, partialSums } from './exact.js';
 import { mixtureEstimate } from './mixture.js';
+import { type Biases, pathTo, startingLogZ } from './path.js';
 
 /** The options of {@link estimateLogZ} and {@link findLogZ}. */
 export interface LogZOptions {
@@ -59,59 +59,6 @@ function readOptions(caller: string, machine: Machine, options: LogZOptions) {
   return { key, steps, chains, rows, onProgress, signal };
 }
 
-type Biases = Record<'visible' | 'hidden', tf.Tensor>;
-
-/**
- * The machines between independent units with the given biases, at β = 0, and `machine`, at 1. The weights, and the
- * biases' distances from those, are scaled by β. A visible Gaussian unit is measured from its mean at β = 0, and scaled
- * by √β: it adds the square of its weights to the energy of the hidden layer, and so that too grows as β.
- */
-function pathTo(machine: Machine, { visible: base, hidden: hiddenBase }: Biases) {
-  const { visible, hidden, parameters } = machine;
-  const flags = blocksOf(visible).flatMap(({ units }) =>
-    new Array(units.size).fill(units.kind === 'gaussian'),
-  );
-  const isGaussian = flags.includes(true) ? tf.tensor1d(flags, 'bool') : undefined;
-  const scaleAt = (beta: tf.Tensor): tf.Tensor =>
-    isGaussian ? tf.where(isGaussian, tf.sqrt(beta), beta) : beta;
-  const toward = (activation: tf.Tensor, beta: tf.Tensor): tf.Tensor =>
-    tf.add(base, tf.mul(scaleAt(beta), tf.sub(activation, base)));
-  const hiddenToward = (activation: tf.Tensor, beta: tf.Tensor): tf.Tensor =>
-    tf.add(hiddenBase, tf.mul(beta, tf.sub(activation, hiddenBase)));
-  /** The products with the weights serve every β. */
-  const hiddenActivations = (v: tf.Tensor): ((beta: tf.Tensor) => tf.Tensor) => {
-    const whole = machine.hiddenActivation(v);
-    if (!isGaussian) return (beta) => hiddenToward(whole, beta);
-    const rest = machine.hiddenActivation(tf.where(isGaussian, base, v));
-    return (beta) => tf.add(hiddenToward(rest, beta), tf.mul(tf.sqrt(beta), tf.sub(whole, rest)));
-  };
-  return {
-    /** F(v) at `from` less F(v) at `to`, and then a round of Gibbs sampling at `to`. */
-    step(key: Key, v: tf.Tensor, from: tf.Tensor, to: tf.Tensor): { v: tf.Tensor; gain: tf.Tensor } {
-      const activationAt = hiddenActivations(v);
-      const shift = tf.mul(tf.sub(scaleAt(to), scaleAt(from)), tf.sub(parameters.visibleBias, base));
-      const gain = tf.add(
-        tf.sum(tf.mul(visible.statistic(v), shift), -1),
-        tf.sub(hidden.freeEnergy(activationAt(from)), hidden.freeEnergy(activationAt(to))),
-      );
-      const [up, down] = split(key);
-      const h = hidden.sample(up, activationAt(to));
-      return { v: visible.sample(down, toward(machine.visibleActivation(h), to)), gain };
-    },
-  };
-}
-
-/** The base's log Z, less the constant that the machine's energy has and the path's has not. */
-function startingLogZ({ visible, hidden, parameters }: Machine, base: Biases): number {
-  const terms = [
-    visible.freeEnergy(base.visible),
-    hidden.freeEnergy(base.hidden),
-    visible.energyOffset(parameters.visibleBias),
-    hidden.energyOffset(parameters.hiddenBias),
-  ];
-  return -terms.reduce((total, term) => total + term.dataSync()[0], 0);
-}
-
 function pilotRun(key: Key, machine: Machine): tf.Tensor {
   const { visible, hidden } = machine;
   const run = compile((source: Key) => {
@@ -149,7 +96,7 @@ async function anneal(
   const base = scoped(() => biasesLike(machine, rows ?? hostRows(caller, pilotRun(pilotKey, machine))));
   let v = scoped(() => machine.visible.sample(startKey, tf.tile(tf.expandDims(base.visible), [chains, 1])));
   const logWeights = new Float64Array(chains).fill(scoped(() => startingLogZ(machine, base)));
-  const giveWay = takingTurns();
+  const pace = pacer();
   try {
     for (let first = 0; first < steps; first += STRIDE) {
       signal?.throwIfAborted();
@@ -172,7 +119,7 @@ async function anneal(
         );
       }
       onProgress({ done: first + length, total: steps });
-      await giveWay();
+      await pace();
     }
     const annealed = estimateFromWeights(logWeights);
     if (!rows) return annealed;
@@ -205,13 +152,13 @@ export async function findLogZ(
     const { logZ, error, isReliable } = await anneal('findLogZ', machine, settings);
     return { logZ, error, isReliable, isExact: false };
   }
-  const giveWay = takingTurns();
+  const pace = pacer();
   let logZ = Number.NaN;
   for (const { logSum, ...progress } of partialSums(machine)) {
     settings.signal?.throwIfAborted();
     logZ = logSum;
     settings.onProgress(progress);
-    await giveWay();
+    await pace();
   }
   return { logZ, error: 0, isReliable: true, isExact: true };
 }

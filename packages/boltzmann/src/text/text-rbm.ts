@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, type Owner, owner, ThalwegError, type Tunable } from '@thalweg/core';
 import {
+  pacer,
   requireCount,
   requireFunction,
   requireNoOtherOptions,
@@ -8,7 +9,6 @@ import {
 } from '@thalweg/core/internal';
 import { compile, foldIn, scoped } from '@thalweg/tensor';
 import { requireKey } from '@thalweg/tensor/internal';
-import { takingTurns } from '@thalweg/train/internal';
 import { passesOf, type RbmPasses } from '../passes.js';
 import { type Rbm, rbm } from '../rbm.js';
 import { oneHotRows, requireUsable, type TextCodec } from './codec.js';
@@ -75,7 +75,7 @@ async function generateLines(
   const ruledOut = pattern === undefined ? undefined : patternBias('generate', codec, pattern);
   const visibleBias = ruledOut && tf.tidy(() => tf.add(machine.parameters.visibleBias, ruledOut));
   const passes: RbmPasses = visibleBias ? passesOf(machine.withParameters({ visibleBias })) : machine;
-  const giveWay = takingTurns();
+  const pace = pacer();
   const lines: string[] = [];
   let rows: tf.Tensor | undefined;
   try {
@@ -95,7 +95,7 @@ async function generateLines(
           before && done > 0 ? passes.gibbs(own, before, options) : passes.generate(own, chains, options);
         before?.dispose();
         onProgress?.({ done: lines.length * steps + chains * (done + options.steps), total: count * steps });
-        await giveWay();
+        await pace();
       }
       lines.push(...codec.decode(rows as tf.Tensor));
     }

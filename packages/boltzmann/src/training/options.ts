@@ -33,11 +33,33 @@ export interface RbmFitOptions {
   onProgress?: (progress: { done: number; total: number }) => void;
   /** Hears of saturated hidden units. Default `console.warn`. */
   onNotice?: (message: string) => void;
-  /** As in `fit`. With these or checkpoints, each step is a call of its own: slower, and with the same result. */
+  /** As in `train`. With these or checkpoints, each step is a call of its own: slower, and with the same result. */
   callbacks?: readonly Callback[];
   checkpoints?: Checkpoints<TrainingSnapshot>;
   saveEvery?: number;
   signal?: AbortSignal;
+}
+
+const OF_FIT: Readonly<Record<keyof RbmFitOptions, true>> = {
+  epochs: true,
+  onEpoch: true,
+  onProgress: true,
+  onNotice: true,
+  callbacks: true,
+  checkpoints: true,
+  saveEvery: true,
+  signal: true,
+};
+
+/** Parts the options of one fit from those of its trainer, which refuses any that neither knows. */
+export function partOptions(options: RbmTrainerOptions & RbmFitOptions): {
+  training: RbmTrainerOptions;
+  fitting: RbmFitOptions;
+} {
+  const all = Object.entries(options ?? {});
+  const part = (isOfFit: boolean) =>
+    Object.fromEntries(all.filter(([name]) => Object.hasOwn(OF_FIT, name) === isOfFit));
+  return { training: part(false) as RbmTrainerOptions, fitting: part(true) };
 }
 
 /** The report of each epoch, and why the fit ended early if it did. */

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Owner, owner, ThalwegError } from '@thalweg/core';
 import {
+  pacer,
   requireBoolean,
   requireCount,
   requireFunction,
@@ -10,7 +11,6 @@ import {
 import { foldIn, scoped, split } from '@thalweg/tensor';
 import { requireKey } from '@thalweg/tensor/internal';
 import { createTrainer, type StepReport, type TensorSnapshot, train } from '@thalweg/train';
-import { takingTurns } from '@thalweg/train/internal';
 import { requireMachine } from '../machine.js';
 import type { Rbm } from '../rbm.js';
 import { type HostRows, type Rows, readRows, sliceRows } from '../rows.js';
@@ -20,6 +20,7 @@ import { epochsOf } from './epochs.js';
 import type { AsyncNegativeSampler, NegativePhase, NegativeSampler } from './negative-sampler.js';
 import { objectiveOf, type RbmBatch } from './objective.js';
 import type { EpochReport, RbmFitOptions, RbmFitResult, RbmTrainer, RbmTrainerOptions } from './options.js';
+import { partOptions } from './options.js';
 import { saturationOf } from './saturation.js';
 
 const BATCH_SIZE = 64;
@@ -155,11 +156,11 @@ export function trainerOf(caller: string, machine: Rbm, options: RbmTrainerOptio
         ...{ callbacks, checkpoints, saveEvery, signal },
       }));
     } else {
-      const giveWay = takingTurns();
+      const pace = pacer();
       while (trainer.stepsDone < first + total) {
         signal?.throwIfAborted();
         await record(...scoped(() => trainer.stepThrough(run(trainer.stepsDone - first))));
-        await giveWay();
+        await pace();
       }
     }
     const warning = saturationOf(machine, rows);
@@ -206,23 +207,13 @@ export async function fitRbm(
   data: Rows,
   options: RbmTrainerOptions & RbmFitOptions,
 ): Promise<RbmFitResult> {
-  const {
-    epochs: given,
-    onEpoch,
-    onProgress,
-    onNotice,
-    callbacks,
-    checkpoints,
-    saveEvery,
-    signal,
-    ...training
-  } = options ?? {};
+  const { training, fitting } = partOptions(options);
   requireMachine('fitRbm', machine);
   const rows = readRows('fitRbm', data, machine.visible);
   const { batchSize = BATCH_SIZE } = training;
   requirePositiveCount('fitRbm', { batchSize });
   const stepsPerEpoch = Math.ceil(rows.count / batchSize);
-  const epochs = given ?? defaultEpochs(stepsPerEpoch);
+  const epochs = fitting.epochs ?? defaultEpochs(stepsPerEpoch);
   requireCount('fitRbm', { epochs });
   using trainer = trainerOf('fitRbm', machine, {
     ...training,
@@ -230,14 +221,5 @@ export async function fitRbm(
       training.optimizer ??
       defaultOptimizer(machine, training.centering, { rows, steps: epochs * stepsPerEpoch }),
   });
-  return await trainer.fit(rows, {
-    epochs,
-    onEpoch,
-    onProgress,
-    onNotice,
-    callbacks,
-    checkpoints,
-    saveEvery,
-    signal,
-  });
+  return await trainer.fit(rows, { ...fitting, epochs });
 }

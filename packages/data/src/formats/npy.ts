@@ -1,3 +1,4 @@
+import { sizeOf } from '@thalweg/core/internal';
 import type { Grid } from '../infer/grid.js';
 import type { Json } from '../json/scan.js';
 import { quote, type Source } from '../source.js';
@@ -27,8 +28,6 @@ export interface StoredArray {
 }
 
 const largestHeader = 1 << 22;
-
-const product = (lengths: readonly number[]): number => lengths.reduce((size, length) => size * length, 1);
 
 function shapeOf(value: Json | undefined): number[] {
   if (Array.isArray(value) && value.length <= 64 && value.every(Number.isSafeInteger))
@@ -61,7 +60,7 @@ function layoutOf(
         if (!Array.isArray(member)) throw new Error('its type cannot be read');
         const [label, inner, shape = []] = member;
         const own = String(Array.isArray(label) ? label[1] : label);
-        add(name && own ? `${name}.${own}` : own, inner, product(shapeOf(shape)));
+        add(name && own ? `${name}.${own}` : own, inner, sizeOf(shapeOf(shape)));
       }
     } else throw new Error('its type cannot be read');
   }
@@ -87,7 +86,7 @@ export function readNpy(bytes: Uint8Array, source: Source): StoredArray {
 }
 
 export function requireWhole({ shape, elementBytes, data }: StoredArray): void {
-  const expected = product(shape) * elementBytes;
+  const expected = sizeOf(shape) * elementBytes;
   if (expected !== data.length) {
     throw new Error(`its shape [${shape.join(', ')}] needs ${expected} bytes, and it has ${data.length}`);
   }
@@ -95,7 +94,7 @@ export function requireWhole({ shape, elementBytes, data }: StoredArray): void {
 
 /** How many columns `array` makes. */
 export function widthOf({ shape, fields }: StoredArray): number {
-  return product(shape.slice(1)) * fields.reduce((sum, { count }) => sum + count, 0);
+  return sizeOf(shape.slice(1)) * fields.reduce((sum, { count }) => sum + count, 0);
 }
 
 /** Where the elements of the first row are, in row-major order, in an array that is stored column-major. */
@@ -117,7 +116,7 @@ export function arrayBlocks(array: StoredArray, stem: string, source: Source): B
   if (width === 0) return [];
   requireWhole(array);
   const view = new DataView(data.buffer, data.byteOffset, data.byteLength);
-  const perRow = product(shape.slice(1));
+  const perRow = sizeOf(shape.slice(1));
   const places = isFortranOrder ? fortranPlaces(shape) : Array.from({ length: perRow }, (_, index) => index);
   const rowBytes = (isFortranOrder ? 1 : perRow) * elementBytes;
   return fields

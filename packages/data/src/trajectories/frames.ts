@@ -1,7 +1,6 @@
 import { ThalwegError } from '@thalweg/core';
-import { requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { requireNoOtherOptions, requirePositiveCount, sizeOf } from '@thalweg/core/internal';
 import { tableLimits } from '../limits.js';
-import { sizeOf } from '../safetensors.js';
 import { plural } from '../source.js';
 
 /** States of a field on a grid, as `[frames, ...grid, channels]` in row-major order. A trajectory has them in order of time. */

@@ -1,3 +1,4 @@
+import { sizeOf } from '@thalweg/core/internal';
 import { explainDamage } from '../formats/bytes.js';
 import { isZip } from '../formats/catalog.js';
 import { gunzip, isGzip } from '../formats/gzip.js';
@@ -5,7 +6,6 @@ import { readNpy, requireWhole, type StoredArray } from '../formats/npy.js';
 import { arrayEntries } from '../formats/npz.js';
 import { unzip } from '../formats/unzip.js';
 import { listNames } from '../infer/column-names.js';
-import { sizeOf } from '../safetensors.js';
 import { namedSource, plural, quote, type Source } from '../source.js';
 import { type Frames, requireRoom } from './frames.js';
 import type { Selection } from './selection.js';

@@ -2,8 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import type { Energy, Objective } from '@thalweg/core';
 import { requireNonNegative } from '@thalweg/core/internal';
 import { foldIn, mapTree, normal, scoped, withoutGradient } from '@thalweg/tensor';
-import { checkedEnergy } from '@thalweg/tensor/internal';
-import { requireBatch } from '../rows.js';
+import { checkedEnergy, requireBatch } from '@thalweg/tensor/internal';
 import { type LossLimitOptions, lossLimiter } from './loss-limit.js';
 import {
   type ContrastiveDivergenceState,
@@ -41,12 +40,12 @@ export function contrastiveDivergence(
 
   return {
     init(key, batch) {
-      requireBatch(NAME, batch);
+      requireBatch(NAME, batch, 'any');
       return scoped(() => withoutGradient(() => chains.start(key, batch)));
     },
     evaluate: (key, batch, earlier) =>
       scoped(() => {
-        requireBatch(NAME, batch);
+        requireBatch(NAME, batch, 'any');
         const data = jitter
           ? tf.add(batch, tf.mul(jitter, normal(foldIn(key, JITTER_STREAM), batch.shape)))
           : batch;

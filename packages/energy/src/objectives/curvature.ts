@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Energy, type Key, ThalwegError } from '@thalweg/core';
 import { grad, hessianVectorProduct, isTracing, jacobian, normal, withoutGradient } from '@thalweg/tensor';
-import { flatRows } from '../rows.js';
+import { flatRows } from '@thalweg/tensor/internal';
 
 /** Up to this many directions share one forward pass, and each adds a backward pass to the plan. */
 const MOST_SHARED = 8;

@@ -2,8 +2,8 @@ import * as tf from '@tensorflow/tfjs-core';
 import type { Key, Objective, Tunable } from '@thalweg/core';
 import { requireFunction, requireOneOf, requirePositive, requirePositiveCount } from '@thalweg/core/internal';
 import { grad, normal, split, uniform } from '@thalweg/tensor';
-import { checkedEnergy, tunable } from '@thalweg/tensor/internal';
-import { perRow, squaredNorms } from '../rows.js';
+import { checkedEnergy, perRow, tunable } from '@thalweg/tensor/internal';
+import { squaredNorms } from '../rows.js';
 import { type ScoreMatchingOptions, type ScoreMatchingState, scoreObjective } from './score-objective.js';
 
 /** The options of {@link denoisingScoreMatching}. */

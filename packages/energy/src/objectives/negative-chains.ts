@@ -10,8 +10,8 @@ import {
   requirePositiveCount,
 } from '@thalweg/core/internal';
 import { bernoulli, compile, foldIn, mapTree, normal, scan, split } from '@thalweg/tensor';
-import { checkedResult } from '@thalweg/tensor/internal';
-import { type Draw, perRow } from '../rows.js';
+import { checkedResult, perRow } from '@thalweg/tensor/internal';
+import type { Draw } from '../rows.js';
 import { recall, remember } from './replay-buffer.js';
 
 /** How the chains that give negative samples are run. */

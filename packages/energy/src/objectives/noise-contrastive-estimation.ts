@@ -2,9 +2,8 @@ import * as tf from '@tensorflow/tfjs-core';
 import { type Energy, type Objective, ThalwegError } from '@thalweg/core';
 import { requireFunction, requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
 import { scoped, withoutGradient } from '@thalweg/tensor';
-import { checkedEnergy, checkedResult, describeValue } from '@thalweg/tensor/internal';
+import { checkedEnergy, checkedResult, describeValue, requireBatch } from '@thalweg/tensor/internal';
 import type { Distribution } from '../distribution.js';
-import { requireBatch } from '../rows.js';
 import { type LossLimitOptions, lossLimiter } from './loss-limit.js';
 
 /** The options of {@link noiseContrastiveEstimation}. */
@@ -54,12 +53,12 @@ export function noiseContrastiveEstimation(
 
   return {
     init(_, batch) {
-      requireBatch(NAME, batch);
+      requireBatch(NAME, batch, 'any');
       return null;
     },
     evaluate: (key, batch) =>
       scoped(() => {
-        requireBatch(NAME, batch);
+        requireBatch(NAME, batch, 'any');
         const count = Math.ceil(noiseRatio * batch.shape[0]);
         const ratio = count / batch.shape[0];
         const drawn = withoutGradient(() =>

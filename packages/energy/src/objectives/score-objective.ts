@@ -3,8 +3,8 @@ import * as tf from '@tensorflow/tfjs-core';
 import { type Key, type NamedTensors, type Objective, ThalwegError, type Tunable } from '@thalweg/core';
 import { requireFunction, requireNonNegative, requireNoOtherOptions } from '@thalweg/core/internal';
 import { scoped } from '@thalweg/tensor';
-import { checkedResult, tunable } from '@thalweg/tensor/internal';
-import { requireBatch, squaredNorms } from '../rows.js';
+import { checkedResult, requireBatch, tunable } from '@thalweg/tensor/internal';
+import { squaredNorms } from '../rows.js';
 import { type LossLimitOptions, lossLimiter } from './loss-limit.js';
 
 /** The options of {@link exactScoreMatching}. */
@@ -55,13 +55,13 @@ export function scoreObjective(
   return {
     init: (key, batch) =>
       scoped(() => {
-        requireBatch(caller, batch);
+        requireBatch(caller, batch, 'any');
         check?.(key, batch);
         return { step: tf.scalar(0, 'int32') };
       }),
     evaluate: (key, batch, { step }) =>
       scoped(() => {
-        requireBatch(caller, batch);
+        requireBatch(caller, batch, 'any');
         const { losses, gradient, metrics } = match(key, batch, step);
         const squaredScore = tf.mean(squaredNorms(gradient));
         const size = penalty ? checkedResult(caller, 'penalty', penalty(batch), []) : squaredScore;

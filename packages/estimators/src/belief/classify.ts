@@ -1,13 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { rocAuc } from '@thalweg/boltzmann';
 import { ThalwegError } from '@thalweg/core';
+import { pacer } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { compile } from '@thalweg/tensor';
 import { noticeUnseen } from '../mixture/score.js';
 import type { Metrics, ScoreOptions } from '../model.js';
 import { type Rows, range, rowAt, zeroRows } from '../numeric/rows.js';
 import { softmaxInPlace } from '../numeric/statistics.js';
-import { pacer } from '../pace.js';
 import { bindSlots, type Cells, readCells, visibleRows } from '../rbm/cells.js';
 import { classification } from '../supervised/classification.js';
 import type { Label, TableNetwork } from './model.js';

@@ -8,11 +8,11 @@ import {
 } from '@thalweg/boltzmann';
 import { saturationWarning } from '@thalweg/boltzmann/internal';
 import type { Key } from '@thalweg/core';
+import { sum } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { mapTree, scoped, split } from '@thalweg/tensor';
 import type { FitContext, Kind } from '../kind.js';
 import { spread } from '../numeric/rows.js';
-import { sum } from '../numeric/statistics.js';
 import { indexBatches, unitMeans, visibleRows } from '../rbm/cells.js';
 import { defaultWidth, normalize, ROUGH } from '../rbm/fit.js';
 import { contrastOptions } from '../rbm/settings.js';

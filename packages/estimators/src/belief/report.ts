@@ -1,10 +1,10 @@
 import { ThalwegError } from '@thalweg/core';
+import { mean } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { linePlot, type ReportSection } from '@thalweg/plot';
 import type { Kind } from '../kind.js';
 import type { FitResult, HistoryRow, Summary } from '../model.js';
 import { readModelFile } from '../model-file.js';
-import { mean } from '../numeric/statistics.js';
 import { comparisonSections, GENERATED_ROWS, IMAGES, imageSection, pixelColumns } from '../rbm/report.js';
 import { supervisedSections } from '../supervised/report.js';
 import { counted } from '../table/columns.js';

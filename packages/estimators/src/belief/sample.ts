@@ -1,11 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type BeliefNetwork, mixedUnits, softmaxUnits } from '@thalweg/boltzmann';
 import { type Key, ThalwegError } from '@thalweg/core';
+import type { Pace } from '@thalweg/core/internal';
+import { sum } from '@thalweg/core/internal';
 import { foldIn, split } from '@thalweg/tensor';
 import { pickByWeight, uniforms } from '../numeric/random.js';
 import { range } from '../numeric/rows.js';
-import { softmaxInPlace, sum } from '../numeric/statistics.js';
-import type { Pace } from '../pace.js';
+import { softmaxInPlace } from '../numeric/statistics.js';
 import type { Coding } from '../rbm/coding.js';
 import { type Chains, type Clamp, type DrawUnits, gibbsDraws } from '../rbm/sample.js';
 import { type Choice, layoutOf } from '../table/fields.js';

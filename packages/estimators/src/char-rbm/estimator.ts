@@ -1,12 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { TextRbm } from '@thalweg/boltzmann';
 import { type Key, owner, ThalwegError } from '@thalweg/core';
+import { mean, pacer, sum } from '@thalweg/core/internal';
 import { findColumn, type Table } from '@thalweg/data';
 import type { Estimator } from '../kind.js';
 import type { Metrics, ModelSampleOptions, ScoreOptions, Summary } from '../model.js';
 import { spread } from '../numeric/rows.js';
-import { mean, moments, sum } from '../numeric/statistics.js';
-import { pacer } from '../pace.js';
+import { moments } from '../numeric/statistics.js';
 import { quote } from '../table/columns.js';
 import { columnToScore, linesOf, tableOfLines } from './lines.js';
 

@@ -9,7 +9,10 @@ import { type ConvKanSettings, schema } from './settings.js';
 export const convKan: Kind<ConvKanSettings> = {
   schema,
   isSupervised: true,
-  defaultTarget: 'label',
+  defaultTarget: {
+    name: 'label',
+    advice: 'Put the images in a folder for each class, add a file of labels with the labels option',
+  },
   changeable: ['dropoutRate'],
   fit: fitConvKan,
   restore: restoreConvKan,

@@ -1,7 +1,9 @@
 // Measures of how well a classifier orders the classes, beyond its first choice.
+
+import { mean } from '@thalweg/core/internal';
 import type { Metrics } from '../model.js';
 import { type Rows, range } from '../numeric/rows.js';
-import { mean, softmaxInPlace } from '../numeric/statistics.js';
+import { softmaxInPlace } from '../numeric/statistics.js';
 import { UNKNOWN } from '../supervised/labels.js';
 
 const TOP = 5;

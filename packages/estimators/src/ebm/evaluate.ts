@@ -1,9 +1,9 @@
 import { ThalwegError } from '@thalweg/core';
+import { mean, pacer } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import type { Metrics, ScoreOptions } from '../model.js';
 import { range, spread } from '../numeric/rows.js';
-import { mean, moments } from '../numeric/statistics.js';
-import { pacer } from '../pace.js';
+import { moments } from '../numeric/statistics.js';
 import { bind, decode, encodeRows, UNSEEN } from '../table/coding.js';
 import { DAY, type Level } from '../table/fields.js';
 import type { Ebm } from './ebm.js';

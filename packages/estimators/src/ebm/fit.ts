@@ -1,14 +1,14 @@
+import { pacer } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { countParameters } from '@thalweg/layers';
 import { split } from '@thalweg/tensor';
 import type { FitContext, Kind } from '../kind.js';
+import { heldOutCount } from '../lengths.js';
 import { average, fitEnsemble, refine } from '../mixture/ensemble.js';
 import type { Mixture } from '../mixture/mixture.js';
 import { chosenSize, type SearchOptions, validationCount } from '../mixture/search.js';
 import { shuffled } from '../numeric/random.js';
 import { hasGap, pickRows, range, sliceRows } from '../numeric/rows.js';
-import { pacer } from '../pace.js';
-import { heldOutCount } from '../settings.js';
 import { selectData } from '../table/select.js';
 import { surveySpace } from '../table/space.js';
 import { createCorrection } from './correction.js';

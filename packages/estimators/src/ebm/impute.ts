@@ -1,11 +1,10 @@
+import { pacer, sum } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { completer, type Expectation } from '../mixture/completion.js';
 import { steadyWeigher, type Weighted } from '../mixture/gaps.js';
 import { noticeUnseen } from '../mixture/score.js';
 import type { ScoreOptions } from '../model.js';
 import { type Rows, range, rowAt } from '../numeric/rows.js';
-import { sum } from '../numeric/statistics.js';
-import { pacer } from '../pace.js';
 import { type Binding, bind, decode, emptyColumn, encodeRows, isGap } from '../table/coding.js';
 import { listed, quote } from '../table/columns.js';
 import { type Field, isChoice, type Level, spell } from '../table/fields.js';

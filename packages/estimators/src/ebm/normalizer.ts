@@ -1,11 +1,11 @@
 import type { Key } from '@thalweg/core';
+import { pacer } from '@thalweg/core/internal';
 import { annealedImportanceSampling } from '@thalweg/energy';
 import { foldIn } from '@thalweg/tensor';
 import type { FitContext } from '../kind.js';
 import { drawMixture, type Mixture } from '../mixture/mixture.js';
 import type { WatchOptions } from '../model.js';
 import { moments } from '../numeric/statistics.js';
-import { pacer } from '../pace.js';
 import { CHUNK_ROWS, type Correction } from './correction.js';
 import type { EbmSettings } from './settings.js';
 import { samplerOf, targetOf } from './target.js';

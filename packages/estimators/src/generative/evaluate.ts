@@ -1,11 +1,12 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
+import { mean } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { maximumMeanDiscrepancy, slicedWasserstein } from '@thalweg/generative';
 import { key, scoped } from '@thalweg/tensor';
 import type { Metrics, ScoreOptions } from '../model.js';
 import { pickRows, type Rows, range, rowAt, spread } from '../numeric/rows.js';
-import { mean, moments } from '../numeric/statistics.js';
+import { moments } from '../numeric/statistics.js';
 import { takeRows } from '../test-rows.js';
 import type { Answers, Domain } from './domain.js';
 

@@ -1,5 +1,6 @@
 // Images as p(x, c) = π(c) p(x | c). A label c has its frequency, and the pixels x come from the network.
 import { type Key, ThalwegError } from '@thalweg/core';
+import { pacer, sum } from '@thalweg/core/internal';
 import { findColumn, type Table } from '@thalweg/data';
 import { foldIn, split } from '@thalweg/tensor';
 import { type ImageLayout, pixelColumns, pixelsOf, restoreImageLayout } from '../images/index.js';
@@ -8,8 +9,7 @@ import type { ModelSampleOptions, ScoreOptions } from '../model.js';
 import type { ModelFile } from '../model-file.js';
 import { pickByWeight, uniforms } from '../numeric/random.js';
 import { range } from '../numeric/rows.js';
-import { softmaxInPlace, sum } from '../numeric/statistics.js';
-import { pacer } from '../pace.js';
+import { softmaxInPlace } from '../numeric/statistics.js';
 import { bind, emptyColumn, UNSEEN } from '../table/coding.js';
 import { quote } from '../table/columns.js';
 import { type Choice, layoutOf, readLayout } from '../table/fields.js';

@@ -1,7 +1,8 @@
 // The baseline for images: for each class, a Gaussian for each pixel by itself.
+
+import { mean } from '@thalweg/core/internal';
 import { HALF_LOG_TAU } from '../mixture/component.js';
 import { normals } from '../numeric/random.js';
-import { mean } from '../numeric/statistics.js';
 import type { Examples, Source } from './domain.js';
 
 /** Each `[classes, size]`. */

@@ -1,15 +1,15 @@
 import { type Key, ThalwegError } from '@thalweg/core';
+import { pacer } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { split } from '@thalweg/tensor';
 import type { FitContext } from '../kind.js';
+import { heldOutCount } from '../lengths.js';
 import { completer, sliceNoise } from '../mixture/completion.js';
 import { average, fitEnsemble, refine } from '../mixture/ensemble.js';
 import { drawMixture, drawNoise, type Mixture } from '../mixture/mixture.js';
 import { chosenSize, type SearchOptions, validationCount } from '../mixture/search.js';
 import { shuffled, uniforms } from '../numeric/random.js';
 import { hasGap, pickRows, type Rows, range, rowAt, sliceRows } from '../numeric/rows.js';
-import { pacer } from '../pace.js';
-import { heldOutCount } from '../settings.js';
 import { selectData } from '../table/select.js';
 import { surveySpace } from '../table/space.js';
 import type { Course } from './domain.js';

@@ -1,11 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Key, Objective } from '@thalweg/core';
+import { mean } from '@thalweg/core/internal';
 import { maximumMeanDiscrepancy } from '@thalweg/generative';
 import { compile, foldIn, normal, scoped, split } from '@thalweg/tensor';
 import { minibatches } from '@thalweg/train';
 import type { FitContext } from '../kind.js';
 import { range } from '../numeric/rows.js';
-import { mean } from '../numeric/statistics.js';
 import { type Trained, trainModel, type Validation } from '../training/train-model.js';
 import { type Batch, batchOf, type Course, type Source } from './domain.js';
 import type { Learner } from './family.js';

@@ -1,7 +1,9 @@
 // Between the rows of a mixture and the examples of a network.
+
+import { sum } from '@thalweg/core/internal';
 import type { Mixture } from '../mixture/mixture.js';
 import { type Rows, range, rowAt, zeroRows } from '../numeric/rows.js';
-import { softmaxInPlace, sum } from '../numeric/statistics.js';
+import { softmaxInPlace } from '../numeric/statistics.js';
 import {
   addOuter,
   applyFactor,

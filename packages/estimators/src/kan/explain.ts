@@ -1,14 +1,14 @@
 // Which columns a network leans on, and how its prediction follows each.
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
+import { mean, pacer } from '@thalweg/core/internal';
 import type { Column, Table } from '@thalweg/data';
 import { attribute, type Kan, kanDiagram } from '@thalweg/kan';
 import { key } from '@thalweg/tensor';
 import type { Curve, Explanation, ScoreOptions } from '../model.js';
 import { shuffled } from '../numeric/random.js';
 import { type Rows, range, spread } from '../numeric/rows.js';
-import { mean, softmaxInPlace } from '../numeric/statistics.js';
-import { pacer } from '../pace.js';
+import { softmaxInPlace } from '../numeric/statistics.js';
 import { encoderOf, scaledValues } from '../supervised/encode.js';
 import type { Encoding } from '../supervised/estimator.js';
 import { type Feature, inputNames, totalWidth, widthOf } from '../supervised/features.js';

@@ -1,4 +1,4 @@
-import { sum } from '../numeric/statistics.js';
+import { sum } from '@thalweg/core/internal';
 
 /** The values of α that are tried, in rows. */
 const STRENGTHS = [0.1, 0.5, 2, 8, 32, 128, 1024];

@@ -1,7 +1,7 @@
+import type { Pace } from '@thalweg/core/internal';
+import { sum } from '@thalweg/core/internal';
 import { type Rows, sliceRows } from '../numeric/rows.js';
-import { sum } from '../numeric/statistics.js';
 import { addOuter, choleskyFactor } from '../numeric/triangular.js';
-import type { Pace } from '../pace.js';
 import { fitChances } from './chances.js';
 import { component } from './component.js';
 import { Conditional } from './conditional.js';

@@ -1,6 +1,6 @@
+import { sum } from '@thalweg/core/internal';
 import type { Safetensors } from '@thalweg/data';
 import type { ModelFile } from '../model-file.js';
-import { sum } from '../numeric/statistics.js';
 import { hasPositiveDiagonal } from '../numeric/triangular.js';
 import { type Component, component } from './component.js';
 import type { Mixture } from './mixture.js';

@@ -1,8 +1,9 @@
 import type { Key } from '@thalweg/core';
+import { sum } from '@thalweg/core/internal';
 import { split } from '@thalweg/tensor';
 import { normals, pickByWeight, uniforms } from '../numeric/random.js';
 import { hasGap, type Rows, zeroRows } from '../numeric/rows.js';
-import { softmaxInPlace, sum } from '../numeric/statistics.js';
+import { softmaxInPlace } from '../numeric/statistics.js';
 import { logDeterminant } from '../numeric/triangular.js';
 import type { Component } from './component.js';
 import { Conditional } from './conditional.js';

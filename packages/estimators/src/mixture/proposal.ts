@@ -1,9 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, type Owner, owner } from '@thalweg/core';
+import { sum } from '@thalweg/core/internal';
 import type { Proposal } from '@thalweg/samplers';
 import { categorical, normal, split, stopGradient, uniform } from '@thalweg/tensor';
 import { range } from '../numeric/rows.js';
-import { sum } from '../numeric/statistics.js';
 import { applyFactor } from '../numeric/triangular.js';
 import type { Component } from './component.js';
 import type { Mixture } from './mixture.js';

@@ -1,8 +1,8 @@
 import type { Key } from '@thalweg/core';
+import { pacer } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import type { Given, WatchOptions } from '../model.js';
 import { type Rows, sliceRows, zeroRows } from '../numeric/rows.js';
-import { pacer } from '../pace.js';
 import { decode, emptyColumn } from '../table/coding.js';
 import type { Field, Layout } from '../table/fields.js';
 import { readGiven } from '../table/given.js';

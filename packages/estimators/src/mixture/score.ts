@@ -1,8 +1,7 @@
+import { type Pace, pacer, sum } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import type { ScoreOptions } from '../model.js';
 import { hasGap, pickRows, type Rows, range, rowAt } from '../numeric/rows.js';
-import { sum } from '../numeric/statistics.js';
-import { type Pace, pacer } from '../pace.js';
 import { type Binding, bind, encodeRows, UNSEEN } from '../table/coding.js';
 import { listed, quote } from '../table/columns.js';
 import { DAY, isChoice, type Layout, type Level, spell } from '../table/fields.js';

@@ -1,9 +1,9 @@
 import { type Key, ThalwegError } from '@thalweg/core';
+import type { Pace } from '@thalweg/core/internal';
+import { mean } from '@thalweg/core/internal';
 import { foldIn, split } from '@thalweg/tensor';
 import { pickRows, type Rows, range, sliceRows } from '../numeric/rows.js';
-import { mean } from '../numeric/statistics.js';
 import { applyFactor, invertFactor } from '../numeric/triangular.js';
-import type { Pace } from '../pace.js';
 import { runEm } from './em.js';
 import { type Mixture, mixtureLogDensity, type Space } from './mixture.js';
 import { fillNumbers, startMixture } from './start.js';

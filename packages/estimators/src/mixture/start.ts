@@ -1,7 +1,7 @@
 import type { Key } from '@thalweg/core';
+import { sum } from '@thalweg/core/internal';
 import { pickByWeight, uniforms } from '../numeric/random.js';
 import { type Rows, range, rowAt } from '../numeric/rows.js';
-import { sum } from '../numeric/statistics.js';
 import { addRow, emptyTally, maximize, type Prior } from './em.js';
 import type { Mixture, Space } from './mixture.js';
 

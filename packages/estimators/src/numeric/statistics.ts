@@ -1,12 +1,4 @@
-export function sum(values: ArrayLike<number>): number {
-  let total = 0;
-  for (let i = 0; i < values.length; i++) total += values[i];
-  return total;
-}
-
-export function mean(values: ArrayLike<number>): number {
-  return sum(values) / values.length;
-}
+import { mean } from '@thalweg/core/internal';
 
 /** The mean and standard deviation, with no overflow at a huge scale and no lost digits at a huge offset. */
 export function moments(values: Float64Array): { mean: number; deviation: number } {

@@ -1,12 +1,12 @@
 // The networks on chunks of one size, so that one plan serves any number of shapes.
 import * as tf from '@tensorflow/tfjs-core';
 import { type Conditioning, type Key, ThalwegError } from '@thalweg/core';
+import { pacer } from '@thalweg/core/internal';
 import { odeSampler } from '@thalweg/generative';
 import type { NormalizeResult } from '@thalweg/geometry/point-clouds';
 import { compile, foldIn, scoped, split } from '@thalweg/tensor';
 import type { WatchOptions } from '../model.js';
 import { range } from '../numeric/rows.js';
-import { pacer } from '../pace.js';
 import { PLACEMENT_WIDTH } from './placement.js';
 import { givenClasses, type Sculptor } from './sculptor.js';
 import { cloudBatch } from './shapes.js';

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, owner, ThalwegError } from '@thalweg/core';
+import { sum } from '@thalweg/core/internal';
 import { type Table, tableLimits } from '@thalweg/data';
 import {
   chamferDistance,
@@ -11,7 +12,6 @@ import { key, scoped, split } from '@thalweg/tensor';
 import type { Estimator } from '../kind.js';
 import type { Given, Metrics, ModelSampleOptions, ScoreOptions, Summary } from '../model.js';
 import { pickByWeight, shuffled, uniforms } from '../numeric/random.js';
-import { sum } from '../numeric/statistics.js';
 import { quote } from '../table/columns.js';
 import { layoutOf } from '../table/fields.js';
 import { readGiven } from '../table/given.js';

@@ -7,7 +7,7 @@ import type { FitResult, Summary } from '../model.js';
 import { readModelFile } from '../model-file.js';
 import { range, spread } from '../numeric/rows.js';
 import { phasesSection } from '../report/sections.js';
-import { resolveSettings } from '../settings.js';
+import { resolveSettings } from '../resolve-settings.js';
 import { takeRows } from '../test-rows.js';
 import { reconstructShapes } from './draw.js';
 import { readSculptor } from './sculptor.js';

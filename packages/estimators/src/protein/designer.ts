@@ -1,6 +1,7 @@
 // The network of a protein model, with its compiled calls.
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, type Owner, owner } from '@thalweg/core';
+import { mean, pacer } from '@thalweg/core/internal';
 import { ddim } from '@thalweg/generative';
 import {
   type Backbone,
@@ -13,8 +14,6 @@ import {
 import { compile, foldIn, scoped, split } from '@thalweg/tensor';
 import type { WatchOptions } from '../model.js';
 import { range } from '../numeric/rows.js';
-import { mean } from '../numeric/statistics.js';
-import { pacer } from '../pace.js';
 import type { Fragments } from './examples.js';
 import type { ProteinSettings } from './settings.js';
 

@@ -1,10 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { mean, sum } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { type Backbone, backboneBatch, ramachandranAngles, violationRates } from '@thalweg/geometry/proteins';
 import { key, split } from '@thalweg/tensor';
 import type { Metrics, ScoreOptions } from '../model.js';
 import { range } from '../numeric/rows.js';
-import { mean, sum } from '../numeric/statistics.js';
 import type { Designer } from './designer.js';
 import { fragmentSource, proteinsOf } from './examples.js';
 

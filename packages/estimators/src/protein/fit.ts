@@ -1,11 +1,11 @@
 import { type Objective, ThalwegError } from '@thalweg/core';
+import { sum } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { type BackboneBatch, backboneBatch } from '@thalweg/geometry/proteins';
 import { countParameters } from '@thalweg/layers';
 import { foldIn, split } from '@thalweg/tensor';
 import type { FitContext, Kind } from '../kind.js';
 import { shuffled } from '../numeric/random.js';
-import { sum } from '../numeric/statistics.js';
 import { trainModel } from '../training/train-model.js';
 import { type Designer, designerOf } from './designer.js';
 import { proteinEstimator } from './estimator.js';

@@ -1,5 +1,5 @@
 // A column of numbers as a few ranges, so that a softmax group can stand for it.
-import { isRecord } from '../settings.js';
+import { isRecord } from '@thalweg/core/internal';
 
 /** Range k lies between edges k and k + 1. The density is even within it. */
 export interface Bins {

@@ -8,9 +8,9 @@ import {
   type Units,
 } from '@thalweg/boltzmann';
 import { ThalwegError } from '@thalweg/core';
+import { isRecord } from '@thalweg/core/internal';
 import type { Column, Table } from '@thalweg/data';
 import type { ModelFile } from '../model-file.js';
-import { isRecord } from '../settings.js';
 import { counted, listed, quote, requireColumn } from '../table/columns.js';
 import { type Field, fieldOf, isChoice, type Layout, layoutOf, readLayout, spell } from '../table/fields.js';
 import { type Bins, fitBins, isBins } from './bins.js';

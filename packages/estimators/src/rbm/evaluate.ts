@@ -1,10 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Rbm } from '@thalweg/boltzmann';
 import { ThalwegError } from '@thalweg/core';
+import { mean } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import type { Metrics, ScoreOptions, Summary } from '../model.js';
 import { range, spread } from '../numeric/rows.js';
-import { mean, moments } from '../numeric/statistics.js';
+import { moments } from '../numeric/statistics.js';
 import { readCells, visibleRows } from './cells.js';
 import type { Coding } from './coding.js';
 import { type Density, scoreTable } from './score.js';

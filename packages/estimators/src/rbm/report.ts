@@ -1,13 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { biasPlot, type Rbm, weightPlot } from '@thalweg/boltzmann';
 import { ThalwegError } from '@thalweg/core';
+import { sum } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { imagePlot, linePlot, type ReportSection } from '@thalweg/plot';
 import type { Kind } from '../kind.js';
 import type { FitResult, HistoryRow, Summary } from '../model.js';
 import { readModelFile } from '../model-file.js';
 import { range, spread } from '../numeric/rows.js';
-import { sum } from '../numeric/statistics.js';
 import { informativePairs, variablesOf } from '../report/axes.js';
 import { categorySection } from '../report/categories.js';
 import { comparisonSection, trainingSection } from '../report/sections.js';

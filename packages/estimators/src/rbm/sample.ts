@@ -1,11 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Rbm } from '@thalweg/boltzmann';
 import type { Key } from '@thalweg/core';
+import { type Pace, pacer } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { categorical, foldIn, split } from '@thalweg/tensor';
 import type { ModelSampleOptions } from '../model.js';
 import { uniforms } from '../numeric/random.js';
-import { type Pace, pacer } from '../pace.js';
 import { decode, emptyColumn } from '../table/coding.js';
 import { isChoice } from '../table/fields.js';
 import { readGiven } from '../table/given.js';

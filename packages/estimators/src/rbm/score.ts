@@ -1,9 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Pace, pacer } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { noticeUnseen } from '../mixture/score.js';
 import type { ScoreOptions, Summary } from '../model.js';
 import { range } from '../numeric/rows.js';
-import { type Pace, pacer } from '../pace.js';
 import { UNSEEN } from '../table/coding.js';
 import { counted } from '../table/columns.js';
 import { isChoice } from '../table/fields.js';

@@ -1,6 +1,7 @@
 // A smooth change of a column's scale that pulls its far values in, so that a Gaussian unit can stand for it.
+
+import { isRecord } from '@thalweg/core/internal';
 import { moments } from '../numeric/statistics.js';
-import { isRecord } from '../settings.js';
 
 /** x becomes r · asinh(z / r), with z = (x − centre) / scale. That is near z within ±r, and logarithmic beyond. */
 export interface Warp {

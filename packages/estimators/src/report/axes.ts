@@ -1,7 +1,7 @@
+import { sum } from '@thalweg/core/internal';
 import type { Column, Table } from '@thalweg/data';
 import type { Range } from '@thalweg/plot';
 import { range } from '../numeric/rows.js';
-import { sum } from '../numeric/statistics.js';
 import { bind, encodeRows } from '../table/coding.js';
 import { columnOf } from '../table/columns.js';
 import { DAY, fewValues, type Level, layoutOf, spell } from '../table/fields.js';

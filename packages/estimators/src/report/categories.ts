@@ -1,6 +1,6 @@
+import { sum } from '@thalweg/core/internal';
 import { barPlot, type Figure, histogramPlot, type ReportSection, scatterPlot } from '@thalweg/plot';
 import { range } from '../numeric/rows.js';
-import { sum } from '../numeric/statistics.js';
 import { type Axis, type Grouping, informativePairs, mostTelling, SOURCES } from './axes.js';
 import { dotRows, frame, inRange, type Pair } from './sections.js';
 

@@ -1,7 +1,7 @@
+import { sum } from '@thalweg/core/internal';
 import { tableFromColumns } from '@thalweg/data';
 import type { Model } from '../model.js';
 import { range } from '../numeric/rows.js';
-import { sum } from '../numeric/statistics.js';
 import type { Axis } from './axes.js';
 
 /** Cells along each axis. */

@@ -1,10 +1,9 @@
 import { requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { reportPage } from '@thalweg/plot';
-import { requireTable } from '../checks.js';
+import { must, requireTable } from '../checks.js';
 import { kinds } from '../kinds.js';
 import type { FitResult } from '../model.js';
-import { must } from '../settings.js';
 
 /** The options of {@link report}. */
 export interface ReportOptions {

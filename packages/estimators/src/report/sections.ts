@@ -1,3 +1,4 @@
+import { mean } from '@thalweg/core/internal';
 import {
   densityPlot,
   histogramPlot,
@@ -8,7 +9,7 @@ import {
 } from '@thalweg/plot';
 import type { HistoryRow, Model } from '../model.js';
 import { range, spread } from '../numeric/rows.js';
-import { mean, moments } from '../numeric/statistics.js';
+import { moments } from '../numeric/statistics.js';
 import { type Axis, finite, SOURCES } from './axes.js';
 import { CELLS, cellCentres, marginal } from './marginals.js';
 

@@ -1,6 +1,7 @@
 // Scores and hydrographs of several simulations of one river, at its gauges.
+
 import { ThalwegError } from '@thalweg/core';
-import { requireNoOtherOptions } from '@thalweg/core/internal';
+import { mapValues, requireNoOtherOptions } from '@thalweg/core/internal';
 import { type ReportSection, reportPage } from '@thalweg/plot';
 import { type GaugeScores, gaugeScores, hydrograph, type ReachId, type RiverNetwork } from '@thalweg/rivers';
 import { type Gauge, requireGauges } from './gauges.js';
@@ -31,10 +32,6 @@ export interface RiverReportOptions {
 
 const SCORES = ['nse', 'kge', 'rmse', 'bias', 'percentBias'] as const;
 const MOST_FIGURES = 6;
-
-function mapValues<A, B>(record: Readonly<Record<string, A>>, f: (value: A) => B): Record<string, B> {
-  return Object.fromEntries(Object.entries(record).map(([label, value]) => [label, f(value)]));
-}
 
 function median(values: number[]): number {
   const sorted = Float64Array.from(values.filter(Number.isFinite)).sort();

@@ -1,7 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { mean } from '@thalweg/core/internal';
 import type { Column } from '@thalweg/data';
 import { type Rows, range } from '../numeric/rows.js';
-import { mean, softmaxInPlace } from '../numeric/statistics.js';
+import { softmaxInPlace } from '../numeric/statistics.js';
 import { counted, quote } from '../table/columns.js';
 import { GAP, labelAt, labelIndices, UNKNOWN } from './labels.js';
 import type { ClassTarget } from './target.js';

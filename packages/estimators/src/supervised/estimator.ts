@@ -1,11 +1,11 @@
 import { owner, ThalwegError } from '@thalweg/core';
+import { pacer } from '@thalweg/core/internal';
 import { type Column, type Table, tableFromColumns } from '@thalweg/data';
 import { exportPredictor, type ProgramFormat } from '../export/index.js';
 import type { Estimator } from '../kind.js';
 import type { Metrics, ScoreOptions, Summary } from '../model.js';
 import { networkTensors } from '../network-file.js';
 import { type Rows, range, zeroRows } from '../numeric/rows.js';
-import { pacer } from '../pace.js';
 import { quote, requireColumn } from '../table/columns.js';
 import { classification } from './classification.js';
 import { type Encoder, encoderOf } from './encode.js';

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { mean } from '@thalweg/core/internal';
 import type { Rows } from '../numeric/rows.js';
-import { mean, moments } from '../numeric/statistics.js';
+import { moments } from '../numeric/statistics.js';
 import { DAY } from '../table/fields.js';
 import { scaledValues } from './encode.js';
 import type { QuantityTarget } from './target.js';

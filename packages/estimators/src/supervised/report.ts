@@ -1,9 +1,9 @@
+import { mean } from '@thalweg/core/internal';
 import type { Column, Table } from '@thalweg/data';
 import { histogramPlot, linePlot, type ReportSection, scatterPlot } from '@thalweg/plot';
 import type { Kind } from '../kind.js';
 import type { FitResult, HistoryRow, Summary } from '../model.js';
 import { range } from '../numeric/rows.js';
-import { mean } from '../numeric/statistics.js';
 import { counted, requireColumn } from '../table/columns.js';
 import { DAY } from '../table/fields.js';
 import { countLabels, labelAt, labelIndices } from './labels.js';

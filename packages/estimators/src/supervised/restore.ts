@@ -1,8 +1,8 @@
+import { isRecord } from '@thalweg/core/internal';
 import { key } from '@thalweg/tensor';
 import type { Estimator } from '../kind.js';
 import type { ModelFile } from '../model-file.js';
 import { restoreNetwork } from '../network-file.js';
-import { isRecord } from '../settings.js';
 import type { Architecture, Network, SupervisedSettings } from './architecture.js';
 import { type Encoding, supervisedEstimator, taskOf } from './estimator.js';
 import { totalWidth } from './features.js';

@@ -1,8 +1,9 @@
 // How each column of a table is modelled.
+
+import { isRecord } from '@thalweg/core/internal';
 import type { Column } from '@thalweg/data';
 import type { ModelFile } from '../model-file.js';
 import { moments } from '../numeric/statistics.js';
-import { isRecord } from '../settings.js';
 import { counted, quote, textCause } from './columns.js';
 
 /** Numbers or dates, which the model sees as (x − mean) / scale. */

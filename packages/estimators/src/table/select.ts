@@ -1,7 +1,7 @@
 import { ThalwegError } from '@thalweg/core';
+import { sum } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { pickRows, type Rows, range, rowAt } from '../numeric/rows.js';
-import { sum } from '../numeric/statistics.js';
 import { bind, encodeRows } from './coding.js';
 import { counted, listed, quote, requireColumn } from './columns.js';
 import { type Field, fieldOf, type Layout, layoutOf, spell } from './fields.js';

@@ -1,4 +1,5 @@
 import { type Key, owner, ThalwegError } from '@thalweg/core';
+import { pacer } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { pixelNames } from '@thalweg/data/images';
 import type { ImageSize } from '@thalweg/generative/text';
@@ -7,7 +8,6 @@ import { pixelColumns } from '../images/index.js';
 import type { Estimator } from '../kind.js';
 import type { Metrics, ModelSampleOptions, ScoreOptions, Summary } from '../model.js';
 import { range } from '../numeric/rows.js';
-import { pacer } from '../pace.js';
 import { examplesOf, groupsOf, measurer } from './examples.js';
 import { paint } from './paint.js';
 import { type Painter, preprocessingOf, tensorsOf } from './painter.js';

@@ -1,11 +1,11 @@
 // Captioned images, and what a model makes of them.
 import * as tf from '@tensorflow/tfjs-core';
 import type { Key } from '@thalweg/core';
+import type { Pace } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import type { Prompts, TextToImage } from '@thalweg/generative/text';
 import { compile, foldIn, scoped } from '@thalweg/tensor';
 import { type ImageLayout, pixelsOf } from '../images/index.js';
-import type { Pace } from '../pace.js';
 import { captionsOf } from './captions.js';
 import type { TextToImageSettings } from './settings.js';
 

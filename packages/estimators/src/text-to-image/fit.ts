@@ -1,5 +1,6 @@
 import type * as tf from '@tensorflow/tfjs-core';
 import { type Key, ThalwegError } from '@thalweg/core';
+import { pacer, sum } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import {
   type PretrainedDistilBert,
@@ -12,12 +13,10 @@ import { scoped, split } from '@thalweg/tensor';
 import { orAuto, stepsFor } from '../generative/settings.js';
 import { requireImages } from '../images/index.js';
 import type { FitContext, Kind } from '../kind.js';
+import { heldOutCount } from '../lengths.js';
 import { shuffled } from '../numeric/random.js';
 import { spread } from '../numeric/rows.js';
-import { sum } from '../numeric/statistics.js';
-import { pacer } from '../pace.js';
 import { indexBatches } from '../rbm/cells.js';
-import { heldOutCount } from '../settings.js';
 import { sha256 } from '../training/identity.js';
 import { objectiveOf, type Phase, trainPhases } from '../training/phases.js';
 import { captionNotices } from './captions.js';

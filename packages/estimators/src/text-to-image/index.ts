@@ -9,6 +9,7 @@ import { schema, type TextToImageSettings } from './settings.js';
 export const textToImage: Kind<TextToImageSettings> = {
   schema,
   isSupervised: false,
+  takesPretrained: true,
   fit: fitTextToImage,
   restore: (file, settings) => painterEstimator(readPainter(file, settings), file.summary),
   describe,

@@ -1,10 +1,10 @@
 // From a prompt to pixels.
 import { type Key, ThalwegError } from '@thalweg/core';
+import { pacer } from '@thalweg/core/internal';
 import { tableLimits } from '@thalweg/data';
 import type { ImageSize } from '@thalweg/generative/text';
 import { scoped } from '@thalweg/tensor';
 import type { ModelSampleOptions } from '../model.js';
-import { pacer } from '../pace.js';
 import { listed, quote } from '../table/columns.js';
 import { type Painter, patchCount } from './painter.js';
 

@@ -1,7 +1,7 @@
 // What makes a run the run it is, so that no other resumes from its checkpoints.
 import { ThalwegError } from '@thalweg/core';
+import { isRecord } from '@thalweg/core/internal';
 import type { Column, Table } from '@thalweg/data';
-import { isRecord } from '../settings.js';
 
 export interface DataIdentity {
   readonly rowCount: number;

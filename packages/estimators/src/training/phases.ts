@@ -3,8 +3,9 @@ import type * as tf from '@tensorflow/tfjs-core';
 import { type Key, type Module, type Objective, ThalwegError } from '@thalweg/core';
 import { foldIn } from '@thalweg/tensor';
 import type { FitContext } from '../kind.js';
+import { stepCount } from '../lengths.js';
 import type { HistoryRow } from '../model.js';
-import { type Settings, stepCount } from '../settings.js';
+import type { Settings } from '../settings.js';
 import {
   requireUsable,
   type Trained,

@@ -6,7 +6,8 @@ import type { Table } from '@thalweg/data';
 import { type CheckpointStore, type Logger, type MlflowLogger, mlflowLogger } from '@thalweg/train';
 import type { FitContext } from '../kind.js';
 import type { Progress } from '../model.js';
-import { modelSettings, resolveSettings, type Schema, type Settings } from '../settings.js';
+import { modelSettings, resolveSettings } from '../resolve-settings.js';
+import type { Schema, Settings } from '../settings.js';
 import { type Choices, listChoices } from './identity.js';
 import { openRun } from './run.js';
 

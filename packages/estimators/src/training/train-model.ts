@@ -17,8 +17,9 @@ import {
   validation,
 } from '@thalweg/train';
 import type { FitContext } from '../kind.js';
+import { stepCount } from '../lengths.js';
 import type { HistoryRow } from '../model.js';
-import { type Settings, stepCount } from '../settings.js';
+import type { Settings } from '../settings.js';
 import { recordHistory } from './history.js';
 import { optimizerOf } from './optimizer.js';
 import { scheduleOf } from './schedule.js';

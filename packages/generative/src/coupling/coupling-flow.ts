@@ -16,8 +16,7 @@ import {
 } from '@thalweg/core/internal';
 import { defineModule, mlp } from '@thalweg/layers';
 import { foldIn, normal, scoped, split } from '@thalweg/tensor';
-import { checkedResult, requireKey } from '@thalweg/tensor/internal';
-import { requireBatch } from '../checks.js';
+import { checkedResult, requireBatch, requireKey, rowSums } from '@thalweg/tensor/internal';
 import {
   type ConditionOptions,
   joinerOf,
@@ -25,7 +24,6 @@ import {
   logStandardNormal,
   shapeOf,
 } from '../direct/inputs.js';
-import { rowSums } from '../rows.js';
 import { couplingMasks } from './masks.js';
 import { inverseSpline, spline, splineParameterCount } from './spline.js';
 

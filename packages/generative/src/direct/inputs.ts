@@ -2,10 +2,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Conditioning, ThalwegError } from '@thalweg/core';
 import { requirePositiveCount } from '@thalweg/core/internal';
-import { describeValue } from '@thalweg/tensor/internal';
-import { requireBatch } from '../checks.js';
+import { describeValue, perRow, requireBatch, rowSums } from '@thalweg/tensor/internal';
 import { checkedClasses, conditioningFor } from '../conditioning.js';
-import { perRow, rowSums } from '../rows.js';
 
 /** The condition is joined to the last axis of each network's input, so the networks need that many more inputs. */
 export interface ConditionOptions {

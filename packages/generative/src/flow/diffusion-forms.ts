@@ -13,30 +13,20 @@ const FORMS = {
   linear: (t) => tf.sub(1, t),
   decreasing: (t) => tf.square(tf.sub(1, t)),
   increasingDecreasing: (t) => tf.mul(tf.mul(4, t), tf.sub(1, t)),
-} satisfies Record<string, (t: tf.Tensor, marginal: PathMarginal) => tf.Tensor>;
+} satisfies Record<DiffusionFormName, (t: tf.Tensor, marginal: PathMarginal) => tf.Tensor>;
 
 /**
  * D(t) in dx = (v + D ∇ log p) dt + √(2D) dW. In order, the names stand for 1; s²α′/α − ss′, which reverses the
  * noising process of a diffusion model; s; 1 − t; (1 − t)²; and 4t(1 − t).
  */
-export type DiffusionForm =
-  | 'constant'
-  | 'sbdm'
-  | 'sigma'
-  | 'linear'
-  | 'decreasing'
-  | 'increasingDecreasing'
-  | ((t: tf.Tensor) => tf.Tensor);
+export type DiffusionFormName =
+  'constant' | 'sbdm' | 'sigma' | 'linear' | 'decreasing' | 'increasingDecreasing';
 
-/** The name of each built-in {@link DiffusionForm}. */
-export const diffusionForms = Object.keys(FORMS) as readonly (
-  | 'constant'
-  | 'sbdm'
-  | 'sigma'
-  | 'linear'
-  | 'decreasing'
-  | 'increasingDecreasing'
-)[];
+/** A built-in D(t), or one of your own. */
+export type DiffusionForm = DiffusionFormName | ((t: tf.Tensor) => tf.Tensor);
+
+/** Every {@link DiffusionFormName}. */
+export const diffusionForms = Object.keys(FORMS) as readonly DiffusionFormName[];
 
 export function requireForm(caller: string, form: DiffusionForm): void {
   if (typeof form !== 'function') requireOneOf(diffusionForms)(caller, { form });

@@ -8,9 +8,8 @@ import {
   requirePositiveCount,
 } from '@thalweg/core/internal';
 import { foldIn, grad, normal, scoped, split, withoutGradient } from '@thalweg/tensor';
-import { checkedResult, requireKey } from '@thalweg/tensor/internal';
-import { checkedDraws, requireBatch, requireShape } from '../checks.js';
-import { perRow } from '../rows.js';
+import { checkedResult, perRow, requireBatch, requireKey } from '@thalweg/tensor/internal';
+import { checkedDraws, requireShape } from '../checks.js';
 import { coupling, type PairingOptions } from './coupling.js';
 import { repeat, requireSteps } from './dynamics.js';
 import { conditioner, type GuidanceOptions, type GuidedOptions } from './guidance.js';

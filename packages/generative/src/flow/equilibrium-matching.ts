@@ -9,9 +9,8 @@ import {
   requirePositiveCount,
 } from '@thalweg/core/internal';
 import { grad, scoped, split } from '@thalweg/tensor';
-import { requireKey } from '@thalweg/tensor/internal';
-import { checkedDraws, requireBatch, requireShape } from '../checks.js';
-import { perRow, rowSums } from '../rows.js';
+import { perRow, requireBatch, requireKey, rowSums } from '@thalweg/tensor/internal';
+import { checkedDraws, requireShape } from '../checks.js';
 import { coupling, type PairingOptions } from './coupling.js';
 import { repeat, requireSteps } from './dynamics.js';
 import { conditioner, type GuidanceOptions, type GuidedOptions } from './guidance.js';

@@ -9,10 +9,9 @@ import {
 } from '@thalweg/core/internal';
 import { type SdeSolver, solveSde, stochasticHeun } from '@thalweg/integrators';
 import { normal, scoped, split } from '@thalweg/tensor';
-import { checkedResult, describeValue, requireKey } from '@thalweg/tensor/internal';
-import { requireBatch, requireShape } from '../checks.js';
+import { checkedResult, describeValue, perRow, requireBatch, requireKey } from '@thalweg/tensor/internal';
+import { requireShape } from '../checks.js';
 import { conditioningFor } from '../conditioning.js';
-import { perRow } from '../rows.js';
 import { requireSteps } from './dynamics.js';
 import { conditioner, type GuidanceOptions, type GuidedOptions } from './guidance.js';
 import { type Coefficient, type Interpolant, requireInterpolant } from './interpolant.js';

@@ -7,8 +7,8 @@ import {
   requirePositiveCount,
 } from '@thalweg/core/internal';
 import { bernoulli } from '@thalweg/tensor';
+import { perRow } from '@thalweg/tensor/internal';
 import { checkedClasses, conditioningFor, mapConditioning } from '../conditioning.js';
-import { perRow } from '../rows.js';
 
 /** How a model is trained so that it can be guided. */
 export interface GuidedOptions {

@@ -2,9 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
 import { requireFunction, requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import { scoped, valueAndGrad, withoutGradient } from '@thalweg/tensor';
-import { checkedResult, describeValue } from '@thalweg/tensor/internal';
-import { requireBatch } from '../checks.js';
-import { perRow } from '../rows.js';
+import { checkedResult, describeValue, perRow, requireBatch } from '@thalweg/tensor/internal';
 import { type DiffusionForm, diffusionOf, requireForm } from './diffusion-forms.js';
 import { conversion, type PathMarginal, PREDICTIONS, type Prediction } from './predictions.js';
 

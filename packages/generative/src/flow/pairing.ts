@@ -2,9 +2,8 @@ import * as tf from '@tensorflow/tfjs-core';
 import { type Conditioning, type Key, ThalwegError } from '@thalweg/core';
 import { requireNoOtherOptions, requirePositive, requirePositiveCount } from '@thalweg/core/internal';
 import { categorical, type HostFunction, hostCall, scan, scoped, withoutGradient } from '@thalweg/tensor';
-import { describeValue } from '@thalweg/tensor/internal';
-import { requireBatch } from '../checks.js';
-import { squaredDistances } from '../rows.js';
+import { describeValue, requireBatch } from '@thalweg/tensor/internal';
+import { squaredDistances } from '../distances.js';
 import { solveAssignment } from './assignment.js';
 
 /**

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { requireOneOf, requirePositive } from '@thalweg/core/internal';
-import { perRow } from '../rows.js';
+import { perRow } from '@thalweg/tensor/internal';
 import type { Interpolant, PathEnds } from './interpolant.js';
 import { type FlowContext, type FlowNetwork, runNetwork } from './network.js';
 import { mixtureOf, normalBaseline, PREDICTIONS, type Prediction } from './predictions.js';

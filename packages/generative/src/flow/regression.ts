@@ -2,8 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import type { Key } from '@thalweg/core';
 import { requireFunction, requireOneOf } from '@thalweg/core/internal';
 import { normal, uniform } from '@thalweg/tensor';
-import { checkedResult } from '@thalweg/tensor/internal';
-import { perRow } from '../rows.js';
+import { checkedResult, perRow } from '@thalweg/tensor/internal';
 import type { Coefficient } from './interpolant.js';
 import type { TimeSpan } from './span.js';
 

@@ -2,8 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
 import { requireCount, requirePositiveCount } from '@thalweg/core/internal';
 import { defineModule, type MlpOptions, mlp } from '@thalweg/layers';
-import { describeValue } from '@thalweg/tensor/internal';
-import { requireBatch } from '../checks.js';
+import { describeValue, requireBatch } from '@thalweg/tensor/internal';
 import { checkedClasses } from '../conditioning.js';
 import type { FlowContext, FlowNetwork } from './network.js';
 

@@ -2,9 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { type Key, ThalwegError } from '@thalweg/core';
 import { requireFinite, requireFunction, requirePositiveCount } from '@thalweg/core/internal';
 import { foldIn, grad, scan, scoped, uniform } from '@thalweg/tensor';
-import { checkedResult, requireKey } from '@thalweg/tensor/internal';
-import { requireBatch } from '../checks.js';
-import { flatRows, rowSums } from '../rows.js';
+import { checkedResult, flatRows, requireBatch, requireKey, rowSums } from '@thalweg/tensor/internal';
 import { type OdeSamplerOptions, spanSolver } from './ode-sampler.js';
 import { evenSpan, type TimeSpan } from './span.js';
 

@@ -8,10 +8,9 @@ import {
 } from '@thalweg/core/internal';
 import { defineModule } from '@thalweg/layers';
 import { grad, normal, scoped, split, stopGradient, valueAndGrad, withoutGradient } from '@thalweg/tensor';
-import { checkedResult } from '@thalweg/tensor/internal';
-import { requireBatch, requireNetworks } from '../checks.js';
+import { checkedResult, requireBatch, rowSums } from '@thalweg/tensor/internal';
+import { requireNetworks } from '../checks.js';
 import { type ConditionOptions, joinerOf, shapeOf } from '../direct/inputs.js';
-import { rowSums } from '../rows.js';
 
 type Cost = (score: tf.Tensor) => tf.Tensor;
 

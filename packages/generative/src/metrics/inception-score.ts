@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { requireFunction, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { mean, requireFunction, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
 import { scoped } from '@thalweg/tensor';
 import { type RowFunction, samplesOf } from './samples.js';
 
@@ -16,8 +16,6 @@ const NAME = 'inceptionScore';
 const entropy = (chances: readonly number[]): number =>
   chances.reduce((sum, p) => (p > 0 ? sum - p * Math.log(p) : sum), 0);
 
-const meanOf = (values: readonly number[]): number => values.reduce((sum, x) => sum + x, 0) / values.length;
-
 /**
  * exp E KL(p(y | x) ‖ p(y)), as the mean and the deviation over the splits. It runs from 1 to the number of classes,
  * which it reaches if every row is clearly of one class and all classes are equally common.
@@ -33,9 +31,9 @@ export function inceptionScore(
   const rows = scoped(() => tf.softmax(samplesOf(NAME, x, splits, classifier)).arraySync());
   const scores = Array.from({ length: splits }, (_, i) => {
     const part = rows.slice((i * rows.length) / splits, ((i + 1) * rows.length) / splits);
-    const marginal = part[0].map((_, k) => meanOf(part.map((chances) => chances[k])));
-    return Math.exp(entropy(marginal) - meanOf(part.map(entropy)));
+    const marginal = part[0].map((_, k) => mean(part.map((chances) => chances[k])));
+    return Math.exp(entropy(marginal) - mean(part.map(entropy)));
   });
-  const mean = meanOf(scores);
-  return { mean, deviation: Math.sqrt(meanOf(scores.map((score) => (score - mean) ** 2))) };
+  const centre = mean(scores);
+  return { mean: centre, deviation: Math.sqrt(mean(scores.map((score) => (score - centre) ** 2))) };
 }

@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { requireNoOtherOptions, requirePositive } from '@thalweg/core/internal';
 import { compile, scoped } from '@thalweg/tensor';
-import { squaredDistances } from '../rows.js';
+import { squaredDistances } from '../distances.js';
 import { pairOf, type RowFunction } from './samples.js';
 
 /** The options of {@link maximumMeanDiscrepancy}. */

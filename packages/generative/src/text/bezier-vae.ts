@@ -5,8 +5,7 @@ import { activationLayer, defineModule, sequential } from '@thalweg/layers';
 import { bezierActivation, trainableBezier } from '@thalweg/layers/bezier';
 import { conv, convTranspose } from '@thalweg/layers/convolution';
 import { normal, split } from '@thalweg/tensor';
-import { requireKey } from '@thalweg/tensor/internal';
-import { requireBatch } from '../checks.js';
+import { requireBatch, requireKey } from '@thalweg/tensor/internal';
 import { type Vae, vae } from '../vae/vae.js';
 import {
   cellCentres,

@@ -17,8 +17,8 @@ import {
 } from '@thalweg/core/internal';
 import { defineModule, parameter } from '@thalweg/layers';
 import { foldIn, normal, scan, scoped, split } from '@thalweg/tensor';
-import { checkedResult } from '@thalweg/tensor/internal';
-import { requireBatch, requireNetworks } from '../checks.js';
+import { checkedResult, requireBatch, rowSums } from '@thalweg/tensor/internal';
+import { requireNetworks } from '../checks.js';
 import {
   type ConditionOptions,
   joinerOf,
@@ -26,7 +26,6 @@ import {
   logStandardNormal,
   shapeOf,
 } from '../direct/inputs.js';
-import { rowSums } from '../rows.js';
 import { type LikelihoodName, likelihoods } from './likelihoods.js';
 
 /** The options of {@link vae}. */

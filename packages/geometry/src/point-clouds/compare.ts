@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
+import { mean, pacer, requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
 import { compile, scoped } from '@thalweg/tensor';
 import { chamferDistance } from './chamfer.js';
 import { requireClouds } from './checks.js';
@@ -35,7 +35,6 @@ const NAME = 'compareClouds';
 const MAX_CLOUDS = 4096;
 /** Pairs are measured in batches of about this many pairs of points, between which other work may run. */
 const BATCH_WORK = 2 ** 23;
-const PAUSE_MS = 50;
 
 /** The distances between all the clouds, as the rows of a symmetric matrix. */
 async function distancesAmong(
@@ -49,7 +48,8 @@ async function distancesAmong(
     distance(tf.gather(all, left), tf.gather(all, right)),
   );
   const rows = Array.from({ length: count }, () => new Float32Array(count));
-  let [i, j, paused] = [1, 0, performance.now()];
+  const pace = pacer();
+  let [i, j] = [1, 0];
   for (let done = 0; done < total; ) {
     signal?.throwIfAborted();
     const [left, right] = [new Int32Array(size), new Int32Array(size)];
@@ -68,15 +68,12 @@ async function distancesAmong(
     for (let at = 0; at < taken; at++) rows[left[at]][right[at]] = rows[right[at]][left[at]] = values[at];
     done += taken;
     onProgress?.({ done, total });
-    if (performance.now() - paused < PAUSE_MS) continue;
-    await new Promise((resolve) => setTimeout(resolve));
-    paused = performance.now();
+    await pace();
   }
   return rows;
 }
 
 const least = (values: Float32Array): number => values.reduce((a, b) => Math.min(a, b));
-const mean = (values: readonly number[]): number => values.reduce((a, b) => a + b) / values.length;
 
 /** The first `count` rows are of generated clouds, and the rest of the reference. */
 function summarize(rows: readonly Float32Array[], count: number): CloudComparison {

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
-import { requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
+import { pacer, requireFunction, requireNoOtherOptions } from '@thalweg/core/internal';
 import { scoped } from '@thalweg/tensor';
 import { requireObject, requireRows } from '../check.js';
 import { type Kan, requireKan } from '../network/network.js';
@@ -28,7 +28,6 @@ export interface StageSurvey {
 
 /** How many values of edges are held at once. */
 const CHUNK_VALUES = 2 ** 21;
-const TURN_MILLISECONDS = 50;
 
 function emptyMoments(length: number): Moments {
   return { mean: new Float64Array(length), squares: new Float64Array(length) };
@@ -81,15 +80,13 @@ export async function survey(
   }));
   const [rows] = x.shape;
   const chunk = Math.ceil(CHUNK_VALUES / Math.max(...surveys.map(({ edges }) => edges.mean.length)));
-  let turnEnd = performance.now() + TURN_MILLISECONDS;
+  const pace = pacer();
   for (let seen = 0; seen < rows; seen += chunk) {
     signal?.throwIfAborted();
     const count = Math.min(chunk, rows - seen);
     scoped(() => addChunk(network, surveys, seen, tf.slice(x, seen, count)));
     onProgress?.({ done: seen + count, total: rows });
-    if (performance.now() < turnEnd) continue;
-    await new Promise((resume) => setTimeout(resume));
-    turnEnd = performance.now() + TURN_MILLISECONDS;
+    await pace();
   }
   const broken = surveys.findIndex(({ edges }) => !edges.squares.every(Number.isFinite));
   if (broken >= 0) {

@@ -1,6 +1,7 @@
+import { sizeOf } from '@thalweg/core/internal';
 import { loops, type Operand, stridesOf, type View } from './loops.js';
 import { type Exportable, type ExportOptions, programOf } from './program.js';
-import { ELEMENTWISE, type Program, REDUCTIONS, type Step, sizeOf } from './steps.js';
+import { ELEMENTWISE, type Program, REDUCTIONS, type Step } from './steps.js';
 import { convolutionLoops, poolingLoops } from './window-loops.js';
 
 const ERF = `

@@ -1,7 +1,8 @@
 // Each tfjs kernel that can be exported, in steps.
 import * as tf from '@tensorflow/tfjs-core';
+import { sizeOf } from '@thalweg/core/internal';
 import { type Call, type Lowering, map, pad, scalar, type Value } from './call.js';
-import { ELEMENTWISE, type ElementwiseName, type REDUCTIONS, sizeOf } from './steps.js';
+import { ELEMENTWISE, type ElementwiseName, type REDUCTIONS } from './steps.js';
 import { WINDOW_KERNELS } from './window-kernels.js';
 
 function axesOf({ shape }: Value, axis: number | number[] | undefined): number[] {

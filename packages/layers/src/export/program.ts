@@ -1,8 +1,8 @@
 // A module is run on two rows and on three. What differs between the runs shows which axes count rows.
 import { type Module, ThalwegError } from '@thalweg/core';
-import { requireFunction, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
+import { requireFunction, requireNoOtherOptions, requirePositiveCount, sizeOf } from '@thalweg/core/internal';
 import { record } from './record.js';
-import { type Program, type RowStep, type Step, sizeOf } from './steps.js';
+import type { Program, RowStep, Step } from './steps.js';
 
 /** Maps `[n, ...]` to `[n, ...]`, each row by itself. */
 export interface Exportable extends Pick<Module, 'forward'> {

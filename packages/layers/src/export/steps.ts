@@ -99,7 +99,3 @@ export type RowStep = Step & { readonly grows: readonly boolean[] };
 
 /** The first step is the input, and the last is the output. */
 export type Program = readonly RowStep[];
-
-export function sizeOf(shape: readonly number[]): number {
-  return shape.reduce((size, length) => size * length, 1);
-}

@@ -1,6 +1,8 @@
 // The text of convolution and pooling. The loops run over the images, the windows, the taps and then the channels.
+
+import { sizeOf } from '@thalweg/core/internal';
 import { loops, type Operand, stridesOf } from './loops.js';
-import { ELEMENTWISE, type Sliding, sizeOf } from './steps.js';
+import { ELEMENTWISE, type Sliding } from './steps.js';
 
 /** The first five strides of the array that the window slides over. */
 function underWindows({ shape }: Operand, { strides, dilations }: Sliding): number[] {

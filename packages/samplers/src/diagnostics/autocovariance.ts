@@ -1,5 +1,5 @@
+import { mean } from '@thalweg/core/internal';
 import type { Chains } from './draws.js';
-import { mean } from './statistics.js';
 
 /** The discrete Fourier transform of real sequences of a length that is a power of two, by Stockham's passes. */
 function fourier(size: number): (values: Float64Array) => [real: Float64Array, imaginary: Float64Array] {

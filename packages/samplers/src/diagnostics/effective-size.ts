@@ -1,6 +1,7 @@
+import { mean } from '@thalweg/core/internal';
 import { autocovariance } from './autocovariance.js';
 import { type Chains, type Draws, readDraws } from './draws.js';
-import { halves, isConstant, mean, pooled, quantile, rankNormalized, variance } from './statistics.js';
+import { halves, isConstant, pooled, quantile, rankNormalized, variance } from './statistics.js';
 
 /**
  * S / τ for S draws of split chains, with τ = −1 + 2 Σ ρ(t). The correlations are summed in pairs, while these are

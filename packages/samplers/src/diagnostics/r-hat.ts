@@ -1,5 +1,6 @@
+import { mean } from '@thalweg/core/internal';
 import { type Chains, type Draws, readDraws } from './draws.js';
-import { halves, isConstant, mean, pooled, quantile, rankNormalized, variance } from './statistics.js';
+import { halves, isConstant, pooled, quantile, rankNormalized, variance } from './statistics.js';
 
 /** √((n − 1)/n + B/W), where B is the variance of the chains' means and W the mean of their variances. */
 function scaleReduction(chains: Chains): number {

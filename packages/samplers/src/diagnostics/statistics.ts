@@ -1,8 +1,5 @@
+import { mean } from '@thalweg/core/internal';
 import type { Chains } from './draws.js';
-
-export function mean(values: Float64Array): number {
-  return values.reduce((total, value) => total + value, 0) / values.length;
-}
 
 /** With the divisor n − 1. */
 export function variance(values: Float64Array): number {

@@ -1,10 +1,10 @@
 import { ThalwegError } from '@thalweg/core';
-import { requireNoOtherOptions } from '@thalweg/core/internal';
+import { mean, requireNoOtherOptions } from '@thalweg/core/internal';
 import { describeValue } from '@thalweg/tensor/internal';
 import { type Draws, readDraws } from './draws.js';
 import { bulkEssOf, mcseOf, tailEssOf } from './effective-size.js';
 import { rHatOf } from './r-hat.js';
-import { mean, pooled, quantile, variance } from './statistics.js';
+import { pooled, quantile, variance } from './statistics.js';
 
 /** The options of {@link summarize}. */
 export interface SummarizeOptions {

@@ -1,6 +1,6 @@
 import type { Module } from '@thalweg/core';
-import { requireCount, requireFraction, requireNoOtherOptions } from '@thalweg/core/internal';
-import { assignWeights, mapValues, readWeights, type Weights } from '../snapshot.js';
+import { mapValues, requireCount, requireFraction, requireNoOtherOptions } from '@thalweg/core/internal';
+import { assignWeights, readWeights, type Weights } from '../snapshot.js';
 import type { Callback } from './callback.js';
 
 /** The options of {@link averageWeights}. */

@@ -1,6 +1,10 @@
 import { ThalwegError } from '@thalweg/core';
-import { requireFunction, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
-import { isRecord } from '../snapshot.js';
+import {
+  isPlainObject,
+  requireFunction,
+  requireNoOtherOptions,
+  requirePositiveCount,
+} from '@thalweg/core/internal';
 import type { Callback, Measures } from './callback.js';
 
 /** The options of {@link validation}. */
@@ -21,7 +25,7 @@ export function validation({ every, evaluate, ...rest }: ValidationOptions): Cal
     async onStep(event) {
       if (!event.isLast && event.step % every !== 0) return;
       const measures = await evaluate();
-      if (!isRecord(measures) || Object.values(measures).some((value) => typeof value !== 'number')) {
+      if (!isPlainObject(measures) || Object.values(measures).some((value) => typeof value !== 'number')) {
         throw new ThalwegError(
           'validation: evaluate must give named numbers, such as { validationLoss: 0.3 }.',
         );

@@ -1,7 +1,7 @@
 // A checkpoint is a safetensors file. Its metadata has the state as JSON, in which each typed array names a tensor.
 import { ThalwegError } from '@thalweg/core';
+import { isPlainObject, mapValues } from '@thalweg/core/internal';
 import { decodeSafetensors, encodeSafetensors, type StoredTensor, type TensorValues } from '@thalweg/data';
-import { isRecord, mapValues } from '../snapshot.js';
 
 const FORMAT = 1;
 const CONTENT = 'thalweg-checkpoint';
@@ -24,7 +24,7 @@ function toJson(value: unknown, path: string, tensors: Map<string, StoredTensor>
   if (Object.is(value, -0)) return { $: ['number', '-0'] };
   if (typeof value === 'number') return Number.isFinite(value) ? value : { $: ['number', String(value)] };
   if (Array.isArray(value)) return Array.from(value, child);
-  if (isRecord(value))
+  if (isPlainObject(value))
     return '$' in value ? { $: ['record', mapValues(value, child)] } : mapValues(value, child);
   if (!ArrayBuffer.isView(value)) {
     throw new ThalwegError(
@@ -39,7 +39,7 @@ function toJson(value: unknown, path: string, tensors: Map<string, StoredTensor>
 function fromJson(value: unknown, tensors: Readonly<Record<string, StoredTensor>>): unknown {
   const child = (item: unknown): unknown => fromJson(item, tensors);
   if (Array.isArray(value)) return value.map(child);
-  if (!isRecord(value)) return value;
+  if (!isPlainObject(value)) return value;
   if (!('$' in value)) return mapValues(value, child);
   const [tag, content] = value.$ as [string, never];
   if (tag === 'record') return mapValues(content, child);

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Module, ThalwegError } from '@thalweg/core';
 import {
+  pacer,
   requireCount,
   requireFunction,
   requireNonNegative,
@@ -11,7 +12,6 @@ import { compile, scoped, valueAndGrad } from '@thalweg/tensor';
 import { describeValue } from '@thalweg/tensor/internal';
 import { assign, concatenate } from '../flat-vector.js';
 import { trainable } from '../trainable.js';
-import { takingTurns } from '../turns.js';
 import { descent, type Point } from './descent.js';
 import { largestMagnitude } from './vectors.js';
 
@@ -102,7 +102,7 @@ export async function lbfgs(loss: () => tf.Tensor, options: LbfgsOptions): Promi
     );
   }
   const iterates = descent(evaluate, point, historySize);
-  const giveWay = takingTurns();
+  const pace = pacer();
   let earlier = Number.POSITIVE_INFINITY;
   for (let step = 0; ; step++) {
     const result = (stopReason: LbfgsResult['stopReason']): LbfgsResult => ({
@@ -125,6 +125,6 @@ export async function lbfgs(loss: () => tf.Tensor, options: LbfgsOptions): Promi
       assign(variables, point.x);
     }
     await onStep({ step: step + 1, loss: point.value, evaluations });
-    await giveWay();
+    await pace();
   }
 }

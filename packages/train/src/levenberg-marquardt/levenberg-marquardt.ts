@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Module, type NamedTensors, ThalwegError } from '@thalweg/core';
 import {
+  pacer,
   requireCount,
   requireFunction,
   requireNonNegative,
@@ -12,7 +13,6 @@ import { describeValue } from '@thalweg/tensor/internal';
 import { assign, concatenate } from '../flat-vector.js';
 import { largestMagnitude } from '../lbfgs/vectors.js';
 import { trainable } from '../trainable.js';
-import { takingTurns } from '../turns.js';
 import { descend, largestCurvature, type Point } from './descent.js';
 import { automaticJacobian, givenJacobian, requireRowWise, rowCount, rowWiseJacobian } from './jacobian.js';
 import { normalEquations } from './normal-equations.js';
@@ -145,7 +145,7 @@ export async function levenbergMarquardt<Data = undefined>(
     return automaticJacobian(() => vector(rows), variables, count);
   });
 
-  const giveWay = takingTurns();
+  const pace = pacer();
   let [earlierFall, fall] = [0, 0];
   let damping: number | undefined;
   for (let step = 0; ; step++) {
@@ -176,6 +176,6 @@ export async function levenbergMarquardt<Data = undefined>(
       assign(variables, point.x);
     }
     await onStep({ step: step + 1, loss: point.loss, evaluations });
-    await giveWay();
+    await pace();
   }
 }

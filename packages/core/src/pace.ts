@@ -4,7 +4,7 @@ const TURN_MILLISECONDS = 50;
 /** Await it between pieces of long work. It lets the event loop turn now and then, and throws after an abort. */
 export type Pace = () => Promise<void>;
 
-export function pacer(signal: AbortSignal | undefined): Pace {
+export function pacer(signal?: AbortSignal): Pace {
   let turnEnd = performance.now() + TURN_MILLISECONDS;
   return async () => {
     if (performance.now() >= turnEnd) {
