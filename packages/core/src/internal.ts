@@ -1,5 +1,6 @@
 // For Thalweg's own packages. Anything here may change in any release.
 
+export { dealOut } from './deal-out.js';
 export { estimateFromWeights } from './importance-weights.js';
 export { type Pace, pacer } from './pace.js';
 export { isPlainObject, isRecord, mapValues } from './records.js';

@@ -10,6 +10,7 @@ import {
   FOLD_IN_KERNEL,
   NEAREST_KERNEL,
   SPLINE_KERNELS,
+  startForeign,
   TREE_FILTER_KERNELS,
   TREE_KERNEL,
   trace,
@@ -45,6 +46,18 @@ describe.each(MACHINES)('random programs on %s', (name, options) => {
     });
     await fc.assert(property, { seed, numRuns: 60 });
   });
+});
+
+it('random programs give the same bits replayed on the cpu backend as eager, and leak nothing', async () => {
+  await startForeign('cpu');
+  // The stock einsum fails on some equations.
+  const programs = randomPrograms().filter(({ moves }) => moves.every(([move]) => move !== 'einsum'));
+  const property = fc.property(programs, (program) => {
+    const before = tf.memory().numTensors;
+    expectSame(runCompiled(program), runEager(program));
+    expect(tf.memory().numTensors).toBe(before);
+  });
+  await fc.assert(property, { seed: 0, numRuns: 30 });
 });
 
 it('reaches the fast form of every kernel that has one', async () => {

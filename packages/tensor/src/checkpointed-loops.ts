@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 
 import { ThalwegError } from '@thalweg/core';
 import { requireFunction, requireNoOtherOptions, requirePositiveCount } from '@thalweg/core/internal';
-import { canFuse, isSameComputation, type Survey, survey } from '@thalweg/engine/internal';
+import { isObserved, isSameComputation, type Survey, survey } from '@thalweg/engine/internal';
 
 import { bundle } from './bundle.js';
 import { callSurveyed } from './call-compiled.js';
@@ -35,9 +35,9 @@ interface LoopSurvey extends Survey {
   readonly identities: readonly unknown[];
 }
 
-/** Only the engine can survey a loop, and the reverse of a loop has no gradient itself. */
+/** An observer must see every kernel, and the reverse of a loop has no gradient itself. */
 function canCheckpoint(): boolean {
-  return canFuse() && isRecording() && tapeState().gradientDepth === 1;
+  return !isObserved() && isRecording() && tapeState().gradientDepth === 1;
 }
 
 /** Surveys one iteration and its gradient. */

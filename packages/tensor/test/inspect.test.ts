@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import { compile, scan } from '../src/index.js';
 import { tunable } from '../src/internal.js';
 import { ENGINES, onEach } from './support/backends.js';
-import { expectNoLeak, expectRefusal, weights } from './support/gradient-check.js';
+import { expectNoLeak, weights } from './support/gradient-check.js';
 
 const listing = (f, ...args) => expectNoLeak(() => compile(f).inspect(...args)).instructions;
 const repeat = (body, state, length = 10) => scan((s) => ({ state: body(s) }), state, { length }).state;
@@ -60,9 +60,4 @@ onEach(ENGINES.slice(0, 1), () => {
     compile(() => count.assign(tf.add(count, 1))).inspect();
     expect(count.arraySync()).toBe(0);
   });
-});
-
-onEach(['cpu'], () => {
-  it('has no plan to show', () =>
-    expectRefusal(compile(() => 1).inspect, /only on the native or wasm backend/));
 });

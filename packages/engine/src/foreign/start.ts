@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
 import { requireNoOtherOptions } from '@thalweg/core/internal';
+import { mendStockKernels } from '../backend/inherited.js';
 import { registerEngine } from '../backend/register.js';
 import { DRAW_KERNEL, FOLD_IN_KERNEL } from '../lower/sources.js';
 import type { EngineOptions } from '../machine/choose.js';
@@ -18,6 +19,7 @@ export interface ForeignInfo {
 }
 
 async function openCpu(): Promise<void> {
+  mendStockKernels();
   await tf.setBackend('cpu');
   // This silences its advice to install tfjs-node.
   Object.assign(tf.backend(), { firstUse: false });

@@ -3,10 +3,11 @@ import * as tf from '@tensorflow/tfjs-core';
 import { type Key, ThalwegError } from '@thalweg/core';
 import { requireCount, requireFraction } from '@thalweg/core/internal';
 import { hostCall } from '@thalweg/engine';
-import { canFuse, DRAW_KERNEL, type DrawAttrs } from '@thalweg/engine/internal';
+import { DRAW_KERNEL, type DrawAttrs, isObserved } from '@thalweg/engine/internal';
 
 import { describe } from '../gradients/describe.js';
 import { isTensor } from '../tree.js';
+import { registerKeyKernels } from './kernels.js';
 import { keyToTensor, requireKey } from './key.js';
 import { drawValues } from './threefry.js';
 
@@ -22,7 +23,8 @@ function draw(
       `${caller}: the shape must be a list of whole numbers, got ${JSON.stringify(shape)}.`,
     );
   }
-  if (canFuse() || isTensor(key.words)) {
+  registerKeyKernels();
+  if (isTensor(key.words) || (!isObserved() && tf.getKernel(DRAW_KERNEL, tf.getBackend()))) {
     const attrs = { distribution, shape };
     return tf.tidy(() => tf.engine().runKernel<tf.Tensor>(DRAW_KERNEL, { key: keyToTensor(key) }, attrs));
   }
