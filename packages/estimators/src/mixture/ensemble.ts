@@ -1,7 +1,7 @@
 import { sum } from '@thalweg/core/internal';
 import { foldIn, split } from '@thalweg/tensor';
 import { type Rows, range, sliceRows } from '../numeric/rows.js';
-import { softmaxInPlace, sum } from '../numeric/statistics.js';
+import { softmaxInPlace } from '../numeric/statistics.js';
 import { runEm } from './em.js';
 import { type Mixture, type Space, scaleWeights } from './mixture.js';
 import {

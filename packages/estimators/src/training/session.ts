@@ -7,7 +7,8 @@ import { type CheckpointStore, type Logger, type MlflowLogger, mlflowLogger } fr
 import type { FitContext } from '../kind.js';
 import type { Progress } from '../model.js';
 import { repetitionNotices, requireAgreement } from '../ranks.js';
-import { modelSettings, resolveSettings, type Schema, type Settings } from '../settings.js';
+import { modelSettings, resolveSettings } from '../resolve-settings.js';
+import type { Schema, Settings } from '../settings.js';
 import { type Choices, identifyData, listChoices } from './identity.js';
 import { clusterNotices } from './ranked-trainer.js';
 import { openRun } from './run.js';

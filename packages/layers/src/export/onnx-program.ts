@@ -1,6 +1,14 @@
-import { type OnnxGraph, SLIDING_OPERATORS } from './onnx.js';
+// Each step of an exported program, as ONNX nodes.
+import type { OnnxGraph } from './onnx.js';
 import type * as file from './onnx-file.js';
 import type { Program, RowStep, Sliding } from './steps.js';
+
+const SLIDING_OPERATORS = {
+  convolve: 'Conv',
+  convolveTransposed: 'ConvTranspose',
+  maxPool: 'MaxPool',
+  averagePool: 'AveragePool',
+};
 
 /** ONNX has channels first. A runtime cancels the transposes between one such operator and the next. */
 function addSliding({ node }: OnnxGraph, step: Extract<RowStep, Sliding>, [x, kernel]: string[]): string {

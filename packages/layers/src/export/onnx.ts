@@ -25,13 +25,6 @@ export interface OnnxGraph {
 
 const requireType = requireOneOf(Object.keys(file.TYPES));
 
-export const SLIDING_OPERATORS = {
-  convolve: 'Conv',
-  convolveTransposed: 'ConvTranspose',
-  maxPool: 'MaxPool',
-  averagePool: 'AveragePool',
-};
-
 /** An empty graph, for a model with steps of your own before or after a module. */
 export function createOnnxGraph(): OnnxGraph {
   const parts: file.Message[] = [];
