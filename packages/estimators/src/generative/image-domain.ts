@@ -1,7 +1,7 @@
 // Images as p(x, c) = π(c) p(x | c). A label c has its frequency, and the pixels x come from the network.
 
 import { type Key, ThalwegError } from '@thalweg/core';
-import { dealOut } from '@thalweg/core/internal';
+import { dealOut, pacer, sum } from '@thalweg/core/internal';
 import { findColumn, type Table } from '@thalweg/data';
 import { foldIn, split } from '@thalweg/tensor';
 import { type ImageLayout, pixelColumns, pixelsOf, restoreImageLayout } from '../images/index.js';

@@ -1,5 +1,5 @@
 import type { Key } from '@thalweg/core';
-import { dealOut } from '@thalweg/core/internal';
+import { dealOut, pacer } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import type { Given, SharedWatchOptions } from '../model.js';
 import { type Rows, sliceRows, zeroRows } from '../numeric/rows.js';

@@ -1,5 +1,5 @@
 import { type Cluster, type Key, ThalwegError } from '@thalweg/core';
-import { dealOut } from '@thalweg/core/internal';
+import { dealOut, mean, type Pace } from '@thalweg/core/internal';
 import { foldIn, split } from '@thalweg/tensor';
 import { pickRows, type Rows, range, sliceRows } from '../numeric/rows.js';
 import { applyFactor, invertFactor } from '../numeric/triangular.js';

@@ -2,7 +2,7 @@
 
 import * as tf from '@tensorflow/tfjs-core';
 import { type Conditioning, type Key, ThalwegError } from '@thalweg/core';
-import { dealOut } from '@thalweg/core/internal';
+import { dealOut, pacer } from '@thalweg/core/internal';
 import { odeSampler } from '@thalweg/generative';
 import type { NormalizeResult } from '@thalweg/geometry/point-clouds';
 import { compile, foldIn, scoped, split } from '@thalweg/tensor';
