@@ -2,7 +2,7 @@
 
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, type Owner, owner } from '@thalweg/core';
-import { dealOut, mean } from '@thalweg/core/internal';
+import { dealOut, mean, pacer } from '@thalweg/core/internal';
 import { ddim } from '@thalweg/generative';
 import {
   type Backbone,

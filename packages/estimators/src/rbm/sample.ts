@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Rbm } from '@thalweg/boltzmann';
 import type { Key } from '@thalweg/core';
-import { dealOut } from '@thalweg/core/internal';
+import { dealOut, type Pace, pacer } from '@thalweg/core/internal';
 import type { Table } from '@thalweg/data';
 import { categorical, foldIn, split } from '@thalweg/tensor';
 import type { ModelSampleOptions } from '../model.js';

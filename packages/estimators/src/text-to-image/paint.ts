@@ -1,7 +1,7 @@
 // From a prompt to pixels.
 
 import { type Key, ThalwegError } from '@thalweg/core';
-import { dealOut } from '@thalweg/core/internal';
+import { dealOut, pacer } from '@thalweg/core/internal';
 import { tableLimits } from '@thalweg/data';
 import type { ImageSize } from '@thalweg/generative/text';
 import { scoped } from '@thalweg/tensor';
