@@ -42,6 +42,12 @@ export const PEERS = {
   'scikit-learn': { driver: 'peers/sklearn_driver.py', modes: ['fit'] },
   pykan: { driver: 'peers/pykan_driver.py', modes: ['20'] },
   qkan: { driver: 'peers/qkan_driver.py', modes: ['exact', 'tn', 'tn-compiled'] },
+  'jax-js': {
+    driver: 'dist/workers/jax-js.js',
+    modes: ['update', 'step', 'chain'],
+    threads: 1,
+    rivals: ['thalweg-wasm-1', 'thalweg-wasm'],
+  },
   'tfjs-wasm': {
     driver: 'dist/workers/tfjs-wasm.js',
     modes: ['simd'],

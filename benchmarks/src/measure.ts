@@ -49,7 +49,12 @@ const ROUND_MS = 200;
 /** Longer than the 200 ms for which an OpenMP pool may spin after its last task. */
 const PAUSE_MS = 250;
 
-function summarize(workload: string, entry: Entry, { firstCallMs, versions }: Ready, rounds: Round[]): Row {
+export function summarize(
+  workload: string,
+  entry: Entry,
+  { firstCallMs, versions }: Ready,
+  rounds: Round[],
+): Row {
   const times = rounds.flatMap(({ timesMs }) => timesMs).sort((a, b) => a - b);
   const quantile = (p: number): number => {
     const at = p * (times.length - 1);
@@ -69,7 +74,7 @@ function summarize(workload: string, entry: Entry, { firstCallMs, versions }: Re
 }
 
 /** Times one driver at a time, each round starting from the next one. */
-async function interleave(
+export async function interleave(
   drivers: readonly Driver[],
   { rounds, warmUpMs = 1000, roundMs = ROUND_MS, pauseMs = PAUSE_MS }: MeasureOptions,
 ): Promise<Round[][]> {

@@ -92,7 +92,7 @@ export function formatRows(rows: readonly Row[]): string {
     milliseconds(row.medianMs),
     row.quartilesMs.map(milliseconds).join('–'),
     milliseconds(row.firstCallMs),
-    row.peakMb.toFixed(0),
+    Number.isNaN(row.peakMb) ? '' : row.peakMb.toFixed(0),
     row.effectiveSize?.toFixed(0) ?? '',
   ];
   const lines = rows.flatMap((row) => [

@@ -41,7 +41,10 @@ async function timeRound(run: Trial['run'], durationMs: number): Promise<Round> 
 
 export async function serve(prepare: Workload['prepare'], versions: Ready['versions']): Promise<void> {
   const inputs = mapValues(readArrays(job.inputs), ({ values, shape }) => tf.tensor(values, shape));
-  const trial = prepare(inputs, job.settings, job.inputs);
+  await serveTrial(prepare(inputs, job.settings, job.inputs), versions);
+}
+
+export async function serveTrial(trial: Trial, versions: Ready['versions']): Promise<void> {
   const run = (): ReturnType<Trial['run']> => tidied(() => trial.run());
 
   const start = performance.now();

@@ -5,7 +5,8 @@ import { defineWorkload } from '../workload.js';
 
 export default defineWorkload({
   work: 'the product of two 1024×1024 matrices',
-  peers: { numpy: 0.8, 'tfjs-wasm': null },
+  peers: { numpy: 0.8, 'tfjs-wasm': null, 'jax-js': null },
+  modes: { 'jax-js': ['jit'] },
   settings: {},
   inputs: () => ({ a: normalArray(1, [1024, 1024]), b: normalArray(2, [1024, 1024]) }),
   prepare: ({ a, b }) => ({ run: () => ({ product: tf.matMul(a, b).dataSync() }) }),

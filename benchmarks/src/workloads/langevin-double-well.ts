@@ -7,7 +7,7 @@ import { defineWorkload } from '../workload.js';
 
 export default defineWorkload({
   work: '1024 chains × 32 dimensions, 100 steps',
-  peers: { torchebm: 5, jax: 1.5, 'tfjs-wasm': 4 },
+  peers: { torchebm: 5, jax: 1.5, 'tfjs-wasm': 4, 'jax-js': null },
   settings: { height: 2, steps: 100, stepSize: 1e-3, noiseScale: 1 },
   inputs: () => ({ initial: normalArray(1, [1024, 32]) }),
   prepare: ({ initial }, { height, steps, ...options }) =>
