@@ -1,3 +1,4 @@
 export { type Image, pixelNames } from '../formats/pixels.js';
-export { type DecodeImageOptions, decodeImage, encodePng } from './codecs.js';
+export { type DecodeImageOptions, decodeImage } from './decode-image.js';
+export { encodePng } from './encode-png.js';
 export { type TileImagesOptions, tileImages } from './tile.js';
