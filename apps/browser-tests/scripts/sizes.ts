@@ -5,7 +5,7 @@ import { weigh } from './weigh.js';
 const take = (names: string, from: string): string => `export { ${names} } from '@thalweg/${from}';`;
 
 const PROGRAMS: Readonly<Record<string, string>> = {
-  'One scheduler': take('cosine', 'schedulers'),
+  'One scheduler': take('cosineRamp', 'schedulers'),
   '`parseTable`': take('parseTable', 'data'),
   '`init` and `compile`': take('init, compile', 'tensor'),
   'Sampling with `hmc`': take('init, key', 'tensor') + take('hmc, sample', 'samplers'),

@@ -21,7 +21,7 @@ export async function bundle(input: Record<string, string>, options: InlineConfi
     logLevel: 'warn',
     customLogger: { ...createLogger('error'), warn, warnOnce: warn },
     build: {
-      // tfjs alone is near the default of 500 kB.
+      // Vite's advice to split any chunk over 500 kB. docs/browser.md has the sizes.
       chunkSizeWarningLimit: 1000,
       reportCompressedSize: false,
       rollupOptions: { input, preserveEntrySignatures: 'strict', output: { entryFileNames: '[name].js' } },
