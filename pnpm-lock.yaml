@@ -177,6 +177,10 @@ importers:
       yaml:
         specifier: ^2.8.0
         version: 2.9.1
+    devDependencies:
+      '@thalweg/engine':
+        specifier: workspace:^
+        version: link:../../packages/engine
 
   apps/examples:
     dependencies:
