@@ -15,8 +15,8 @@ export interface Cluster {
   broadcast<Value>(value: Value): Value;
   /**
    * Gives every rank `compute()`, up to rounding, while each does the work for only its share of the rows of `batch`.
-   * All ranks must hold the same batch and variables. It shares work inside a function that the engine compiles, and
-   * elsewhere simply calls `compute`. No gradient passes through it, so take gradients inside.
+   * All ranks must hold the same batch and variables. It shares work inside a compiled function, and elsewhere
+   * simply calls `compute`. No gradient passes through it, so take gradients inside.
    */
   shareRows<Result>(batch: unknown, compute: () => Result): Result;
 }

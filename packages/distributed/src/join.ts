@@ -22,12 +22,25 @@ const ALONE: World = {
   abort() {},
 };
 
+/** A rank that fails must not wait for the others, who may be waiting for it. */
+function leaveOnExit(world: World): void {
+  const uncaught: unknown[] = [];
+  process.on('uncaughtExceptionMonitor', (error) => {
+    if (process.listenerCount('uncaughtException') === 0) uncaught.push(error);
+  });
+  process.on('exit', (code) => {
+    if (code === 0) return world.finalize();
+    // Node would print it only after this, and the abort does not return.
+    for (const error of uncaught) console.error(`rank ${world.rank}:`, error);
+    world.abort(code);
+  });
+}
+
 async function open(): Promise<World> {
   const launch = detectLaunch();
   if (!launch) return ALONE;
   const world = await openWorld();
-  // A rank that fails must not wait for the others, who may be waiting for it.
-  process.on('exit', (code) => (code === 0 ? world.finalize() : world.abort(code)));
+  leaveOnExit(world);
   if (world.size === launch.size) return world;
   throw new ThalwegError(
     `joinCluster: ${launch.size} processes were launched, but Open MPI finds ${world.size}. ` +

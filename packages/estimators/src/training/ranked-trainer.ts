@@ -1,5 +1,4 @@
 // How the ranks of a cluster train together: on shares of each batch, or on batches of their own.
-import * as tf from '@tensorflow/tfjs-core';
 import { type Cluster, type Owner, owner } from '@thalweg/core';
 import { foldIn } from '@thalweg/tensor';
 import {
@@ -26,13 +25,11 @@ export interface RankedTrainer<Batch> extends Owner {
 export function clusterNotices(training: Training, cluster: Cluster | undefined): string[] {
   if (training.periodicAveraging)
     return cluster ? [] : ['training.periodicAveraging has no effect in one process.'];
-  if (!cluster) return [];
-  const repeats = 'so every rank repeats the training';
-  if (!['native', 'wasm'].includes(tf.getBackend()))
-    return [`Only the engine divides a batch, ${repeats}. On this backend, set training.periodicAveraging.`];
-  if (training.batchSize < cluster.size)
-    return [`A batch has fewer rows than there are ranks, ${repeats}. Raise training.batchSize.`];
-  return [];
+  return cluster && training.batchSize < cluster.size
+    ? [
+        'A batch has fewer rows than there are ranks, so every rank repeats the training. Raise training.batchSize.',
+      ]
+    : [];
 }
 
 export function rankedTrainer<Batch>(
