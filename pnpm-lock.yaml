@@ -287,6 +287,9 @@ importers:
       '@thalweg/estimators':
         specifier: workspace:^
         version: link:../../packages/estimators
+      '@thalweg/geometry':
+        specifier: workspace:^
+        version: link:../../packages/geometry
       '@thalweg/plot':
         specifier: workspace:^
         version: link:../../packages/plot

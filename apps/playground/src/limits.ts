@@ -9,3 +9,6 @@ export function sizeObjection({ name, size }: File): string | undefined {
   if (size <= most * 1e6) return undefined;
   return `${name}: it is larger than the page's limit of ${most} MB. Use a part of it, or the thalweg command.`;
 }
+
+/** How many of a table's columns are offered in a list. */
+export const MOST_LISTED_COLUMNS = 200;

@@ -56,7 +56,7 @@ export function NetworkCard({ explanation }: { explanation: Explanation | undefi
         {shown.map(({ name, type, attribution, curve }) => (
           <div key={name} class="curve-of">
             <p>
-              <b>{name}</b> <span>{percent(attribution)} of the effect</span>
+              <b>{name}</b> <span>{percent(attribution)} of effect</span>
             </p>
             {curve && <CurveOf {...{ name, type, curve, yRange }} />}
           </div>

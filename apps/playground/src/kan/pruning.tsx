@@ -22,6 +22,7 @@ export function Pruning({ threshold, setThreshold, explaining }: Inspection): JS
       <div aria-live="polite">
         <Facts facts={[['Edges', result ? count(result.edges) : '–'], ...metricFacts(result?.metrics)]} />
       </div>
+      {result?.metrics && <p class="hint">On the whole table, with any rows that it learned from.</p>}
       <Messages {...explaining} />
     </>
   );

@@ -1,6 +1,7 @@
 import type { Table } from '@thalweg/data';
 import type { JSX } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
+import { MOST_LISTED_COLUMNS } from '../limits.js';
 import { Checklist, Chips, Select } from '../parts/fields.js';
 import { useSource } from '../parts/use-source.js';
 import type { ViewProps } from '../shell/view.js';
@@ -13,19 +14,19 @@ export interface Lesson {
 }
 
 const OPTIONS = Object.entries(EXAMPLES).map(([name, { label }]) => [name as ExampleName, label] as const);
-/** More would not fit a diagram, or a list. */
-const MOST = { inputsAtFirst: 8, listed: 200 };
+/** More would crowd the diagram. */
+const MOST_INPUTS_AT_FIRST = 8;
 
 /** Numbers that vary are the likeliest inputs. Text may be an identifier, and is left for the user to add. */
 function lessonOf(table: Table, target = table.columns[table.columns.length - 1].name): Lesson {
-  const others = table.columns.slice(0, MOST.listed).filter(({ name }) => name !== target);
+  const others = table.columns.slice(0, MOST_LISTED_COLUMNS).filter(({ name }) => name !== target);
   const numbers = others.filter((column) => {
     if (column.type !== 'number') return false;
     const first = column.values.find(Number.isFinite);
     return column.values.some((value) => Number.isFinite(value) && value !== first);
   });
   const columns = (numbers.length > 0 ? numbers : others)
-    .slice(0, MOST.inputsAtFirst)
+    .slice(0, MOST_INPUTS_AT_FIRST)
     .map(({ name }) => name);
   return { table, target, columns };
 }
@@ -41,7 +42,9 @@ export function useLesson({ file }: ViewProps): { lesson: Lesson; controls: JSX.
   const [edited, setEdited] = useState<Lesson>();
   const lesson = edited?.table === usual.table ? edited : usual;
   const { table, target, columns } = lesson;
-  const names = [...new Set([...table.columns.slice(0, MOST.listed).map(({ name }) => name), usual.target])];
+  const names = [
+    ...new Set([...table.columns.slice(0, MOST_LISTED_COLUMNS).map(({ name }) => name), usual.target]),
+  ];
 
   const controls = (
     <>
@@ -60,6 +63,11 @@ export function useLesson({ file }: ViewProps): { lesson: Lesson; controls: JSX.
             checked={columns}
             onChange={(checked) => setEdited({ ...lesson, columns: checked })}
           />
+          <p class="hint">
+            {columns.length > 0
+              ? 'The model file will hold up to 1,000 of these rows, to explain itself.'
+              : 'It needs at least one other column to predict from.'}
+          </p>
         </>
       )}
     </>

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
+import { MOST_LISTED_COLUMNS } from '../limits.js';
 import { Chips, Select } from '../parts/fields.js';
 import { Messages } from '../parts/messages.js';
 import { useSource } from '../parts/use-source.js';
@@ -36,7 +37,11 @@ export function useScene({ file }: ViewProps, onDraw: () => void): Chosen {
   const [strokes, setStrokes] = useState<readonly Points[]>([]);
   const [stroke, setStroke] = useState<Points>();
   const usable = useMemo(
-    () => file?.table.columns.filter(isContinuous).map(({ name }) => name) ?? [],
+    () =>
+      file?.table.columns
+        .filter(isContinuous)
+        .slice(0, MOST_LISTED_COLUMNS)
+        .map(({ name }) => name) ?? [],
     [file],
   );
   const [picked, setPicked] = useState<readonly string[]>([]);

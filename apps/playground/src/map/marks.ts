@@ -8,6 +8,8 @@ export interface Marks {
   readonly trail?: Points;
 }
 
+const FEW_POINTS = 600;
+
 /** `scale` is the canvas's pixels for each pixel of the page. */
 export function paintMarks(
   context: CanvasRenderingContext2D,
@@ -32,7 +34,7 @@ export function paintMarks(
   };
 
   context.clearRect(0, 0, width, height);
-  dots(data, 1.3, palette.data);
+  dots(data, data && data.x.length < FEW_POINTS ? 1.9 : 1.3, palette.data);
   dots(chains, 3.9, palette.rim);
   dots(chains, 2.9, palette.chain);
   if (!trail) return;

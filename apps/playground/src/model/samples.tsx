@@ -1,14 +1,20 @@
 import type { JSX } from 'preact';
 import { EnergyMap } from '../map/energy-map.js';
 import { Axes, Legend } from '../map/legend.js';
+import { Figure } from '../parts/figure.js';
 import type { ResultOf } from '../worker/protocol.js';
 import { Picture } from './picture.js';
 import { RowsCard } from './rows-card.js';
 
-export function Samples({ rows, picture, scatter }: ResultOf<'sampleModel'>): JSX.Element {
+export function Samples({ rows, picture, gallery, scatter }: ResultOf<'sampleModel'>): JSX.Element {
   return (
     <>
       {picture && <Picture image={picture} />}
+      {gallery && (
+        <div class="card">
+          <Figure svg={gallery.svg} />
+        </div>
+      )}
       {scatter && (
         <>
           <EnergyMap

@@ -9,9 +9,10 @@ export function short(value: number, digits = 3): string {
   const size = Math.abs(value);
   const isPlain = size === 0 || (size >= 1e-4 && size < 1e15);
   if (!isPlain) return value.toExponential(digits - 1).replace('-', '−');
-  return (
-    size >= 10 ** digits ? count(Math.round(value)) : String(Number(value.toPrecision(digits)))
-  ).replace('-', '−');
+  return String(size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits))).replace(
+    '-',
+    '−',
+  );
 }
 
 const METRIC_NAMES = { r2: 'R²', rmse: 'RMSE', accuracy: 'Accuracy', logLoss: 'Log loss' };

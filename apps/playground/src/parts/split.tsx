@@ -7,7 +7,7 @@ interface Props {
   children: ComponentChildren;
 }
 
-/** The layout of a view: what there is to see, beside its controls. On a narrow screen it is above them. */
+/** The layout of a view: what there is to see, beside its controls. */
 export function Split({ title, lead, stage, children }: Props): JSX.Element {
   return (
     <div class="split">

@@ -10,7 +10,7 @@ async function loadWebGpu(): Promise<void> {
       code: 'unavailable',
     });
   }
-  await import('@tensorflow/tfjs-backend-webgpu');
+  await import('./webgpu.js');
 }
 
 export async function switchTo(backend: Backend): Promise<void> {

@@ -2,8 +2,10 @@
 import { formatCsv, recordsFromTable, type Table, type TableRecord } from '@thalweg/data';
 import { type Image, tileImages } from '@thalweg/data/images';
 import { imagesFromTable, load, type Metrics, type Model } from '@thalweg/estimators';
+import type { Figure } from '@thalweg/plot';
 import { type Box, boxAround, isContinuous, type Points, pointsOf } from '../plane.js';
 import { energyGrid } from './energy-grid.js';
+import { galleryOf, isSpatial } from './gallery.js';
 import type { JobContext } from './protocol.js';
 
 /** A table as the page needs it: a corner to show, and the whole to download. */
@@ -45,7 +47,7 @@ function rowsOf(table: Table, shown = table.columns): Rows {
 }
 
 function countFor({ kind, images }: Model): number {
-  if (images || kind === 'point-cloud' || kind === 'protein') return COUNTS.things;
+  if (images || isSpatial(kind)) return COUNTS.things;
   return kind === 'char-rbm' ? COUNTS.lines : COUNTS.rows;
 }
 
@@ -62,12 +64,12 @@ async function scatterOf(model: Model, table: Table): Promise<Scatter | undefine
 export async function sampleModel(
   { bytes, seed, prompt }: SampleRequest,
   { signal, onNotice }: JobContext,
-): Promise<{ rows: Rows; picture?: Image; scatter?: Scatter }> {
+): Promise<{ rows: Rows; picture?: Image; gallery?: Figure; scatter?: Scatter }> {
   using model = await load(bytes);
   const table = await model.sample(countFor(model), { seed, prompt, signal, onNotice });
   const rows = rowsOf(table);
   if (model.images) return { rows, picture: tileImages(imagesFromTable(model, table)) };
-  return { rows, scatter: await scatterOf(model, table) };
+  return { rows, gallery: galleryOf(model.kind, table), scatter: await scatterOf(model, table) };
 }
 
 /** The table with the model's predictions, or else its log densities, and how well it does if that can be told. */
