@@ -1,4 +1,11 @@
-import { Application, type DocumentationEntryPoint, type Reflection, type TypeDocOptions } from 'typedoc';
+import {
+  Application,
+  Converter,
+  type DocumentationEntryPoint,
+  type ParameterReflection,
+  type Reflection,
+  type TypeDocOptions,
+} from 'typedoc';
 import {
   type MarkdownPageEvent,
   MarkdownTheme,
@@ -47,6 +54,14 @@ class BriefTheme extends MarkdownTheme {
   }
 }
 
+/** A destructured parameter has no name, so it takes one from its type. */
+function nameParameter(parameter: ParameterReflection): void {
+  if (parameter.name !== '__namedParameters') return;
+  const type = parameter.type?.type === 'reference' ? parameter.type.name : 'Options';
+  const isOptions = /Options$|^(Omit|Partial|Pick)$/.test(type);
+  parameter.name = isOptions ? 'options' : type[0].toLowerCase() + type.slice(1);
+}
+
 /** Writes into `out` a page for each entry point, and their index. */
 export async function writeReference(packages: readonly PublicPackage[], out: string): Promise<void> {
   const entryPoints = packages.flatMap(({ entryPoints }) => entryPoints);
@@ -61,6 +76,9 @@ export async function writeReference(packages: readonly PublicPackage[], out: st
   });
 
   const app = await Application.bootstrapWithPlugins({ ...OPTIONS, out }, []);
+  app.converter.on(Converter.EVENT_RESOLVE, (_, reflection) => {
+    if (reflection.isParameter()) nameParameter(reflection);
+  });
   app.renderer.defineTheme('brief', BriefTheme);
   await app.generateOutputs(app.converter.convert(modules));
   if (app.logger.hasErrors()) throw new Error('The reference was not made, for the errors above.');
