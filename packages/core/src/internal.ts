@@ -2,6 +2,8 @@
 
 export { dealOut } from './deal-out.js';
 export { estimateFromWeights } from './importance-weights.js';
+export { type Pace, pacer } from './pace.js';
+export { isPlainObject, isRecord, mapValues } from './records.js';
 export {
   type Requirement,
   requireBoolean,
@@ -16,3 +18,4 @@ export {
   requirePositiveCount,
 } from './require.js';
 export { toArrays } from './to-arrays.js';
+export { mean, sizeOf, sum } from './totals.js';

@@ -2,7 +2,7 @@
 
 import * as tf from '@tensorflow/tfjs-core';
 import { type Key, type Owner, owner } from '@thalweg/core';
-import { dealOut } from '@thalweg/core/internal';
+import { dealOut, mean, pacer } from '@thalweg/core/internal';
 import { ddim } from '@thalweg/generative';
 import {
   type Backbone,
@@ -15,8 +15,6 @@ import {
 import { compile, foldIn, scoped, split } from '@thalweg/tensor';
 import type { SharedWatchOptions } from '../model.js';
 import { range } from '../numeric/rows.js';
-import { mean } from '../numeric/statistics.js';
-import { pacer } from '../pace.js';
 import type { Fragments } from './examples.js';
 import type { ProteinSettings } from './settings.js';
 
