@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import util from 'node:util';
+import { isMainThread } from 'node:worker_threads';
 import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
 
@@ -64,7 +65,8 @@ function shareCore(entry: string): void {
 
 function load(threads: number | undefined): void {
   const entry = locate();
-  if (threads !== undefined) process.env.TF_NUM_INTRAOP_THREADS = String(threads);
+  // A worker's environment is a copy that libtensorflow cannot see.
+  if (threads !== undefined && isMainThread) process.env.TF_NUM_INTRAOP_THREADS = String(threads);
   // Warnings stay, since they name the CUDA libraries that are missing.
   process.env.TF_CPP_MIN_LOG_LEVEL ??= '1';
   try {

@@ -99,3 +99,21 @@ it('falls back to WebAssembly without the addon, and says why', async () => {
     result: 256 ** 3,
   });
 });
+
+it('frees the constants of a replayed function once the function is collected', async () => {
+  const counts = await run(`${PRELUDE}
+    (await import('node:v8')).setFlagsFromString('--expose-gc');
+    const collect = (await import('node:vm')).runInNewContext('gc');
+    await init({ backend: 'cpu' });
+    const held = () => tf.backend().numDataIds();
+    const use = () => tf.tidy(() => void compile((x) => tf.add(x, tf.sqrt([1, 2])))(tf.ones([2])));
+    use();
+    const during = held();
+    for (let round = 0; round < 20 && held() > 0; round++) {
+      collect();
+      await new Promise((resolve) => setTimeout(resolve, 10));
+    }
+    console.log(JSON.stringify([during, held()]));
+  `);
+  expect(counts).toEqual([1, 0]);
+});
