@@ -55,7 +55,7 @@ export async function requireAgreement(
 }
 
 /** The phases whose work the ranks divide. */
-const DIVIDED = ['train', 'mixture'];
+const DIVIDED = ['train', 'refit', 'mixture'];
 
 /** Says once of each other phase that it gains nothing from the ranks. */
 export function repetitionNotices(

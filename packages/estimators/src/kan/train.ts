@@ -145,7 +145,7 @@ export async function refitKan(
   family: Family,
   network: Kan,
   lesson: Lesson,
-  { settings, key, columns, target, signal, onProgress }: FitContext<KanSettings>,
+  { settings, key, columns, target, cluster, signal, onProgress }: FitContext<KanSettings>,
   { history, best }: Trained<Validation>,
 ): Promise<number> {
   const steps = Math.min(MOST_REFIT_STEPS, Math.ceil((history.at(-1)?.step ?? 0) / 2));
@@ -167,7 +167,7 @@ export async function refitKan(
     }),
   };
   const context: FitContext<KanSettings> = {
-    ...{ key, columns, target, signal },
+    ...{ key, columns, target, cluster, signal },
     settings: { ...settings, training } as KanSettings,
     onProgress: (progress) => onProgress?.({ ...progress, phase: 'refit' }),
   };
