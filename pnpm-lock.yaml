@@ -325,6 +325,51 @@ importers:
         specifier: 6.0.3
         version: 6.0.3
 
+  apps/tensorflow-tests:
+    devDependencies:
+      '@tensorflow/tfjs-core':
+        specifier: 'catalog:'
+        version: 4.22.0
+      '@thalweg/boltzmann':
+        specifier: workspace:^
+        version: link:../../packages/boltzmann
+      '@thalweg/contracts':
+        specifier: workspace:^
+        version: link:../../packages/contracts
+      '@thalweg/data':
+        specifier: workspace:^
+        version: link:../../packages/data
+      '@thalweg/energy':
+        specifier: workspace:^
+        version: link:../../packages/energy
+      '@thalweg/generative':
+        specifier: workspace:^
+        version: link:../../packages/generative
+      '@thalweg/kan':
+        specifier: workspace:^
+        version: link:../../packages/kan
+      '@thalweg/layers':
+        specifier: workspace:^
+        version: link:../../packages/layers
+      '@thalweg/samplers':
+        specifier: workspace:^
+        version: link:../../packages/samplers
+      '@thalweg/schedulers':
+        specifier: workspace:^
+        version: link:../../packages/schedulers
+      '@thalweg/tensor':
+        specifier: workspace:^
+        version: link:../../packages/tensor
+      '@thalweg/train':
+        specifier: workspace:^
+        version: link:../../packages/train
+      node-api-headers:
+        specifier: ^1.9.0
+        version: 1.9.0
+      thalweg:
+        specifier: workspace:^
+        version: link:../cli
+
   benchmarks:
     dependencies:
       '@jax-js/jax':
