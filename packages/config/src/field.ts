@@ -1,12 +1,9 @@
 import * as z from 'zod';
 import { noted, noteOf } from './notes.js';
 
-const must = <T extends z.ZodType>(needed: string, schema: T): T => noted(schema, { needed });
-
-const whole = (least: number, most = Number.MAX_SAFE_INTEGER): z.ZodInt => {
-  const range = most === Number.MAX_SAFE_INTEGER ? `that is ${least} or more` : `from ${least} to ${most}`;
-  return must(`a whole number ${range}`, z.int().min(least).max(most));
-};
+function must<T extends z.ZodType>(needed: string, schema: T): T {
+  return noted(schema, { needed });
+}
 
 /** The fields of a section, by name. */
 export type Fields = z.ZodRawShape;
@@ -26,8 +23,11 @@ export interface SectionOptions {
 /** The parts of a schema. Each is a zod schema that also knows how to word its messages. */
 export const field = {
   /** Any zod schema, with what it needs in words: "x must be `needed`". */
-  must,
-  whole,
+  must: <T extends z.ZodType>(needed: string, schema: T): T => must(needed, schema),
+  whole(least: number, most = Number.MAX_SAFE_INTEGER): z.ZodInt {
+    const range = most === Number.MAX_SAFE_INTEGER ? `that is ${least} or more` : `from ${least} to ${most}`;
+    return must(`a whole number ${range}`, z.int().min(least).max(most));
+  },
   positive: must('a positive number', z.number().positive()),
   nonNegative: must('a number that is 0 or more', z.number().nonnegative()),
   fraction: must('a number from 0 to 1', z.number().min(0).max(1)),

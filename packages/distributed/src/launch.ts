@@ -6,7 +6,8 @@ export interface Launch {
   readonly size: number;
 }
 
-type Environment = Readonly<Record<string, string | undefined>>;
+/** The variables of a process, such as `process.env`. */
+export type Environment = Readonly<Record<string, string | undefined>>;
 
 function variablesOf(env: Environment): [rank?: string, size?: string] {
   if (env.OMPI_COMM_WORLD_SIZE) return [env.OMPI_COMM_WORLD_RANK, env.OMPI_COMM_WORLD_SIZE];

@@ -5,13 +5,13 @@ import { startForeign } from '@thalweg/engine/internal';
 
 import { installGradients } from './gradients/install.js';
 
-const BACKENDS = ['native', 'wasm', 'cpu', 'tensorflow', 'webgpu', 'webgl'] as const;
+const BACKENDS: readonly BackendName[] = ['native', 'wasm', 'cpu', 'tensorflow', 'webgpu', 'webgl'];
 
 /**
  * `native` and `wasm` are the two builds of the engine, and the rest are tfjs's own. `tensorflow` needs
  * `@tensorflow/tfjs-node-gpu` installed. For `webgpu` or `webgl`, import that backend's package first.
  */
-export type BackendName = (typeof BACKENDS)[number];
+export type BackendName = 'native' | 'wasm' | 'cpu' | 'tensorflow' | 'webgpu' | 'webgl';
 
 /** The options of {@link init}. */
 export interface InitOptions extends Omit<EngineOptions, 'backend'> {

@@ -10,6 +10,7 @@ import { scoped } from '@thalweg/tensor';
 import { assign, concatenate } from './flat-vector.js';
 import { batchAt, type StepReport, stackedCount, type Trainer, type TrainerSnapshot } from './trainer.js';
 
+/** The options of {@link periodicAveraging}. */
 export interface PeriodicAveragingOptions {
   cluster: Cluster;
   /** Steps between two exchanges. */
@@ -18,6 +19,7 @@ export interface PeriodicAveragingOptions {
   combine?: 'mean' | 'sum';
 }
 
+/** A trainer whose ranks step alone, and meet now and then. */
 export interface AveragingTrainer<Batch = tf.Tensor> extends Trainer<Batch> {
   /** Exchanges now, so that all ranks have the same weights. Call it after the last step. */
   average(): void;

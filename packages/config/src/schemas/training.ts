@@ -21,12 +21,12 @@ const averagingSchema = field.section({
   afterStep: field.whole(0).default(0).describe('Steps to leave out at the start.'),
 });
 
-/** The settings of training: its length, batches, optimiser and checkpoints. */ const periodicAveragingSchema =
-  field.section({
-    every: field.whole(1).default(10).describe('Steps that each rank takes alone.'),
-    combine: field.choice(['mean', 'sum']).default('mean').describe("What is made of the ranks' changes."),
-  });
+const periodicAveragingSchema = field.section({
+  every: field.whole(1).default(10).describe('Steps that each rank takes alone.'),
+  combine: field.choice(['mean', 'sum']).default('mean').describe("What is made of the ranks' changes."),
+});
 
+/** The settings of training: its length, batches, optimiser and checkpoints. */
 export const trainingSchema = field.section(
   {
     ...descriptionFields('training'),

@@ -15,6 +15,7 @@ import { readExamples } from './examples.js';
 import { inputsOf, MOST_ROWS, withTensor } from './explain.js';
 import { readKan } from './file.js';
 
+/** The options of {@link pruneModel}. */
 export interface PruneModelOptions
   extends Pick<PruneOptions, 'edges' | 'nodes' | 'inputs'>,
     Omit<ScoreOptions, 'onProgress'> {

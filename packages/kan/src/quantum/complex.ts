@@ -4,6 +4,7 @@ import * as tf from '@tensorflow/tfjs-core';
 /** A number, or a float32 tensor of them. Tensors broadcast against each other. */
 export type Real = number | tf.Tensor;
 
+/** A complex number, or a tensor of them. */
 export interface Complex {
   readonly re: Real;
   readonly im: Real;

@@ -20,12 +20,26 @@ import {
 
 export type { Complex, Gate, Real, StateVector };
 
-export const { id, h, x, y, z, s, sdg } = FIXED_GATES;
+/** The identity. */
+export const id: Gate = FIXED_GATES.id;
+/** The Hadamard gate. */
+export const h: Gate = FIXED_GATES.h;
+/** Pauli X, which flips the qubit. */
+export const x: Gate = FIXED_GATES.x;
+/** Pauli Y. */
+export const y: Gate = FIXED_GATES.y;
+/** Pauli Z, which flips the sign of |1⟩. */
+export const z: Gate = FIXED_GATES.z;
+/** The phase gate, √Z. */
+export const s: Gate = FIXED_GATES.s;
+/** The inverse of the phase gate. */
+export const sdg: Gate = FIXED_GATES.sdg;
 
 /** Flips the second qubit where the first is 1. */
 export const cx: Gate = matrix([1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 0, 1], [0, 0, 1, 0]);
 /** Flips the first qubit where the second is 1. */
 export const xc: Gate = matrix([1, 0, 0, 0], [0, 0, 0, 1], [0, 0, 1, 0], [0, 1, 0, 0]);
+/** Flips the sign of |11⟩. */
 export const cz: Gate = matrix([1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, -1]);
 
 /** |0⟩. */
@@ -130,6 +144,7 @@ export function apply(state: StateVector, ...gates: Gate[]): StateVector {
   return owned(() => gates.reduce(applyGate, state));
 }
 
+/** The options of {@link measure}. */
 export interface MeasureOptions {
   /** Default `z`. */
   axis?: 'x' | 'y' | 'z';

@@ -8,6 +8,7 @@ import { type Edge, requireEdge } from '../network/edge.js';
 import { assembleKan, type Kan, requireKan } from '../network/network.js';
 import { copyNodes } from '../network/nodes.js';
 import type { KanStage, StageParts } from '../network/stage.js';
+import type { EdgeConstants } from './edge-formula.js';
 import { type SymbolicName, symbolicNames } from './functions.js';
 import { restoreSymbolicLayer } from './symbolic-layer.js';
 
@@ -16,7 +17,7 @@ export interface FixedEdge extends Edge {
   /** Null gives the edge its learned curve back. */
   readonly function: SymbolicName | null;
   /** Of c f(a x + b) + d. Default [1, 0, 1, 0]. */
-  readonly constants?: readonly [a: number, b: number, c: number, d: number];
+  readonly constants?: EdgeConstants;
 }
 
 const PLAIN = [1, 0, 1, 0] as const;
