@@ -15,7 +15,7 @@ import { type Rbm, rbm } from './rbm.js';
 import { type HostRows, hostRows, type Rows, requireRowsOf, sliceRows } from './rows.js';
 import { isTable, tableRows } from './table-rows.js';
 import { persistentChains } from './training/chains.js';
-import type { RbmFitOptions, RbmTrainerOptions } from './training/options.js';
+import type { FitRbmOptions, RbmTrainerOptions } from './training/options.js';
 import { trainerOf } from './training/trainer.js';
 import { bernoulliUnits } from './units/bernoulli.js';
 
@@ -39,7 +39,7 @@ export interface BernoulliRbmOptions extends Omit<RbmTrainerOptions, 'key'> {
 export type Features = Rows | Table;
 
 /** The options of {@link BernoulliRbm.fit} and {@link BernoulliRbm.fitTransform}. */
-export type BernoulliRbmFitOptions = Omit<RbmFitOptions, 'epochs'>;
+export type BernoulliRbmFitOptions = Omit<FitRbmOptions, 'epochs'>;
 
 /** scikit-learn's `BernoulliRBM`: plain arrays in and out. */
 export interface BernoulliRbm extends Owner {

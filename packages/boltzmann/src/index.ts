@@ -88,8 +88,8 @@ export {
 } from './training/objective.js';
 export type {
   EpochReport,
-  RbmFitOptions,
-  RbmFitResult,
+  FitRbmOptions,
+  FitRbmResult,
   RbmTrainer,
   RbmTrainerOptions,
 } from './training/options.js';

@@ -7,7 +7,7 @@ import { prepare, refuseStrayText, tooLarge } from './prepare.js';
 import { type ConfigPath, clip, isTree, requireShallow, show } from './tree.js';
 
 /** The options of {@link parseConfig}. */
-export interface ParseOptions {
+export interface ParseConfigOptions {
   /** What messages call the text, usually its file name. */
   name?: string;
 }
@@ -133,7 +133,10 @@ export function parseValue(text: string): unknown {
 }
 
 /** Reads YAML or JSON into a layer that knows the line of each key. */
-export function parseConfig(text: string, { name = 'config', ...rest }: ParseOptions = {}): ConfigLayer {
+export function parseConfig(
+  text: string,
+  { name = 'config', ...rest }: ParseConfigOptions = {},
+): ConfigLayer {
   requireNoOtherOptions('parseConfig', rest);
   if (typeof text !== 'string')
     throw new ThalwegError(`parseConfig: text must be a string, got ${show(text)}.`);

@@ -3,7 +3,7 @@ import { requireNoOtherOptions, requireOneOf } from '@thalweg/core/internal';
 import type * as z from 'zod';
 import { ConfigLayer, type ConfigSource, layersOf } from './layer.js';
 import { fieldsOf, noteOf } from './notes.js';
-import { type ResolveOptions, resolveConfig } from './resolve.js';
+import { type ResolveConfigOptions, resolveConfig } from './resolve.js';
 import { dataSchema } from './schemas/data.js';
 import { evaluationSchema } from './schemas/evaluation.js';
 import { experimentSchema } from './schemas/experiment.js';
@@ -59,7 +59,9 @@ export interface ConfigRegistry {
 }
 
 /** An empty registry of named configurations and templates. */
-export function createConfigRegistry(options: Pick<ResolveOptions, 'env' | 'onNotice'> = {}): ConfigRegistry {
+export function createConfigRegistry(
+  options: Pick<ResolveConfigOptions, 'env' | 'onNotice'> = {},
+): ConfigRegistry {
   const { env, onNotice, ...rest } = options;
   requireNoOtherOptions('createConfigRegistry', rest);
   const configs = new Map<string, { config: unknown; record: ConfigLayer }>();

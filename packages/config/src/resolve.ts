@@ -19,7 +19,7 @@ import {
 } from './tree.js';
 
 /** The options of {@link resolveConfig}. */
-export interface ResolveOptions {
+export interface ResolveConfigOptions {
   /** What `${env:NAME}` reads, such as `process.env`. Default none. */
   env?: Environment;
   /** Values under the source's and over the schema's own defaults. They never cause a warning. */
@@ -136,7 +136,7 @@ function recordOf(section: z.ZodType, values: unknown, given: unknown, isPrivate
 export function resolveConfig<S extends z.ZodType>(
   schema: S,
   source: ConfigSource,
-  options: ResolveOptions = {},
+  options: ResolveConfigOptions = {},
 ): ResolvedConfig<z.output<S>> {
   const { env = {}, defaults = {}, onNotice = console.warn, name = 'resolveConfig', ...rest } = options;
   requireNoOtherOptions('resolveConfig', rest);

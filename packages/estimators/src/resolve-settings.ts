@@ -3,8 +3,8 @@
 import {
   mergeConfig,
   pickRoles,
+  type ResolveConfigOptions,
   type ResolvedConfig,
-  type ResolveOptions,
   resolveConfig,
 } from '@thalweg/config';
 import { isRecord } from '@thalweg/core/internal';
@@ -22,7 +22,7 @@ import {
 export function resolveOver<S extends z.ZodType>(
   sections: S,
   source: object,
-  { defaults = {}, onNotice = () => {}, ...options }: ResolveOptions,
+  { defaults = {}, onNotice = () => {}, ...options }: ResolveConfigOptions,
 ): ResolvedConfig<z.output<S>> {
   const resolved = resolveConfig(sections, source, { ...options, defaults, onNotice });
   const { training, data } = resolved.config as Settings;

@@ -4,7 +4,7 @@ import {
   type ConfigSource,
   experimentSchema,
   field,
-  type ResolveOptions,
+  type ResolveConfigOptions,
   resolveConfig,
   toJsonSchema,
 } from '@thalweg/config';
@@ -16,7 +16,8 @@ import { effectiveSettings, resolveOver, withOneLength } from './resolve-setting
 import type { ModelSettings } from './settings.js';
 
 /** The options of {@link resolveRunConfig}. */
-export interface RunConfigOptions<Extra extends z.ZodRawShape> extends Omit<ResolveOptions, 'defaults'> {
+export interface RunConfigOptions<Extra extends z.ZodRawShape>
+  extends Omit<ResolveConfigOptions, 'defaults'> {
   /** The caller's own top-level fields, to check and record with the rest. */
   extra?: Extra;
 }
@@ -46,7 +47,7 @@ function identityFields(choices: readonly ModelKind[]) {
 }
 
 /** The format and the kind decide which settings there are, so they are read first, with every other key passed over. */
-function kindOf(source: ConfigSource, options: ResolveOptions): ModelKind {
+function kindOf(source: ConfigSource, options: ResolveConfigOptions): ModelKind {
   const identity = identityFields(modelKinds);
   const model = field.section({ modelClass: identity.kind }, { ...MODEL_CLASS, isOpen: true }).optional();
   const { format } = experimentSchema.shape;

@@ -16,12 +16,17 @@ export {
 } from './flow/energy-matching.js';
 export {
   type EquilibriumGenerateOptions,
+  type EquilibriumMatchingOptions,
   type EquilibriumModel,
-  type EquilibriumOptions,
   equilibriumMatching,
 } from './flow/equilibrium-matching.js';
 export { flowMatching } from './flow/flow-matching.js';
-export type { FlowGenerateOptions, FlowModel, FlowOptions, PredictOptions } from './flow/flow-model.js';
+export type {
+  FlowGenerateOptions,
+  FlowMatchingOptions,
+  FlowModel,
+  PredictOptions,
+} from './flow/flow-model.js';
 export {
   type FollmerGenerateOptions,
   type FollmerModel,
@@ -50,7 +55,7 @@ export { type OdeSamplerOptions, odeSampler } from './flow/ode-sampler.js';
 export {
   optimalTransportPairing,
   type Pairing,
-  type SinkhornOptions,
+  type SinkhornPairingOptions,
   sinkhornPairing,
 } from './flow/pairing.js';
 export type { PathMarginal, Prediction } from './flow/predictions.js';

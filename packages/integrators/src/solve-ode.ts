@@ -24,7 +24,7 @@ import { dopri5 } from './tableaux.js';
 export type VectorField<State = tf.Tensor> = (t: tf.Scalar, y: StateTensors<State>) => StateTensors<State>;
 
 /** The options of {@link solveOde}. */
-export interface OdeOptions<State = tf.Tensor> extends TimeOptions, StepControlOptions {
+export interface SolveOdeOptions<State = tf.Tensor> extends TimeOptions, StepControlOptions {
   /** A tensor, or arrays and records of them. */
   y0: State;
   /** Default `dopri5`. Its steps adapt, unless `steps` or `stepSize` is given. */
@@ -119,7 +119,7 @@ function integrate(
  */
 export function solveOde<State = tf.Tensor>(
   field: VectorField<State>,
-  options: OdeOptions<State>,
+  options: SolveOdeOptions<State>,
 ): OdeSolution<State> {
   const { y0, t0, t1, steps, stepSize, times, solver = dopri5, norm, event, ...others } = options ?? {};
   const { rtol, atol, maxSteps, safety, minFactor, maxFactor, maxStepSize, initialStepSize, ...rest } =

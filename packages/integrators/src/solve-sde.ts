@@ -25,7 +25,7 @@ export interface Sde<State = tf.Tensor> {
 }
 
 /** The options of {@link solveSde}. */
-export interface SdeOptions<State = tf.Tensor> extends TimeOptions {
+export interface SolveSdeOptions<State = tf.Tensor> extends TimeOptions {
   /** A tensor, or arrays and records of them. */
   y0: State;
   /** With the shapes and the number of steps, it decides the path of W, which is the same for every solver. */
@@ -62,7 +62,7 @@ function onSteps(stops: readonly number[], steps: number): number[] {
  */
 export function solveSde<State = tf.Tensor>(
   equation: Sde<State>,
-  options: SdeOptions<State>,
+  options: SolveSdeOptions<State>,
 ): Solution<State> {
   const { drift, diffusion, ...otherTerms } = equation ?? {};
   const { y0, key, t0, t1, steps, stepSize, times, solver = eulerMaruyama, ...rest } = options ?? {};

@@ -36,9 +36,9 @@ export { restoreKan } from './network/restore.js';
 export type { KanStage, StageParts } from './network/stage.js';
 export {
   type CircuitName,
+  type ExportOpenQasmOptions,
   exportOpenQasm,
   type Measurement,
-  type OpenQasmOptions,
   type Operation,
   type QuantumCircuit,
   type QuantumDescription,

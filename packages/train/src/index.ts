@@ -27,7 +27,7 @@ export {
   levenbergMarquardt,
 } from './levenberg-marquardt/levenberg-marquardt.js';
 export type { LoggedValues, Logger, LoggerOptions } from './logs/logger.js';
-export { type MlflowLogger, type MlflowOptions, mlflowLogger } from './logs/mlflow.js';
+export { type MlflowLogger, type MlflowLoggerOptions, mlflowLogger } from './logs/mlflow.js';
 export type { MlflowFields } from './logs/mlflow-batches.js';
 export type { GradientObjective, Loss } from './objective.js';
 export { type AccumulateOptions, accumulate } from './optimizers/accumulate.js';

@@ -4,7 +4,7 @@ import { requireCount, requireFunction, requirePositiveCount } from '@thalweg/co
 import { linearRamp } from '@thalweg/schedulers';
 import { adam } from '@thalweg/train';
 import { centeredOptimizer } from '../training/centered-optimizer.js';
-import type { EpochReport, RbmFitOptions, RbmFitResult, RbmTrainerOptions } from '../training/options.js';
+import type { EpochReport, FitRbmOptions, FitRbmResult, RbmTrainerOptions } from '../training/options.js';
 import { fitRbm } from '../training/trainer.js';
 import { requireUsable } from './codec.js';
 import type { TextRbm } from './text-rbm.js';
@@ -17,7 +17,7 @@ export interface TextEpochReport extends EpochReport, TextMeasures {
 }
 
 /** Those of `fitRbm`. By default `epochs` make 5,000 steps, `l2` is `textWeightCost`, and centred Adam falls from 0.02. */
-export interface FitTextRbmOptions extends RbmTrainerOptions, Omit<RbmFitOptions, 'onEpoch'> {
+export interface FitTextRbmOptions extends RbmTrainerOptions, Omit<FitRbmOptions, 'onEpoch'> {
   /** Lines that are only measured, for `onEpoch`. */
   validation?: readonly string[];
   /** A promise that it returns is waited for. */
@@ -34,7 +34,7 @@ export async function fitTextRbm(
   model: TextRbm,
   lines: readonly string[],
   options: FitTextRbmOptions,
-): Promise<RbmFitResult> {
+): Promise<FitRbmResult> {
   const caller = 'fitTextRbm';
   const { validation, onEpoch, ...training } = options ?? {};
   if (typeof model?.codec?.encode !== 'function')
@@ -61,7 +61,7 @@ export async function fitTextRbm(
   requireCount(caller, { epochs });
 
   const rows = codec.encode(lines);
-  const report: RbmFitOptions['onEpoch'] = ({ fantasies, ...epoch }) =>
+  const report: FitRbmOptions['onEpoch'] = ({ fantasies, ...epoch }) =>
     onEpoch?.({
       ...epoch,
       ...textMeasures(model, lines, validation),

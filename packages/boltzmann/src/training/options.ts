@@ -24,7 +24,7 @@ export interface EpochReport extends StepReport {
 }
 
 /** The options of {@link fitRbm}. */
-export interface RbmFitOptions {
+export interface FitRbmOptions {
   /** Default 10, or as many more as make 2,000 steps. */
   epochs?: number;
   /** `fantasies` are the persistent chains, if there are any, until it returns. A promise is waited for. */
@@ -40,7 +40,7 @@ export interface RbmFitOptions {
   signal?: AbortSignal;
 }
 
-const OF_FIT: Readonly<Record<keyof RbmFitOptions, true>> = {
+const OF_FIT: Readonly<Record<keyof FitRbmOptions, true>> = {
   epochs: true,
   onEpoch: true,
   onProgress: true,
@@ -52,9 +52,9 @@ const OF_FIT: Readonly<Record<keyof RbmFitOptions, true>> = {
 };
 
 /** Parts the options of one fit from those of its trainer, which refuses any that neither knows. */
-export function partOptions(options: RbmTrainerOptions & RbmFitOptions): {
+export function partOptions(options: RbmTrainerOptions & FitRbmOptions): {
   training: RbmTrainerOptions;
-  fitting: RbmFitOptions;
+  fitting: FitRbmOptions;
 } {
   const all = Object.entries(options ?? {});
   const part = (isOfFit: boolean) =>
@@ -63,7 +63,7 @@ export function partOptions(options: RbmTrainerOptions & RbmFitOptions): {
 }
 
 /** The report of each epoch, and why the fit ended early if it did. */
-export interface RbmFitResult {
+export interface FitRbmResult {
   readonly history: EpochReport[];
   /** Why a callback ended the fit, if one did. */
   readonly stopReason: string | undefined;
@@ -73,7 +73,7 @@ export interface RbmFitResult {
 export interface RbmTrainer extends Owner {
   readonly stepsDone: number;
   /** Trains for `epochs` more passes over the rows. */
-  fit(data: Rows, options?: RbmFitOptions): Promise<RbmFitResult>;
+  fit(data: Rows, options?: FitRbmOptions): Promise<FitRbmResult>;
   /** One update from all of these rows. */
   step(data: Rows, options?: { signal?: AbortSignal }): Promise<StepReport>;
   /** A copy of one layer of the persistent chains, if there are any. */

@@ -19,7 +19,7 @@ import { defaultOptimizer } from './default-optimizer.js';
 import { epochsOf } from './epochs.js';
 import type { AsyncNegativeSampler, NegativePhase, NegativeSampler } from './negative-sampler.js';
 import { objectiveOf, type RbmBatch } from './objective.js';
-import type { EpochReport, RbmFitOptions, RbmFitResult, RbmTrainer, RbmTrainerOptions } from './options.js';
+import type { EpochReport, FitRbmOptions, FitRbmResult, RbmTrainer, RbmTrainerOptions } from './options.js';
 import { partOptions } from './options.js';
 import { saturationOf } from './saturation.js';
 
@@ -106,7 +106,7 @@ export function trainerOf(caller: string, machine: Rbm, options: RbmTrainerOptio
     }
   };
 
-  const fitRows = async (rows: HostRows, settings: RbmFitOptions): Promise<RbmFitResult> => {
+  const fitRows = async (rows: HostRows, settings: FitRbmOptions): Promise<FitRbmResult> => {
     const first = trainer.stepsDone;
     const { stepsPerEpoch, batch, run } = epochsOf(
       rows,
@@ -177,7 +177,7 @@ export function trainerOf(caller: string, machine: Rbm, options: RbmTrainerOptio
     get stepsDone(): number {
       return trainer.stepsDone;
     },
-    fit: (rows: HostRows, settings: RbmFitOptions) => alone(() => fitRows(rows, settings)),
+    fit: (rows: HostRows, settings: FitRbmOptions) => alone(() => fitRows(rows, settings)),
     step: (rows: HostRows, signal?: AbortSignal) => alone(() => stepRows(rows, signal)),
     chains,
   };
@@ -205,8 +205,8 @@ export function createRbmTrainer(machine: Rbm, options: RbmTrainerOptions): RbmT
 export async function fitRbm(
   machine: Rbm,
   data: Rows,
-  options: RbmTrainerOptions & RbmFitOptions,
-): Promise<RbmFitResult> {
+  options: RbmTrainerOptions & FitRbmOptions,
+): Promise<FitRbmResult> {
   const { training, fitting } = partOptions(options);
   requireMachine('fitRbm', machine);
   const rows = readRows('fitRbm', data, machine.visible);

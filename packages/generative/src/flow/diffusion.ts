@@ -4,13 +4,13 @@ import { requireNoOtherOptions, requireOneOf, requirePositiveCount } from '@thal
 import { uniform, withoutGradient } from '@thalweg/tensor';
 import { ddim, dpmSolver } from './denoising-samplers.js';
 import { pathModel } from './flow-matching.js';
-import type { FlowModel, FlowOptions } from './flow-model.js';
+import type { FlowMatchingOptions, FlowModel } from './flow-model.js';
 import { type Coefficient, defineInterpolant } from './interpolant.js';
 import { preservingVariance, variancePreservingInterpolant } from './interpolants.js';
 import type { TimeSpan } from './span.js';
 
 /** The options of {@link diffusion}. */
-export type DiffusionOptions = Omit<FlowOptions, 'source' | 'pairing' | 'noiseNetwork'>;
+export type DiffusionOptions = Omit<FlowMatchingOptions, 'source' | 'pairing' | 'noiseNetwork'>;
 
 /** The options of {@link ddpm}. */
 export interface DdpmOptions extends Omit<DiffusionOptions, 'interpolant' | 'margin' | 'times'> {
@@ -94,5 +94,5 @@ export function ddpm(options: DdpmOptions): FlowModel {
     tf.div(tf.minimum(tf.floor(tf.mul(timesteps, uniform(key, shape))), last), last);
   const sampler = options?.sampler ?? ddim({ steps: timesteps, eta: 1 });
   const interpolant = defineInterpolant({ alpha, sigma });
-  return pathModel('ddpm', { ...rest, interpolant, prediction, sampler, times } as FlowOptions, span);
+  return pathModel('ddpm', { ...rest, interpolant, prediction, sampler, times } as FlowMatchingOptions, span);
 }

@@ -27,7 +27,7 @@ const ENERGIES = {
 };
 
 /** The options of {@link equilibriumMatching}. */
-export interface EquilibriumOptions extends GuidedOptions, PairingOptions, FlowLossOptions {
+export interface EquilibriumMatchingOptions extends GuidedOptions, PairingOptions, FlowLossOptions {
   /** It is given no time. The model takes it over, and disposes it. */
   network: FlowNetwork;
   /** Of one example. */
@@ -70,7 +70,7 @@ const truncated: Coefficient = (t) => tf.mul(4, fadeFrom(0.8)(t));
  * Equilibrium matching: one field for all times is fitted to c(t)(x₀ − x₁) along the linear path. It vanishes at the
  * data, so descending it from the source draws samples.
  */
-export function equilibriumMatching(options: EquilibriumOptions): EquilibriumModel {
+export function equilibriumMatching(options: EquilibriumMatchingOptions): EquilibriumModel {
   const { network, shape, magnitude = truncated, energy, source, pairing, ...others } = options ?? {};
   const { classes, conditionDropout, blank, times, weight, ...rest } = others;
   requireNoOtherOptions(CALLER, rest);

@@ -7,7 +7,7 @@ import { requireShape } from '../checks.js';
 import { lineBetween, logStandardNormal } from '../direct/inputs.js';
 import { coupling } from './coupling.js';
 import { type FlowDynamics, requireSampler } from './dynamics.js';
-import type { FlowModel, FlowOptions } from './flow-model.js';
+import type { FlowMatchingOptions, FlowModel } from './flow-model.js';
 import { conditioner, type GuidanceOptions } from './guidance.js';
 import { requireInterpolant, timeOf } from './interpolant.js';
 import { linearInterpolant } from './interpolants.js';
@@ -20,7 +20,7 @@ import { spanOf, type TimeSpan } from './span.js';
 import { transport, type Velocity } from './transport-density.js';
 
 /** The one mechanism behind `flowMatching`, `diffusion` and `ddpm`. A model in discrete time gives its own span. */
-export function pathModel(caller: string, options: FlowOptions, ownSpan?: TimeSpan): FlowModel {
+export function pathModel(caller: string, options: FlowMatchingOptions, ownSpan?: TimeSpan): FlowModel {
   const { network, noiseNetwork, shape, source, pairing, times, weight, ...others } = options ?? {};
   const {
     interpolant = linearInterpolant(),
@@ -167,6 +167,6 @@ export function pathModel(caller: string, options: FlowOptions, ownSpan?: TimeSp
  * By default the interpolant is linear and the sampler is `odeSampler()`. A stochastic interpolant makes it the method
  * of that name, and conditioning or a pairing makes it conditional flow matching.
  */
-export function flowMatching(options: FlowOptions): FlowModel {
+export function flowMatching(options: FlowMatchingOptions): FlowModel {
   return pathModel('flowMatching', options);
 }

@@ -11,7 +11,7 @@ import type { FlowLossOptions } from './regression.js';
 import type { DensityOptions } from './transport-density.js';
 
 /** The options of {@link flowMatching}. */
-export interface FlowOptions extends GuidedOptions, PairingOptions, FlowLossOptions {
+export interface FlowMatchingOptions extends GuidedOptions, PairingOptions, FlowLossOptions {
   /** The model takes it over, and disposes it. */
   network: FlowNetwork;
   /** Of one example. */

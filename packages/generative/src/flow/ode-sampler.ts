@@ -4,7 +4,7 @@ import { requireFunction, requireNoOtherOptions, requirePositive } from '@thalwe
 import {
   type ButcherTableau,
   dopri5,
-  type OdeOptions,
+  type SolveOdeOptions,
   solveOde,
   type VectorField,
 } from '@thalweg/integrators';
@@ -63,7 +63,7 @@ export function spanSolver(caller: string, options: OdeSamplerOptions = {}): Spa
     type State = typeof y0;
     const solve = (y: State, ends: (number | tf.Tensor)[], pace: object): State => {
       const [t0, t1] = isBackwards ? ends.toReversed() : ends;
-      const settings = { y0: y, t0, t1, solver, ...pace } as OdeOptions<State>;
+      const settings = { y0: y, t0, t1, solver, ...pace } as SolveOdeOptions<State>;
       return solveOde(field as unknown as VectorField<State>, settings).y as unknown as State;
     };
     if (steps === undefined)

@@ -13,7 +13,7 @@ import { solveAssignment } from './assignment.js';
 export type Pairing = (key: Key, source: tf.Tensor, data: tf.Tensor, labels?: tf.Tensor) => tf.Tensor;
 
 /** The options of {@link sinkhornPairing}. */
-export interface SinkhornOptions {
+export interface SinkhornPairingOptions {
   /** The weight of the entropy, with the largest cost as 1. Default 0.05. */
   regularization?: number;
   /** Default 100. */
@@ -82,7 +82,7 @@ export function sinkhornPairing({
   regularization = 0.05,
   steps = 100,
   ...rest
-}: SinkhornOptions = {}): Pairing {
+}: SinkhornPairingOptions = {}): Pairing {
   const caller = 'sinkhornPairing';
   requireNoOtherOptions(caller, rest);
   requirePositive(caller, { regularization });

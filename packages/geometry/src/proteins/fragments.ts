@@ -3,7 +3,7 @@ import { STRIDE } from './atoms.js';
 import { type Backbone, requireBackbones } from './backbone.js';
 
 /** The options of {@link backboneFragments}. */
-export interface FragmentOptions {
+export interface BackboneFragmentsOptions {
   /** The length of a fragment. A run that is shorter stays whole. Default no limit. */
   residues?: number;
   /** From the start of one fragment to that of the next. Default `residues`. */
@@ -24,7 +24,10 @@ function runsOf({ residues, positions }: Backbone): [start: number, end: number]
 }
 
 /** Unbroken pieces with every atom. The last of a run ends where the run does, so it may overlap the one before. */
-export function backboneFragments(backbones: readonly Backbone[], options: FragmentOptions = {}): Backbone[] {
+export function backboneFragments(
+  backbones: readonly Backbone[],
+  options: BackboneFragmentsOptions = {},
+): Backbone[] {
   const { residues = Number.MAX_SAFE_INTEGER, stride = residues, minResidues = 1, ...rest } = options;
   requireBackbones('backboneFragments', backbones);
   requireNoOtherOptions('backboneFragments', rest);

@@ -22,7 +22,7 @@ export {
   ramachandranAngles,
   ramachandranPlot,
 } from './figures.js';
-export { backboneFragments, type FragmentOptions } from './fragments.js';
+export { type BackboneFragmentsOptions, backboneFragments } from './fragments.js';
 export type { LossTermName } from './losses.js';
 export {
   type BackboneLoss,

@@ -7,7 +7,7 @@ import { CIRCUIT_TENSORS, type QuantumDescription, requireQuantum } from './desc
 import { bindAngles, encode } from './simulate.js';
 
 /** The options of {@link exportOpenQasm}. */
-export interface OpenQasmOptions {
+export interface ExportOpenQasmOptions {
   /** The edge's ends, counted from 0. */
   input: number;
   output: number;
@@ -69,7 +69,7 @@ function edgeValues(
 /** The edge's circuit as an OpenQASM program. A comment in it gives the edge's value from the measured frequencies. */
 export function exportOpenQasm(
   layer: KanLayer,
-  { input, output, x, version = 3, ...rest }: OpenQasmOptions,
+  { input, output, x, version = 3, ...rest }: ExportOpenQasmOptions,
 ): string {
   requireQuantum(CALLER, layer);
   requireCount(CALLER, { input, output });

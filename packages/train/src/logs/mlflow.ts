@@ -11,7 +11,7 @@ import { fieldBatches, LIMITS, type Metric, type MlflowFields, metricsOf } from 
 import { mlflowClient, Refusal } from './mlflow-client.js';
 
 /** The options of {@link mlflowLogger}. */
-export interface MlflowOptions extends LoggerOptions {
+export interface MlflowLoggerOptions extends LoggerOptions {
   /** The tracking server. There is no default. A user and a password in it are sent as basic authentication. */
   url: string;
   /** Sent as a bearer token. */
@@ -53,7 +53,7 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 type Defaulted = 'experiment' | 'intervalMs' | 'timeoutMs' | 'closeTimeoutMs' | 'onNotice';
 
-interface Settings extends Required<Pick<MlflowOptions, 'url' | Defaulted>> {
+interface Settings extends Required<Pick<MlflowLoggerOptions, 'url' | Defaulted>> {
   token: string | undefined;
   runName: string | undefined;
   runId: string | undefined;
@@ -61,7 +61,7 @@ interface Settings extends Required<Pick<MlflowOptions, 'url' | Defaulted>> {
   batches: object[];
 }
 
-function settle(options: MlflowOptions): Settings {
+function settle(options: MlflowLoggerOptions): Settings {
   const {
     url,
     token,
@@ -100,7 +100,7 @@ function settle(options: MlflowOptions): Settings {
  * Logs to an MLflow tracking server. `log` only queues: batches are sent in the background, one at a time, and are
  * tried again if the server is down. Nothing that the server does makes `log` or `close` throw.
  */
-export function mlflowLogger(options: MlflowOptions): MlflowLogger {
+export function mlflowLogger(options: MlflowLoggerOptions): MlflowLogger {
   const { experiment, runName, batches, intervalMs, closeTimeoutMs, ...settings } = settle(options);
   const ending = new AbortController();
   const client = mlflowClient({ ...settings, signal: ending.signal });
