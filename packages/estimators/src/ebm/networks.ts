@@ -53,7 +53,7 @@ const NETWORKS = {
       );
     },
     build(key, inputs, { hiddenDims, activation, spectralNorm }) {
-      const shape = { inputs, width: hiddenDims[0], blocks: hiddenDims.length, outputs: 1 };
+      const shape = { inputs, features: hiddenDims[0], blocks: hiddenDims.length, outputs: 1 };
       return prepared(
         residualMlp({ key, ...shape, activation, spectralNorm }),
         'input',
