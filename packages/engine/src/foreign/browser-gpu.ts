@@ -30,7 +30,8 @@ async function select(name: 'webgpu' | 'webgl', feature: string): Promise<void> 
 
 export async function openWebGl(): Promise<void> {
   await select('webgl', 'WebGL');
-  if (tf.backend().floatPrecision() === 32) return;
+  // The backend's own floatPrecision() says 16 on devices that have 32.
+  if (tf.env().getBool('WEBGL_RENDER_FLOAT32_ENABLED')) return;
   throw unavailable('webgl', "this device computes in 16 bits, and models need 32. Use backend: 'wasm'.");
 }
 
@@ -46,6 +47,23 @@ function canReadAtOnce(backend: WebGpuBackend): boolean {
   } finally {
     backend.hasReadSyncWarned = hasReadSyncWarned;
   }
+}
+
+/** On some drivers the failed read takes the device with it. */
+async function requireDevice(): Promise<void> {
+  let probe: tf.Tensor | undefined;
+  try {
+    probe = tf.tidy(() => tf.neg(tf.ones([PROBE_LENGTH])));
+    if ((await probe.data()).every((value) => value === -1)) return;
+  } catch {
+    // Reported below.
+  } finally {
+    probe?.dispose();
+  }
+  throw unavailable(
+    'webgpu',
+    "its device was lost in a first, small computation. Use backend: 'webgl' or 'wasm'.",
+  );
 }
 
 function refuseReadsAtOnce(backend: WebGpuBackend): void {
@@ -64,6 +82,9 @@ function refuseReadsAtOnce(backend: WebGpuBackend): void {
 export async function openWebGpu(): Promise<void> {
   await select('webgpu', 'WebGPU');
   const backend = tf.backend() as WebGpuBackend;
-  if (!probed.has(backend) && !canReadAtOnce(backend)) refuseReadsAtOnce(backend);
+  if (!probed.has(backend) && !canReadAtOnce(backend)) {
+    await requireDevice();
+    refuseReadsAtOnce(backend);
+  }
   probed.add(backend);
 }
