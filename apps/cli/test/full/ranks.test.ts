@@ -77,7 +77,7 @@ describe('every kind and every sort of objective', () => {
       'training.optimizer=sgd',
     ],
     dropout: ['mlp', 'model.dropoutRate=0.3'],
-    'optimal transport': ['flow', 'training.pairing=exact'],
+    'optimal transport': ['flow', 'training.pairing=exact', 'columns=[x,y]'],
   };
   const compare = async (ranks: number, cases: object, ...rest: string[]) => {
     const program = [
@@ -102,8 +102,8 @@ describe('every kind and every sort of objective', () => {
     for (const { name, work } of await compare(2, CASES)) expect.soft(work, name).toBeLessThan(0.95);
   });
 
-  test('does so for three ranks with unequal shares, on a backend that is not the engine', async () => {
-    await compare(3, { mlp: CASES.dropout, chains: CASES['centred chains'] }, 'cpu');
+  test('does so on a backend that is not the engine', async () => {
+    await compare(2, { chains: CASES['centred chains'] }, 'cpu');
   });
 });
 

@@ -1,5 +1,6 @@
 // Finds and opens Open MPI's shared library.
 import { existsSync, realpathSync } from 'node:fs';
+import { constants } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { ThalwegError } from '@thalweg/core';
 import type { LibraryHandle } from 'koffi';
@@ -8,6 +9,7 @@ import type { LibraryHandle } from 'koffi';
 const NAME = process.platform === 'darwin' ? 'libmpi.40.dylib' : 'libmpi.so.40';
 /** koffi runs C on a stack of its own. This is the size that C programs are used to. */
 const STACK_BYTES = 2 ** 23;
+const { RTLD_LAZY } = constants.dlopen;
 
 /** A library must be of the same installation as the launcher, so the one beside `mpirun` comes before the system's. */
 function locate({ THALWEG_MPI_LIBRARY, OPAL_PREFIX, PATH = '' } = process.env): string {
@@ -50,6 +52,9 @@ export async function openLibrary(): Promise<LibraryHandle> {
     // Open MPI's plug-ins look for its symbols in the global scope.
     const library = koffi.load(path, { global: true });
     library.symbol('ompi_mpi_comm_world');
+    // koffi closes its libraries as Node exits. A process crashes if Open MPI 5 is unloaded, even after
+    // MPI_Finalize, so it is opened once more, for good.
+    koffi.load(null).func('void *dlopen(const char *, int)')(path, RTLD_LAZY);
     return library;
   } catch (error) {
     throw unavailable(
