@@ -15,6 +15,11 @@ test('npm installs from git a command that runs the main job', async () => {
   const command = join(project, 'node_modules/.bin/thalweg');
   await expectMainJob(command, scratch);
   await expectWebAssembly(command, scratch);
+  // Open MPI is reached through koffi, whose binary is an optional dependency of an optional dependency.
+  await run(join(project, 'node_modules/thalweg-workspace/dist'), process.execPath, [
+    '--eval',
+    "require('koffi')",
+  ]);
 });
 
 test('an install by pnpm builds no bundle', async () => {
