@@ -37,6 +37,11 @@ const NODE_ONLY: readonly RegExp[] = [
   /^(packages\/(distributed|contracts|chromium)|apps|benchmarks)\//,
 ];
 
+/** Optional peers that are found at run time, each with what is then found from inside it. */
+export const FOUND_AT_RUN_TIME: Readonly<Record<string, readonly string[]>> = {
+  '@tensorflow/tfjs-node-gpu': ['@tensorflow/tfjs'],
+};
+
 /** The row of a package's folder, or -1. */
 export function rowOf(folder: string): number {
   return ROWS.findIndex((row) => row.includes(folder));

@@ -1,6 +1,13 @@
 import { isBuiltin } from 'node:module';
 import { posix } from 'node:path';
-import { bringsForbiddenTensors, folderOf, mayUseNode, objection, rowOf } from './rules.js';
+import {
+  bringsForbiddenTensors,
+  FOUND_AT_RUN_TIME,
+  folderOf,
+  mayUseNode,
+  objection,
+  rowOf,
+} from './rules.js';
 import { type Manifest, type Package, readManifest, readPackages, type Use } from './workspace.js';
 
 function runtimeDependencies({ dependencies, peerDependencies, optionalDependencies }: Manifest): string[] {
@@ -41,7 +48,7 @@ function importFault(owner: Package, use: Use, workspaceTools: readonly string[]
   if (shipped && !isTypeOnly && bringsForbiddenTensors(folder, name)) {
     return `${folder} must not load tfjs at run time; use import type`;
   }
-  const declared = runtimeDependencies(manifest);
+  const declared = runtimeDependencies(manifest).flatMap((own) => [own, ...(FOUND_AT_RUN_TIME[own] ?? [])]);
   if (!shipped || isTypeOnly) declared.push(...Object.keys(manifest.devDependencies ?? {}));
   if (!shipped) declared.push(...workspaceTools);
   return (
@@ -61,7 +68,7 @@ function manifestFaults(owner: Package): (string | undefined)[] {
     ...runtime.map((name) => objection(folder, name, 'shipped')),
     ...Object.keys(manifest.devDependencies ?? {}).map((name) => objection(folder, name, 'development')),
     ...runtime
-      .filter((name) => !isImported(name) && !providesPeer(owner, name))
+      .filter((name) => !isImported(name) && !(name in FOUND_AT_RUN_TIME) && !providesPeer(owner, name))
       .map((name) => `${name} is a dependency that nothing imports`),
   ];
 }

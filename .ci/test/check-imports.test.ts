@@ -38,6 +38,7 @@ it.each<Parameters<typeof workspace>>([
   ['schedulers/test/a.ts', "import '@thalweg/contracts';", [], ['@thalweg/contracts']],
   ['data/src/node/a.ts', "import 'node:fs';"],
   ['engine/src/machine/node.ts', "import 'node:fs';"],
+  ['engine/src/node/a.ts', "createRequire(peer).resolve('@tensorflow/tfjs');", ['@tensorflow/tfjs-node-gpu']],
   ['distributed/src/a.ts', "import 'node:net';"],
   ['core/src/a.ts', `// import 'node:fs';\nexport const text = "import '${ENERGY}'";`],
 ])('allows %s to hold %s', (...parts) => {
