@@ -194,7 +194,10 @@ test('the scaling check sees memory that grows with the square', async () => {
       const x = tf.ones([scale.batch, 1]);
       return () => tf.tidy(() => f(x));
     };
-    return measureGrowth({ prepare }, { scale: { batch: 16 }, mode: 'eager', part: 'batch', roundMs: 0 });
+    return measureGrowth(
+      { prepare },
+      { scale: { batch: 16 }, mode: 'eager', part: 'batch', threads: 1, roundMs: 0 },
+    );
   };
   expect((await growth(tf.exp)).bytes).toEqual([2 * 64, 2 * 640]);
   const square = await growth((x) => tf.sum(tf.matMul(x, x, false, true)));

@@ -14,6 +14,12 @@ export async function loadFamilies(packageName = ''): Promise<Component[]> {
   return (await Promise.all(files.map(load))).flat();
 }
 
+/** The workload of exactly this name. It loads no other package's, which keeps a timed process small. */
+export async function loadComponent(name: string): Promise<Component | undefined> {
+  if (workloadNames().includes(name)) return headlineComponent(name);
+  return (await loadFamilies(name.split('.')[0])).find((one) => one.name === name);
+}
+
 /** Every workload: the headline ones, and then those of each package's exports. */
 export async function loadRegistry(): Promise<Component[]> {
   return [...(await Promise.all(workloadNames().map(headlineComponent))), ...(await loadFamilies())];

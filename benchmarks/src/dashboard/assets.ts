@@ -20,10 +20,11 @@ table { width: 100%; min-width: 66rem; table-layout: fixed; border-collapse: col
 th, td { padding: .2rem .4rem; border-bottom: 1px solid var(--line); text-align: right; white-space: nowrap; }
 th { color: var(--faint); font-size: .85rem; font-weight: 500; }
 tr > :nth-child(-n+2), tr > :nth-child(4) { text-align: left; }
-tr > :first-child { width: 25%; white-space: normal; overflow-wrap: anywhere; }
+tr > :first-child { width: 23%; white-space: normal; overflow-wrap: anywhere; }
 tr > :nth-child(2) { width: 17%; color: var(--faint); }
-tr > :nth-child(4) { width: 13%; }
-tr > :nth-child(8) { width: 9%; }
+tr > :nth-child(4) { width: 11%; }
+tr > :nth-child(8) { width: 10%; }
+tr > :last-child { width: 76px; }
 .bar { height: .6rem; border-radius: 2px; background: var(--native); }
 .bar.wasm { background: var(--wasm); }
 .slower { color: var(--slower); font-weight: 600; }

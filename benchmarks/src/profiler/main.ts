@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import { ThalwegError } from '@thalweg/core';
 import { init } from '@thalweg/tensor';
 import { type Component, SCALES, type ScaleName } from '../components/component.js';
-import { loadRegistry } from '../components/registry.js';
+import { loadComponent, loadRegistry } from '../components/registry.js';
 import { withFolder } from '../components/run.js';
 import { named } from '../components/select.js';
 import { BACKENDS, choiceOf, command, countOf, labelOf, parseFlags, threadsOf } from '../suite/flags.js';
@@ -32,6 +32,8 @@ const HERE = process.env.INIT_CWD ?? process.cwd();
 
 async function find(name: string): Promise<Component> {
   if (name.includes(':')) return callableComponent(name, HERE);
+  const exact = await loadComponent(name);
+  if (exact) return exact;
   const found = named('profile', await loadRegistry(), name);
   if (found.length === 1) return found[0];
   const names = found.map((component) => component.name);

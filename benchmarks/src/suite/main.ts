@@ -79,18 +79,24 @@ async function time(options: Options): Promise<boolean> {
 }
 
 async function checkScaling(options: Options): Promise<boolean> {
-  const about = header(options.threads);
+  const { threads } = options;
+  const about = header(threads);
   const rows = [];
   console.log(`${text.formatHeader(about)}\n\n${text.GROWTH_HEADING}`);
   for (const [turn, backend] of (await backendsOf(options)).entries()) {
-    await init({ backend, threads: options.threads });
+    await init({ backend, threads });
     const contender = CONTENDER_OF[backend];
     for (const { component, scale, mode } of options.jobs.filter(
       (job) => turn === 0 || job.mode !== 'plain',
     )) {
       for (const part of component.linearIn) {
         tf.engine().startScope();
-        const growth = await measureGrowth(component, { scale: SCALES[scale as ScaleName], mode, part });
+        const growth = await measureGrowth(component, {
+          scale: SCALES[scale as ScaleName],
+          mode,
+          part,
+          threads,
+        });
         tf.engine().endScope();
         tf.disposeVariables();
         rows.push({ workload: component.name, contender, scale, mode, part, ...growth });

@@ -28,10 +28,28 @@ async function sideOf(prepare: () => Call | Promise<Call>, mode: Mode): Promise<
   return { run, bytes: (await record(call, before)).peakBytes };
 }
 
+export interface GrowthOptions {
+  readonly scale: Scale;
+  readonly mode: Mode;
+  /** What there is ten times as much of. */
+  readonly part: keyof Scale;
+  readonly threads: number;
+  /** Default 100. */
+  readonly roundMs?: number;
+}
+
+/** On one thread it is processor time, which other programs hardly disturb. More threads spin as they wait. */
+async function timePerCall({ run }: Side, threads: number, roundMs: number): Promise<number> {
+  const before = process.cpuUsage();
+  const timesMs = await timeCalls(run, roundMs);
+  const { user, system } = process.cpuUsage(before);
+  return threads === 1 ? (user + system) / 1000 / timesMs.length : median(timesMs);
+}
+
 /** Times both sizes in turns, on the active backend. */
 export async function measureGrowth(
   { prepare }: Pick<Component, 'prepare'>,
-  { scale, mode, part, roundMs = 100 }: { scale: Scale; mode: Mode; part: keyof Scale; roundMs?: number },
+  { scale, mode, part, threads, roundMs = 100 }: GrowthOptions,
 ): Promise<Growth> {
   const scales = [scale, { ...scale, [part]: GROWTH * scale[part] }];
   return withFolder((first) =>
@@ -41,7 +59,7 @@ export async function measureGrowth(
         sides.push(await sideOf(() => prepare({ scale: scales[at], mode, folder }), mode));
       const samples: number[][] = [[], []];
       for (let round = 0; round < ROUNDS; round++) {
-        for (const [at, { run }] of sides.entries()) samples[at].push(median(await timeCalls(run, roundMs)));
+        for (const [at, side] of sides.entries()) samples[at].push(await timePerCall(side, threads, roundMs));
       }
       // Whatever else the machine does can only add time.
       const timesMs = samples.map((rounds) => Math.min(...rounds));

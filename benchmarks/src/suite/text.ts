@@ -20,7 +20,8 @@ export const GROWTH_HEADING = line(SUBJECT, ['10× the', 'time', 'becomes', 'mem
 export function formatHeader(header: Header): string {
   const { version, commit, machine } = header;
   const load = machine.loadAtStart.toFixed(1);
-  return `Thalweg ${version}${commit ? ` (${commit})` : ''} on ${conditionsOf(header)}, Node ${machine.node}, load ${load}`;
+  const busy = machine.loadAtStart >= machine.cores ? ', which is too busy for sound times' : '';
+  return `Thalweg ${version}${commit ? ` (${commit})` : ''} on ${conditionsOf(header)}, Node ${machine.node}, load ${load}${busy}`;
 }
 
 /** Half the distance between the quartiles, as a share of the median. */

@@ -3,13 +3,12 @@ import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import { type BackendName, init } from '@thalweg/tensor';
 import { type Component, MODES } from '../components/component.js';
-import { loadFamilies } from '../components/registry.js';
+import { loadComponent } from '../components/registry.js';
 import { runOnce } from '../components/run.js';
 import { job, serve } from '../workers/serve.js';
 
 const { instructionSet = 'none' } = await init({ backend: job.mode as BackendName, threads: job.threads });
-const components = await loadFamilies(job.workload.split('.')[0]);
-const { prepare } = components.find(({ name }) => name === job.workload) as Component;
+const { prepare } = (await loadComponent(job.workload)) as Component;
 const { batch, dim, steps, modeIndex } = job.settings;
 const mode = MODES[modeIndex];
 const call = await prepare({

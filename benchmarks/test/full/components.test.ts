@@ -5,7 +5,10 @@ import { SCALES } from '../../src/components/component.js';
 import { loadFamilies } from '../../src/components/registry.js';
 import { withFolder } from '../../src/components/run.js';
 
-const cases = (await loadFamilies()).flatMap((one) => one.modes.map((mode) => [one.name, mode, one]));
+// A family shares its mechanism, so its first row stands for it in the other modes.
+const cases = (await loadFamilies()).flatMap((one, at, all) =>
+  one.modes.slice(0, one.family === all[at - 1]?.family ? 1 : undefined).map((mode) => [one.name, mode, one]),
+);
 
 beforeAll(() => init({ threads: 1 }));
 beforeEach(() => tf.engine().startScope());

@@ -144,7 +144,10 @@ export default [
     {
       // It sums over the states of the smaller layer.
       exactLogZ: (scale) =>
-        bound(boltzmann.exactLogZ, boltzmann.rbm({ ...sizes(scale), hidden: Math.log2(4 * scale.batch) })),
+        bound(
+          boltzmann.exactLogZ,
+          boltzmann.rbm({ ...sizes(scale), hidden: Math.floor(Math.log2(4 * scale.batch)) }),
+        ),
       pseudoLogLikelihood: (scale) => bound(boltzmann.pseudoLogLikelihood, machine(scale), data(scale)),
       rbmCircuit: (scale) => bound(boltzmann.rbmCircuit(machine(scale)).forwardPower, data(scale)),
       textMeasures: (scale) => bound(boltzmann.textMeasures, textModel(scale), words(scale.batch)),

@@ -18,7 +18,7 @@ function weights(scale: Scale): data.Safetensors {
 }
 
 const TENSOR_FORMATS = ['safetensors', 'json', 'cbor'] as const;
-const picture = ({ batch, dim }: Scale): Uint8Array => png(matrix(batch, 16 * dim));
+const picture = ({ batch, dim }: Scale): Uint8Array => png(matrix(batch / 2, dim));
 const fields = (scale: Scale): Uint8Array => npy([scale.batch, 16, scale.dim], cells(scale).flat());
 const frames = (scale: Scale): Promise<data.Frames[]> =>
   data.decodeTrajectories(fields(scale), { axes: 'ntw' });
@@ -27,7 +27,7 @@ export default directFamily(
   {
     package: 'data',
     family: 'readers and writers',
-    work: '16 × `batch` rows of `dim` numbers',
+    work: '16 × `batch` rows of `dim` numbers; an image has fewer',
     main: ['decodeTable.parquet'],
   },
   'plain',
@@ -37,7 +37,7 @@ export default directFamily(
       data.fileFormats,
       (format): Direct =>
         (scale) =>
-          bound(data.decodeTable, format === 'images' ? picture(scale) : WRITERS[format](cells(scale)), {
+          bound(data.decodeTable, WRITERS[format](cells(scale)), {
             format,
           }),
     ),

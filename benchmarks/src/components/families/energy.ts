@@ -38,7 +38,6 @@ export default [
       package: 'energy',
       family: 'energies',
       work: 'the energy and its gradient at `batch` points of `dim` dimensions',
-      main: ['mlpEnergy'],
     },
     {
       doubleWell: slope(() => energy.doubleWell()),
@@ -71,7 +70,7 @@ export default [
       package: 'energy',
       family: 'objectives',
       work: 'the loss and its gradient for a `dim`-128-128-1 SiLU network and `batch` rows',
-      main: ['contrastiveDivergence', 'denoisingScoreMatching'],
+      main: ['contrastiveDivergence'],
     },
     {
       contrastiveDivergence: contrast(false),

@@ -84,7 +84,7 @@ export default [
       package: 'generative',
       family: 'generative models',
       work: 'the loss and its gradient for `batch` rows of `dim` values, with networks of 128-128',
-      main: ['flowMatching', 'vae'],
+      main: ['flowMatching'],
     },
     {
       ...ofModels('', (model, scale) => modelStep(model, rows(scale))),

@@ -32,7 +32,6 @@ export default [
       package: 'layers',
       family: 'layers',
       work: 'a pass in training and its gradients, for `batch` rows of `dim` features',
-      main: ['mlp'],
     },
     {
       linear: passes((scale) => layers.linear(dense(scale))),

@@ -41,7 +41,7 @@ export default [
       family: 'samplers',
       work: '`batch` chains take `steps` steps on a double well of `dim` dimensions',
       through: ['sample'],
-      main: ['langevin', 'mala', 'hmc'],
+      main: ['langevin', 'hmc'],
       linearIn: ['batch', 'steps'],
     },
     ['compiled', 'eager'],

@@ -107,5 +107,6 @@ export const WRITERS: Readonly<Record<FileFormat, (cells: Cells) => Uint8Array>>
   avro,
   xlsx,
   idx,
-  images: png,
+  // An image is one row of a table, which can have only so many columns.
+  images: (cells) => png(cells.slice(0, cells.length / 64)),
 };
