@@ -1,7 +1,7 @@
 // memory [MINUTES]: trains a landscape in Chromium, by default for five minutes, and prints the memory as it goes.
 import { setTimeout } from 'node:timers/promises';
 import { launchChromium } from '@thalweg/chromium';
-import { meter } from './devtools.js';
+import { meter, noteMemories } from './devtools.js';
 import { startSite } from './site.js';
 
 const READINGS = 10;
@@ -16,6 +16,10 @@ const site = await startSite();
 const browser = await launchChromium();
 try {
   const page = await browser.newPage({ viewport: { width: 1280, height: 860 }, reducedMotion: 'reduce' });
+  page.on('crash', () => {
+    throw new Error('The page crashed.');
+  });
+  await noteMemories(page);
   await page.goto(site.url);
   const view = page.getByRole('tabpanel');
   await view.getByLabel('Steps', { exact: true }).selectOption('1,000,000');
