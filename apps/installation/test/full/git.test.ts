@@ -3,14 +3,16 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { root } from '../../scripts/workspace.js';
 import { expectMainJob, expectWebAssembly } from '../support/main-job.js';
-import { newProject, npmInstall, run, scratchFolder } from '../support/outside.js';
+import { newProject, npmInstall, outsideEnv, run, scratchFolder } from '../support/outside.js';
 import { snapshot } from '../support/snapshot.js';
 
 const scratch = scratchFolder();
+// The first install builds from source, and leaves what it compiled here for the second.
+const env = { ...outsideEnv, TURBO_CACHE_DIR: join(scratch, 'cache') };
 
 test('npm installs from git a command that runs the main job', async () => {
   const project = newProject(scratch);
-  await npmInstall(project, [await snapshot(scratch)]);
+  await npmInstall(project, [await snapshot(scratch)], env);
 
   const command = join(project, 'node_modules/.bin/thalweg');
   await expectMainJob(command, scratch);
@@ -20,6 +22,17 @@ test('npm installs from git a command that runs the main job', async () => {
     '--eval',
     "require('koffi')",
   ]);
+});
+
+test('a global install from git asks for --install-links, and works with it', async () => {
+  // Compiling the kernels is slow, and the test of the local install does it.
+  const repository = await snapshot(scratch, ['packages/engine/build']);
+  const prefix = join(scratch, 'prefix');
+  const args = ['--global', '--prefix', prefix, repository];
+
+  await expect(npmInstall(scratch, args)).rejects.toThrow('Repeat it with --install-links');
+  await npmInstall(scratch, [...args, '--install-links'], env);
+  await expectMainJob(join(prefix, 'bin/thalweg'), scratch);
 });
 
 test('an install by pnpm builds no bundle', async () => {
