@@ -459,12 +459,13 @@ importers:
       hyparquet-writer:
         specifier: ^0.17.0
         version: 0.17.0
-      thalweg:
-        specifier: workspace:^
-        version: link:../apps/cli
       vite:
         specifier: ^7.3.8
         version: 7.3.8(@types/node@20.19.43)(tsx@4.23.16)(yaml@2.9.1)
+    devDependencies:
+      thalweg:
+        specifier: workspace:^
+        version: link:../apps/cli
 
   packages/boltzmann:
     dependencies:
