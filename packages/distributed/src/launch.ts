@@ -6,10 +6,7 @@ export interface Launch {
   readonly size: number;
 }
 
-/** The variables of a process, such as `process.env`. */
-export type Environment = Readonly<Record<string, string | undefined>>;
-
-function variablesOf(env: Environment): [rank?: string, size?: string] {
+function variablesOf(env: Readonly<Record<string, string | undefined>>): [rank?: string, size?: string] {
   if (env.OMPI_COMM_WORLD_SIZE) return [env.OMPI_COMM_WORLD_RANK, env.OMPI_COMM_WORLD_SIZE];
   // Without PMIx or PMI, the tasks of srun cannot find each other, and are programs of their own.
   if (env.PMIX_RANK) return [env.PMIX_RANK, env.SLURM_STEP_NUM_TASKS];
@@ -17,7 +14,9 @@ function variablesOf(env: Environment): [rank?: string, size?: string] {
 }
 
 /** Where `mpirun` or `srun` has put this process, if it is one of several. With `THALWEG_MPI=off` it never is. */
-export function detectLaunch(env: Environment = process.env): Launch | undefined {
+export function detectLaunch(
+  env: Readonly<Record<string, string | undefined>> = process.env,
+): Launch | undefined {
   const [rank, size] = variablesOf(env).map(Number);
   return env.THALWEG_MPI !== 'off' && size > 1 && rank < size ? { rank, size } : undefined;
 }

@@ -1,3 +1,0 @@
-// For Thalweg's own packages. Anything here may change in any release.
-
-export { requireActivation } from './activations.js';
