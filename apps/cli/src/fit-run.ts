@@ -53,7 +53,11 @@ async function fitModel(
 ): Promise<FitResult> {
   const { fit } = await import('@thalweg/estimators');
   using from = path === undefined ? undefined : await loadStart(path);
-  const pretrained = await pretrainedFor(options.settings, rest);
+  const readPretrained = () => pretrainedFor(options.settings, rest);
+  // Rank 0 goes first, so that ranks which share a cache download into it once.
+  const first = rest.cluster?.rank ? undefined : await readPretrained();
+  rest.cluster?.broadcast(null);
+  const pretrained = first ?? (await readPretrained());
   const start = performance.now();
   const fitted = await fit(table, { ...options, ...rest, from, pretrained, memo: rest.checkpoints && yaml });
   say(`Fitted ${fitted.model.kind} in ${((performance.now() - start) / 1000).toFixed(1)} s on ${engine}.`);

@@ -63,13 +63,14 @@ beforeAll(() => {
 describe('every kind and every sort of objective', () => {
   const CASES = {
     ...Object.fromEntries(modelKinds.map((kind) => [kind, [kind]])),
-    // Adam makes whole steps of the rounding errors in a gradient that is 0, as that of a bias before a norm is.
+    // Adam makes whole steps of the rounding errors in a gradient that is 0, as is that of a bias before a norm, or
+    // of the last bias when noise contrast begins.
     'conv-kan': ['conv-kan', 'training.optimizer=sgd'],
     'point-cloud': ['point-cloud', 'training.pretrainSteps=2'],
     'a search for the mixture': ['ebm', 'model.components=auto'],
     'a replay buffer': ['ebm', 'training.objective.bufferSize=100', 'training.objective.samplerSteps=3'],
     'sliced score matching': ['ebm', 'training.objective=slicedScoreMatching'],
-    'noise contrast': ['ebm', 'training.objective=noiseContrastiveEstimation'],
+    'noise contrast': ['ebm', 'training.objective=noiseContrastiveEstimation', 'training.optimizer=sgd'],
     'centred chains': [
       'rbm',
       'training.sampler=persistent',

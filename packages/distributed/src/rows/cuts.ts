@@ -1,5 +1,7 @@
 // How one call of a kernel runs on shares.
+
 import type * as tf from '@tensorflow/tfjs-core';
+import { sizeOf, sum } from '@thalweg/core/internal';
 import type { CallStatement } from '@thalweg/engine/internal';
 import { byRows, type Placement, reshaped, type Seat, type Split, shareLength, shareShape } from './split.js';
 import { type Way, waysOf } from './ways.js';
@@ -111,8 +113,7 @@ const MULTILINEAR =
  */
 export function cutOnSummands(call: CallStatement, isPartial: readonly boolean[]): Cut | undefined {
   const { name, inputs, outputs } = call;
-  const sizes = (terms: CallStatement['outputs']): number =>
-    terms.reduce((sum, { shape }) => sum + shape.reduce((a, b) => a * b, 1), 0);
+  const sizes = (terms: CallStatement['outputs']): number => sum(terms.map(({ shape }) => sizeOf(shape)));
   const summands = Object.values(inputs).filter((_, i) => isPartial[i]);
   const isPadding = name === 'PadV2' && (call.attrs as tf.PadV2Attrs).constantValue === 0;
   if (outputs[0].dtype !== 'float32' || (!isPadding && sizes(outputs) > sizes(summands))) return undefined;

@@ -1,5 +1,7 @@
 // Traces a transcript again, on this rank's shares.
+
 import type * as tf from '@tensorflow/tfjs-core';
+import { sizeOf } from '@thalweg/core/internal';
 import {
   type CallStatement,
   DRAW_KERNEL,
@@ -44,9 +46,10 @@ function chooseCut(scope: Scope, call: CallStatement): Cut {
   const placements = terms.map((term) => scope.placementOf(term));
   const splits = placements.map((placement) => (isSplit(placement) ? placement : undefined));
   const isFree = (i: number): number => Number(scope.originOf(terms[i])?.isFree ?? false);
-  const sizeOf = (i: number): number => terms[i].shape.reduce((a, b) => a * b, 1);
   const leads = [...terms.keys()].filter((i) => splits[i]);
-  for (const lead of leads.sort((a, b) => isFree(a) - isFree(b) || sizeOf(b) - sizeOf(a))) {
+  for (const lead of leads.sort(
+    (a, b) => isFree(a) - isFree(b) || sizeOf(terms[b].shape) - sizeOf(terms[a].shape),
+  )) {
     const cut = cutFrom(call, splits, lead, scope.peers);
     if (cut) return cut;
   }
