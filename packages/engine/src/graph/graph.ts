@@ -62,17 +62,6 @@ export class Graph {
     return { ...definition, id: this.#count++, size, scope, part: this.part, args, needs: [] };
   }
 
-  /** Runs `body` as a part of its own, so that what it needs of earlier work is computed again rather than kept. */
-  apart<Result>(body: () => Result): Result {
-    const { part } = this;
-    this.part = ++this.#count;
-    try {
-      return body();
-    } finally {
-      this.part = part;
-    }
-  }
-
   innermost(args: readonly View[]): Scope {
     return args.reduce((scope, { node }) => (node.scope.depth > scope.depth ? node.scope : scope), this.root);
   }

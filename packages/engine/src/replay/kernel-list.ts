@@ -30,16 +30,6 @@ export class KernelList {
     this.#constants.isOpen = false;
   }
 
-  apart<Result>(body: () => Result): Result {
-    const { part } = this;
-    this.part = ++this.#count;
-    try {
-      return body();
-    } finally {
-      this.part = part;
-    }
-  }
-
   parameter({ shape, dtype }: TensorSpec, block = this.root): Slot {
     return { id: this.#count++, shape: [...shape], dtype, block, needs: [] };
   }

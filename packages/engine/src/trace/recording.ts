@@ -47,6 +47,7 @@ export abstract class Recording<Item = unknown> {
   /** Hears of each call, while a transcript is being made. */
   journal: Journal | undefined;
   readonly #substitutes = new Map<object, Map<string, Item>>();
+  #partCount = 0;
 
   /** From now on `tensor`, which is from outside the trace, stands for `item` and not for a constant. */
   substitute({ dataId, dtype, shape }: tf.TensorInfo, item: Item): void {
@@ -83,11 +84,18 @@ export abstract class Recording<Item = unknown> {
 
   /** Runs `body`, and merges none of its operations with the same one outside it. */
   apart<Result>(body: () => Result): Result {
-    return this.builder.apart(body);
+    const { builder } = this;
+    const { part } = builder;
+    builder.part = ++this.#partCount;
+    try {
+      return body();
+    } finally {
+      builder.part = part;
+    }
   }
 
   /** What collects the operations. Repeats are merged only within a part. */
-  abstract readonly builder: { part: number; apart<Result>(body: () => Result): Result };
+  abstract readonly builder: { part: number };
   /** Equal for two items that are known to have the same values. */
   abstract nameOf(item: Item): string;
   /** The item that a tensor stands for. One from outside the trace is a constant. */
