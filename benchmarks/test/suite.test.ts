@@ -183,7 +183,7 @@ test('a callable is the call, makes one, or gives one with its arguments', () =>
     const prepare = async (name, mode = 'eager') =>
       (await callableComponent(`own.mjs:${name}`, folder)).prepare({ scale: { batch: 7 }, mode });
     const calls = await Promise.all([prepare('direct'), prepare('factory'), prepare('apart', 'compiled')]);
-    expect(calls.map((call) => call())).toEqual([1, 7, 3]);
+    for (const [at, result] of [1, 7, 3].entries()) expect(await calls[at]()).toBe(result);
     await expect(prepare('factory', 'compiled')).rejects.toThrow(/\{ run, args \}/);
     await expect(prepare('other')).rejects.toThrow(/Its functions are: .*factory/);
   }));

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import * as tf from '@tensorflow/tfjs-core';
 import { ThalwegError } from '@thalweg/core';
 import type { Call, Component } from '../components/component.js';
 import { type Applied, inMode } from '../components/mechanisms.js';
@@ -9,6 +10,18 @@ import { release } from '../components/run.js';
 function isApplied(value: unknown): value is Applied {
   const { run, args } = (value ?? {}) as Partial<Applied>;
   return typeof run === 'function' && Array.isArray(args);
+}
+
+/** Frees the tensors that a call leaves behind, as `tf.tidy` would if the call could not be async. */
+function tidied(call: Call): Call {
+  return async () => {
+    tf.engine().startScope();
+    try {
+      return await call();
+    } finally {
+      tf.engine().endScope();
+    }
+  };
 }
 
 /**
@@ -40,16 +53,16 @@ export async function callableComponent(name: string, from: string): Promise<Com
     async prepare({ scale, mode }) {
       const made = await f(scale);
       if (isApplied(made))
-        return mode === 'compiled' ? inMode(made, mode) : () => made.run(...(made.args as never[]));
+        return mode === 'compiled' ? inMode(made, mode) : tidied(() => made.run(...(made.args as never[])));
       if (mode === 'compiled') {
         throw new ThalwegError(
           `profile: --mode compiled needs ${exported} to return { run, args }, since compile folds the tensors ` +
             'that a function captures. Return those, or drop the option if the function compiles itself.',
         );
       }
-      if (typeof made === 'function') return made as Call;
+      if (typeof made === 'function') return tidied(made);
       release(made);
-      return () => f(scale);
+      return tidied(() => f(scale));
     },
   };
 }
