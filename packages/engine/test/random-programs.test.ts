@@ -18,6 +18,7 @@ import {
 import { CONVOLUTIONS } from '../src/lower/convolution.js';
 import { LOWERINGS } from '../src/lower/index.js';
 import { POOLING } from '../src/lower/pooling.js';
+import { RESIZING } from '../src/lower/resize.js';
 import { expectReproduced, expectSame, runCompiled, runEager } from './support/compare.js';
 import { MACHINES } from './support/machines.js';
 import { inputsOf, randomPrograms, runProgram } from './support/random-programs.js';
@@ -75,7 +76,8 @@ it('reaches the fast form of every kernel that has one', async () => {
     TREE_KERNEL,
     ...Object.values(SPLINE_KERNELS),
     ...Object.values(TREE_FILTER_KERNELS),
-    ...Object.keys({ ...CONVOLUTIONS, ...POOLING }),
+    ...Object.keys({ ...CONVOLUTIONS, ...POOLING, ...RESIZING }),
+    tf.MirrorPad,
     tf.Identity,
   ];
   const names = Object.keys(LOWERINGS).filter((name) => !elsewhere.includes(name));

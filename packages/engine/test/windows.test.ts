@@ -76,6 +76,12 @@ function addConvolution(family: keyof typeof FAMILIES, isWide: boolean): void {
   const dataFormat = isFirst ? 'NCHW' : rank === 2 ? 'NHWC' : 'NDHWC';
   const attrs = { strides, dilations, pad, dataFormat, inputShape: x.shape, filterShape: filter.shape };
   const dy = whole(add(forward, { x, filter }, attrs).shape);
+  if (rank === 2 && !isFirst) {
+    const [bias, preluActivationWeights] = [0, 1].map(() => whole(dy.shape.slice(-1)));
+    const activation = ['linear', 'relu', 'relu6', 'prelu', 'leakyrelu'][cases.length % 5];
+    const fused = family === 'planar' ? tf.FusedConv2D : tf.FusedDepthwiseConv2D;
+    add(fused, { x, filter, bias, preluActivationWeights }, { ...attrs, activation, leakyreluAlpha: 0.25 });
+  }
   // The stock gradients ignore dilation. The gradient rules' tests cover it.
   if (dilations !== ones) return;
   add(byInput, { dy, filter }, attrs);
@@ -108,6 +114,20 @@ function addPooling(rank: number): void {
   if (rank === 2) add(tf.MaxPoolGrad, { dy: whole(output.shape), input: x, output }, attrs);
 }
 
+function addResizing(alignCorners: boolean, halfPixelCenters: boolean): void {
+  const lengths = () => [0, 1].map(() => chooser.between(1, 9));
+  const images = whole([chooser.between(1, 2), ...lengths(), chooser.oneOf([1, 3, 17])]);
+  const attrs = { size: lengths(), alignCorners, halfPixelCenters };
+  add(tf.ResizeNearestNeighbor, { images }, attrs);
+  add(tf.ResizeBilinear, { images }, attrs, 1e-6);
+}
+
+function addMirroring(mode: string): void {
+  const x = whole([1, 3, chooser.between(2, 6), 4].slice(chooser.between(0, 3)));
+  const room = (length: number) => chooser.between(0, mode === 'reflect' ? length - 1 : length);
+  add(tf.MirrorPad, { x }, { mode, paddings: x.shape.map((length) => [room(length), room(length)]) });
+}
+
 beforeAll(async () => {
   await tf.setBackend('cpu');
   tf.tidy(() => {
@@ -128,11 +148,13 @@ beforeAll(async () => {
       for (const family of ['planar', 'planar', 'solid', 'depthwise'] as const)
         addConvolution(family, round % 4 > 0);
       addPooling(2 + (round % 2));
+      addResizing(round % 3 === 1, round % 3 === 2);
+      addMirroring(round % 2 ? 'reflect' : 'symmetric');
     }
   });
 });
 
-describe.each(MACHINES)('convolution and pooling on %s', (_, machine) => {
+describe.each(MACHINES)('convolution, pooling and resizing on %s', (_, machine) => {
   it('give what the stock kernels do, and never call them', async () => {
     await startEngine(machine);
     for (const { name, inputs, attrs, expected, tolerance } of cases) {
@@ -148,7 +170,8 @@ describe.each(MACHINES)('convolution and pooling on %s', (_, machine) => {
       });
       const traced = trace((tensors) => [run(name, named(inputs, tensors), attrs)], Object.values(inputs));
       expect(traced.summary.hostCalls, label).toEqual([]);
-      if (tolerance > 0) expect(traced.summary.instructions.join(), label).toContain('winograd');
+      if (tolerance > 0 && name !== tf.ResizeBilinear)
+        expect(traced.summary.instructions.join(), label).toContain('winograd');
     }
   });
 });

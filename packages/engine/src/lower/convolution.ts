@@ -7,10 +7,11 @@ import type { Graph } from '../graph/graph.js';
 import { insertAxis, sameShape, transpose } from '../graph/layout.js';
 import type { Value } from '../graph/node.js';
 import { type Arrays, type Role, shapeOf, type Windows } from '../graph/windows.js';
+import { type ActivationAttrs, activated } from './activation.js';
 import type { Lowering, Lowerings } from './lowering.js';
 import { windowsOf } from './windows.js';
 
-/** Those of all nine kernels. Unlike the stock ones, the gradients heed `dilations`. */
+/** Those of all the kernels. Unlike the stock ones, the gradients heed `dilations`. */
 interface Attrs extends Pick<tf.Conv2DAttrs, 'pad' | 'dimRoundingMode'> {
   readonly strides: never;
   readonly dilations?: never;
@@ -85,6 +86,15 @@ function gradientBy(wanted: Role, family: Family): Lowering<Attrs> {
   };
 }
 
+/** With channels first, a bias does not line up with the last axis, so that is left to the stock kernel. */
+function withActivation(family: Family): Lowering<Attrs & ActivationAttrs> {
+  const convolve = gradientBy('responses', family);
+  return (graph, inputs, attrs) =>
+    attrs.dataFormat === 'NCHW'
+      ? undefined
+      : activated(graph, convolve(graph, inputs, attrs) as Value | undefined, inputs, attrs);
+}
+
 export const CONVOLUTIONS: Lowerings = {
   Conv2D: gradientBy('responses', PLANAR),
   Conv2DBackpropInput: gradientBy('images', PLANAR),
@@ -95,4 +105,6 @@ export const CONVOLUTIONS: Lowerings = {
   DepthwiseConv2dNative: gradientBy('responses', DEPTHWISE),
   DepthwiseConv2dNativeBackpropInput: gradientBy('images', DEPTHWISE),
   DepthwiseConv2dNativeBackpropFilter: gradientBy('filter', DEPTHWISE),
+  FusedConv2D: withActivation(PLANAR),
+  FusedDepthwiseConv2D: withActivation(DEPTHWISE),
 };

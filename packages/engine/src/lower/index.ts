@@ -14,6 +14,7 @@ import { MATMULS } from './matmul.js';
 import { NEAREST } from './nearest.js';
 import { POOLING } from './pooling.js';
 import { REDUCTIONS } from './reduction.js';
+import { RESIZING } from './resize.js';
 import { SOURCES } from './sources.js';
 import { SPLINES } from './spline.js';
 import { TREE } from './tree.js';
@@ -29,6 +30,7 @@ export const LOWERINGS: Lowerings = {
   ...EINSUM,
   ...CONVOLUTIONS,
   ...POOLING,
+  ...RESIZING,
   ...INDEXING,
   ...SOURCES,
   ...SPLINES,

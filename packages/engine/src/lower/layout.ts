@@ -98,4 +98,15 @@ export const LAYOUT: Lowerings = {
       return concat(graph, [before, y, after], axis);
     }, x);
   },
+  MirrorPad: (graph, { x }, { paddings, mode }: tf.MirrorPadAttrs) => {
+    const skipped = mode === 'reflect' ? 1 : 0;
+    const fits = (lengths: number[], axis: number): boolean =>
+      areCounts(lengths) && Math.max(...lengths) <= x.shape[axis] - skipped;
+    if (paddings.length !== x.shape.length || !paddings.every(fits)) return undefined;
+    return paddings.reduce((y, [before, after], axis) => {
+      const head = slice(y, axis, before - 1 + skipped, before, -1);
+      const tail = slice(y, axis, y.shape[axis] - 1 - skipped, after, -1);
+      return concat(graph, [head, y, tail], axis);
+    }, x);
+  },
 };

@@ -2,14 +2,12 @@ import type * as tf from '@tensorflow/tfjs-core';
 import { reshape } from '../graph/arrays.js';
 import { matmul } from '../graph/contractions.js';
 import { convolution } from '../graph/convolution.js';
-import { map } from '../graph/elementwise.js';
 import type { Graph } from '../graph/graph.js';
 import { sizeOf, transpose } from '../graph/layout.js';
 import type { Value } from '../graph/node.js';
 import { UNIT_AXIS } from '../graph/windows.js';
-import { BINARY } from './binary.js';
-import type { Inputs, Lowering, Lowerings } from './lowering.js';
-import { UNARY } from './unary.js';
+import { activated } from './activation.js';
+import type { Inputs, Lowerings } from './lowering.js';
 
 function transposeMatrices(x: Value): Value {
   const order = [...x.shape.keys()];
@@ -59,25 +57,8 @@ function product(
   return (transposeA && !transposeB ? longProduct(graph, a, b) : undefined) ?? matmul(graph, a, b);
 }
 
-const ACTIVATIONS: Readonly<Record<tf.fused.Activation, Lowering>> = {
-  linear: (_, { x }) => x,
-  relu: UNARY.Relu,
-  relu6: UNARY.Relu6,
-  elu: UNARY.Elu,
-  sigmoid: UNARY.Sigmoid,
-  leakyrelu: UNARY.LeakyRelu,
-  prelu: BINARY.Prelu,
-};
-
 export const MATMULS: Lowerings = {
   BatchMatMul: product,
-  _FusedMatMul: (graph, inputs, attrs: tf._FusedMatMulAttrs) => {
-    const y = product(graph, inputs, attrs);
-    const activate = ACTIVATIONS[attrs.activation ?? 'linear'];
-    if (!y || !activate) return undefined;
-    const x = inputs.bias ? map(graph, 'add', [y, inputs.bias]) : y;
-    return activate(graph, { x, alpha: inputs.preluActivationWeights }, {
-      alpha: attrs.leakyreluAlpha,
-    } as never);
-  },
+  _FusedMatMul: (graph, inputs, attrs: tf._FusedMatMulAttrs) =>
+    activated(graph, product(graph, inputs, attrs), inputs, attrs),
 };
