@@ -4,7 +4,7 @@
 #pragma once
 
 #include "matmul.h"
-#include "vector.h"
+#include "transpose.h"
 #include "vm/binary-product.h"
 
 namespace thalweg {
@@ -32,8 +32,8 @@ class BinaryProduct {
         __builtin_memset(sums_, 0, height_ * sizeof(sums_[0]));
         for (int32_t k = 0; k < depth; k += kBits) {
           const int32_t count = lesser(kBits, depth - k);
-          fetch(first + k, count, column, width);
-          isBinary_[k / kBits] ? lookUp(codes_[k / kBits]) : multiplyOut(first + k, count);
+          const Block block = fetch(first + k, count, column, width);
+          isBinary_[k / kBits] ? lookUp(block, codes_[k / kBits]) : multiplyOut(block, first + k, count);
         }
         write(column, width, first > 0);
       }
@@ -43,8 +43,8 @@ class BinaryProduct {
  private:
   /// A word holds kBits columns of a left row, and kWords of them are encoded at a time.
   static constexpr int32_t kBits = 32, kWords = 32;
-  /// The tables of one word fit in the level-1 cache.
-  static constexpr int32_t kVectors = 4, kWidth = kVectors * kLanes;
+  /// The tables of one word take at most 16 KB, and share the level-1 cache with the sums.
+  static constexpr int32_t kVectors = kLanes < 16 ? 4 : 2, kWidth = kVectors * kLanes;
 
   template <int lanes = kLanes, class Vector>
   static THALWEG_INLINE uint32_t unionOfLanes(Vector x) {
@@ -87,44 +87,45 @@ class BinaryProduct {
     isBinary_[word] = !any(stray);
   }
 
-  /// Copies a block of the right matrix to the panel, with zeros beyond it.
-  void fetch(int32_t first, int32_t count, int32_t column, int32_t width) {
-    if (count < kBits || width < kWidth) __builtin_memset(panel_, 0, sizeof(panel_));
-    if (!s_.isRightTransposed) {
-      for (int32_t k = 0; k < count; k++) {
-        copyRun(panel_ + k * kWidth, 1, right_ + intptr_t{first + k} * s_.columns + column, 1, width);
-      }
-      return;
+  /// kBits rows and kWidth columns of the right matrix.
+  struct Block {
+    const float* data;
+    intptr_t pitch;
+  };
+
+  /// A whole block is read in place. Any other is copied to the panel, with zeros beyond it.
+  Block fetch(int32_t first, int32_t count, int32_t column, int32_t width) {
+    const bool isWhole = count == kBits && width == kWidth;
+    if (!isWhole) __builtin_memset(panel_, 0, sizeof(panel_));
+    prefetchBlock(first + kBits, column);
+    if (s_.isRightTransposed) {
+      copyTransposed(panel_, kWidth, right_ + intptr_t{column} * s_.depth + first, s_.depth, width, count);
+      return {panel_, kWidth};
     }
-    const intptr_t stride = s_.depth;
-    const float* from = right_ + column * stride + first;
-    int32_t j = 0;
-    if (count == kBits) {
-      for (; j <= width - 4; j += 4) {
-        for (int32_t k = 0; k < kBits; k += 4) {
-          transposeFour(panel_ + k * kWidth + j, from + j * stride + k, stride);
-        }
-      }
-    }
-    for (; j < width; j++) copyRun(panel_ + j, kWidth, from + j * stride, 1, count);
+    const float* from = right_ + intptr_t{first} * s_.columns + column;
+    if (isWhole) return {from, s_.columns};
+    for (intptr_t k = 0; k < count; k++) copyRun(panel_ + k * kWidth, 1, from + k * s_.columns, 1, width);
+    return {panel_, kWidth};
   }
 
-  static THALWEG_INLINE void transposeFour(float* to, const float* from, intptr_t stride) {
-    typedef float Four __attribute__((vector_size(16)));
-    Four rows[4];
-    for (int i = 0; i < 4; i++) __builtin_memcpy(rows + i, from + i * stride, sizeof(Four));
-    const auto low = [](Four a, Four b) { return Four{a[0], b[0], a[1], b[1]}; };
-    const auto high = [](Four a, Four b) { return Four{a[2], b[2], a[3], b[3]}; };
-    const Four a = low(rows[0], rows[2]), b = low(rows[1], rows[3]);
-    const Four c = high(rows[0], rows[2]), d = high(rows[1], rows[3]);
-    const Four columns[4] = {low(a, b), high(a, b), low(c, d), high(c, d)};
-    for (int i = 0; i < 4; i++) __builtin_memcpy(to + i * kWidth, columns + i, sizeof(Four));
+  /// A block's lines are far apart, so the processor would not see them coming.
+  void prefetchBlock(intptr_t first, intptr_t column) const {
+    if (first >= s_.depth) return prefetchBlock(0, column + kWidth);
+    const bool across = s_.isRightTransposed;
+    const intptr_t pitch = across ? s_.depth : s_.columns;
+    const intptr_t start = across ? column * pitch + first : first * pitch + column;
+    for (intptr_t i = 0; i < (across ? kWidth : kBits); i++) {
+      for (int32_t j = 0; j < (across ? kBits : kWidth); j += kCacheLine)
+        prefetch(right_, start + i * pitch + j);
+    }
   }
 
-  void lookUp(const uint32_t* codes) {
+  void lookUp(Block block, const uint32_t* codes) {
     for (int group = 0; group < kBits / 4; group++) {
       for (int v = 0; v < kVectors; v++) {
-        const auto term = [&](int bit) { return load(panel_ + (4 * group + bit) * kWidth + v * kLanes); };
+        const auto term = [&](int bit) {
+          return load(block.data + (4 * group + bit) * block.pitch + v * kLanes);
+        };
         const Floats low[4] = {Floats{}, term(0), term(1), term(0) + term(1)};
         const Floats high[4] = {Floats{}, term(2), term(3), term(2) + term(3)};
 #pragma GCC unroll 16
@@ -136,30 +137,34 @@ class BinaryProduct {
     }
     const int32_t height = height_;
     for (int32_t row = 0; row < height; row++) {
-      const uint32_t code = codes[row];
+      // Scaled once, so that each four bits give their entry's place in bytes.
+      const uint64_t code = codes[row] * uint64_t{sizeof(tables_[0][0])};
       Floats sums[kVectors];
       for (int v = 0; v < kVectors; v++) sums[v] = sums_[row][v];
 #pragma GCC unroll 8
       for (int group = 0; group < kBits / 4; group++) {
-        const Floats* entry = tables_[group][code >> 4 * group & 15];
+        const uint64_t bytes = code >> 4 * group & 15 * sizeof(tables_[0][0]);
+        const auto* entry =
+            reinterpret_cast<const Floats*>(reinterpret_cast<const char*>(tables_[group]) + bytes);
         for (int v = 0; v < kVectors; v++) sums[v] += entry[v];
       }
       for (int v = 0; v < kVectors; v++) sums_[row][v] = sums[v];
     }
   }
 
-  void multiplyOut(int32_t first, int32_t count) {
+  void multiplyOut(Block block, int32_t first, int32_t count) {
     Tile tile;
     tile.leftRowStride = s_.isLeftTransposed ? 1 : s_.depth;
     tile.leftDepthStride = s_.isLeftTransposed ? s_.rows : 1;
-    tile.panelWidth = tile.resultRowStride = kWidth;
+    tile.panelWidth = block.pitch;
+    tile.resultRowStride = kWidth;
     tile.depth = count;
-    tile.columns = kPanelWidth;
+    tile.columns = lesser(kWidth, kPanelWidth);
     tile.accumulate = true;
     for (int32_t row = 0; row < height_; row += kTileRows) {
       tile.left = left_ + (top_ + row) * tile.leftRowStride + first * tile.leftDepthStride;
       for (int32_t column = 0; column < kWidth; column += kPanelWidth) {
-        tile.panel = panel_ + column;
+        tile.panel = block.data + column;
         tile.result = reinterpret_cast<float*>(sums_[row]) + column;
         multiplyUpTo(height_ - row, tile);
       }

@@ -2,7 +2,7 @@
 // the last of them narrower. The left one is read in place, through its strides.
 #pragma once
 
-#include "vector.h"
+#include "transpose.h"
 #include "vm/variant.h"
 
 namespace thalweg {
@@ -26,6 +26,11 @@ void pack(const Pack& pack, Buffers buffers, int32_t batch, Range depth) {
     bottom = top + lesser(16, depth.end - top);
     for (int32_t column = 0; column < pack.columns; column += kPanelWidth) {
       const int32_t width = widthOfPanelAt(column, pack.columns), used = lesser(width, pack.columns - column);
+      if (source.rowStride == 1 && source.columnStride != 1) {
+        copyTransposed(panels + column * pack.depth + top * width, width,
+                       matrix + top + column * source.columnStride, source.columnStride, used, bottom - top);
+        continue;
+      }
       for (int32_t k = top; k < bottom; k++) {
         float* row = panels + column * pack.depth + k * width;
         if (used % kLanes != 0) store(row + used / kLanes * kLanes, Floats{});

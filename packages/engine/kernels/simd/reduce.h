@@ -2,6 +2,7 @@
 #pragma once
 
 #include "elementwise.h"
+#include "transpose.h"
 #include "vm/variant.h"
 
 namespace thalweg {
@@ -39,24 +40,28 @@ Totals<vectors> fold(const float* first, intptr_t stride, int32_t count, int32_t
 }
 
 /// Reduces up to kLanes adjacent rows of `extent` elements, each to one lane. A row is first folded to one
-/// vector; those vectors and the rows' tails are then read column by column.
+/// vector, whose lanes are then combined. The rows' tails are read column by column.
 template <Combine combine>
 Floats foldRows(const float* source, int32_t extent, int32_t rows) {
-  alignas(64) float folded[kLanes * kLanes], column[kLanes] = {};
-  const auto columnAt = [&](const float* first, int32_t stride) {
-    copyRun(column, 1, first, stride, rows);
-    return load(column);
-  };
-  const int32_t vectors = extent / kLanes;
-  for (int32_t row = 0; row < rows && vectors > 0; row++) {
-    store(folded + row * kLanes, fold<combine>(source + row * extent, kLanes, vectors).at[0]);
+  constexpr int32_t kFewVectors = 8;
+  const int32_t vectors = extent / kLanes, whole = vectors * kLanes;
+  Floats folded[kLanes], total{};
+  if (vectors > 0) {
+    for (int32_t row = 0; row < kLanes; row++) {
+      const float* first = source + (row < rows ? row : 0) * extent;
+      if (vectors > kFewVectors) {
+        folded[row] = row < rows ? fold<combine>(first, kLanes, vectors).at[0] : folded[0];
+        continue;
+      }
+      Floats part = load(first);
+      for (int32_t i = kLanes; i < whole; i += kLanes) part = combine(part, load(first + i));
+      folded[row] = part;
+    }
+    total = combineEach<combine>(folded);
   }
-  Floats total = vectors > 0 ? columnAt(folded, kLanes) : columnAt(source, extent);
-  for (int lane = 1; lane < kLanes && vectors > 0; lane++)
-    total = combine(total, columnAt(folded + lane, kLanes));
-  for (int32_t i = vectors > 0 ? vectors * kLanes : 1; i < extent; i++) {
-    total = combine(total, columnAt(source + i, extent));
-  }
+  if (whole == extent) return total;
+  copyTransposed(reinterpret_cast<float*>(folded), kLanes, source + whole, extent, rows, extent - whole);
+  for (int32_t i = whole; i < extent; i++) total = i == 0 ? folded[0] : combine(total, folded[i - whole]);
   return total;
 }
 

@@ -11,6 +11,10 @@ namespace {
 /// As a template's degree: the one in the settings. Cubic splines have instances of their own.
 constexpr int kAnyDegree = -1;
 
+/// The most functions that are live at a point.
+template <int fixedDegree>
+constexpr int kRoom = (fixedDegree == kAnyDegree ? kMaxSplineDegree : fixedDegree) + 1;
+
 /// Points are taken this many rows at a time.
 constexpr int32_t kSplineRows = 256;
 
@@ -125,17 +129,15 @@ class EvenKnots {
   float density_;
 };
 
-/// De Boor's triangle, whose last `order` steps differentiate.
+/// De Boor's triangle, whose last `order` steps differentiate. It leaves the cell in the first track, and the
+/// values in the others.
 template <int fixedDegree, class Knots>
-__attribute__((noinline)) void evaluateBasis(const SplineSettings s, const Knots knots, float low, float high,
+__attribute__((noinline)) void evaluateBasis(const SplineSettings s, const Knots knots, const Track& points,
                                              Track* tracks, int32_t rows) {
-  constexpr int kRoom = (fixedDegree == kAnyDegree ? kMaxSplineDegree : fixedDegree) + 1;
   const int degree = fixedDegree == kAnyDegree ? s.degree : fixedDegree;
   for (int32_t row = 0; row < rows; row += kLanes) {
-    const Floats x = load(tracks[0].at + row);
-    const Floats factor = s.hasFactor ? load(tracks[1].at + row) : splat(1);
-    Floats below[kRoom], above[kRoom], values[kRoom];
-    const Ints start = knots.find(x, degree, below, above) - degree;
+    Floats below[kRoom<fixedDegree>], above[kRoom<fixedDegree>], values[kRoom<fixedDegree>];
+    store(tracks[0].at + row, as<Floats>(knots.find(load(points.at + row), degree, below, above)));
     values[0] = splat(1);
 #pragma GCC unroll 3
     for (int p = 1; p <= degree; p++) {
@@ -150,11 +152,26 @@ __attribute__((noinline)) void evaluateBasis(const SplineSettings s, const Knots
       }
       values[p] = carried;
     }
+#pragma GCC unroll 4
+    for (int m = 0; m <= degree; m++) store(tracks[1 + m].at + row, values[m]);
+  }
+}
 
-    // The outer cells have fewer functions. Their window moves inwards, and is filled up with zeros.
+/// The outer cells have fewer functions. Their window moves inwards, and is filled up with zeros. This is a
+/// loop of its own because processors overlap two short chains of operations better than one long one.
+template <int fixedDegree>
+__attribute__((noinline)) void placeBasis(const SplineSettings s, float low, float high, const Track& points,
+                                          const Track& factors, Track* tracks, int32_t rows) {
+  const int degree = fixedDegree == kAnyDegree ? s.degree : fixedDegree;
+  for (int32_t row = 0; row < rows; row += kLanes) {
+    const Floats x = load(points.at + row), factor = s.hasFactor ? load(factors.at + row) : splat(1);
+    const Ints start = as<Ints>(load(tracks[0].at + row)) - degree;
     const Ints first = clampInt(start, 0, basisSize(s) - degree - 1), shift = first - start;
     const Ints isInside = (x >= low) & (x < high);
     const Floats outside = x == x ? Floats{} : x;
+    Floats values[kRoom<fixedDegree>];
+#pragma GCC unroll 4
+    for (int r = 0; r <= degree; r++) values[r] = load(tracks[1 + r].at + row);
     store(tracks[0].at + row, as<Floats>(first));
 #pragma GCC unroll 4
     for (int m = 0; m <= degree; m++) {
@@ -166,18 +183,19 @@ __attribute__((noinline)) void evaluateBasis(const SplineSettings s, const Knots
   }
 }
 
-/// Takes `degree + 2` tracks, with the points in the first and any factors in the second. It leaves the index
-/// of the first live function in the first track, and the values of the live functions in the others.
+/// Fills `degree + 2` tracks: the first with the index of the first live function, and the others with the
+/// values of the live functions, times any factors.
 template <int fixedDegree>
-void liveBasis(const SplineSettings& s, const float* knots, Track* tracks, int32_t rows) {
-  const float low = knots[0], high = knots[s.knotCount - 1];
+void liveBasis(const SplineSettings& s, const float* knots, const Track& points, const Track& factors,
+               Track* tracks, int32_t rows) {
   const EvenKnots even(knots, s.knotCount);
   // The highest derivative jumps at each knot, so there the side must be decided by the knot itself.
   if (s.order < s.degree && even.matches(knots)) {
-    evaluateBasis<fixedDegree>(s, even, low, high, tracks, rows);
+    evaluateBasis<fixedDegree>(s, even, points, tracks, rows);
   } else {
-    evaluateBasis<fixedDegree>(s, AnyKnots(knots, s.knotCount), low, high, tracks, rows);
+    evaluateBasis<fixedDegree>(s, AnyKnots(knots, s.knotCount), points, tracks, rows);
   }
+  placeBasis<fixedDegree>(s, knots[0], knots[s.knotCount - 1], points, factors, tracks, rows);
 }
 
 }  // namespace

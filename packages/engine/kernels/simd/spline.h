@@ -3,6 +3,7 @@
 #pragma once
 
 #include "spline-tile.h"
+#include "transpose.h"
 #include "vm/variant.h"
 
 namespace thalweg {
@@ -28,7 +29,12 @@ class SplineKernel {
       const int32_t fitting = isStaged ? kStageSize / 2 / (basisSize(s_) * width) : kTrackCount;
       const int32_t most = lesser(kTrackCount / (s_.degree + 2), fitting > 0 ? fitting : 1);
       for (int32_t input = inputs.begin, group; input < inputs.end; input += group) {
-        group = lesser(lesser(most, inputs.end - input), s_.span - input % s_.span);
+        if (input == inputs.begin || input == transposed_.end) {
+          transposed_ = {input, input + lesser(kCacheLine, inputs.end - input)};
+          transpose(kPoints, points_, {row, row + count});
+          if (s_.hasFactor && kWritten != kFactor) transpose(kFactor, factors_, {row, row + count});
+        }
+        group = lesser(lesser(most, transposed_.end - input), s_.span - input % s_.span);
         if (s_.degree == 3) {
           runBlock<3>({row, row + count}, {input, input + group}, isStaged);
         } else {
@@ -48,17 +54,13 @@ class SplineKernel {
     return resolve(buffers_, which == kWritten ? fused_.result : fused_.arguments[which]);
   }
 
-  /// Copies a block of a [rows, inputs] argument into one track of each input.
-  void transpose(SplineArgument which, int32_t track, Range rows, Range inputs) {
-    const int32_t count = rows.end - rows.begin;
-    const intptr_t stride = s_.inputs;
-    for (int32_t input = inputs.begin; input < inputs.end; input++, track += s_.degree + 2) {
-      const float* from = array(which) + rows.begin * stride + input;
-      float* to = tracks_[track].at;
-      store(to + count / kLanes * kLanes, Floats{});
-#pragma GCC unroll 8
-      for (int32_t row = 0; row < count; row++) to[row] = from[row * stride];
-    }
+  /// Copies a block of a [rows, inputs] argument into a track for each input, and asks for the next.
+  void transpose(SplineArgument which, Track* tracks, Range rows) const {
+    const intptr_t pitch = s_.inputs;
+    const float* from = array(which) + rows.begin * pitch + transposed_.begin;
+    const int32_t height = rows.end - rows.begin, width = transposed_.end - transposed_.begin;
+    copyTransposed(tracks->at, sizeof(Track) / sizeof(float), from, pitch, height, width);
+    for (int32_t row = 0; row < height && pitch > width; row++) prefetch(from, row * pitch + 2 * width - 1);
   }
 
   template <int fixedDegree>
@@ -76,11 +78,10 @@ class SplineKernel {
     tile.stage = isStaged ? stage_ : nullptr;
     if (kWritten == kFactor) tile.byInput = array(kFactor) + rows.begin * s.inputs + inputs.begin;
 
-    transpose(kPoints, 0, rows, inputs);
-    if (s.hasFactor) transpose(kFactor, 1, rows, inputs);
     for (int32_t i = 0; i < tile.inputs; i++) {
       const float* knots = array(kKnots) + (inputs.begin + i) * s.knotCount;
-      liveBasis<fixedDegree>(s, knots, tracks_ + i * (s.degree + 2), tile.rows);
+      const int32_t at = inputs.begin + i - transposed_.begin;
+      liveBasis<fixedDegree>(s, knots, points_[at], factors_[at], tracks_ + i * (s.degree + 2), tile.rows);
     }
     for (int32_t column = 0; column < s.outputs; column += tile.columns) {
       tile.columns = splineTileColumns(s.outputs - column);
@@ -125,7 +126,9 @@ class SplineKernel {
   const Fused& fused_;
   Buffers buffers_;
   const SplineSettings s_;
-  Track tracks_[kTrackCount];
+  /// The inputs whose points and factors are at hand: a cache line of each row.
+  Range transposed_{};
+  Track points_[kCacheLine], factors_[kCacheLine], tracks_[kTrackCount];
   alignas(64) float stage_[kStageSize];
 };
 

@@ -95,13 +95,18 @@ THALWEG_INLINE void forEachPatchRun(const WindowSettings& s, Range rows, Range c
 __attribute__((noinline)) void unfold(const WindowSettings s, const float* images, Range rows, Range columns,
                                       float* block, int32_t pitch) {
   const int32_t lastWhole = int32_t(s.batch * pixelCount(s) * s.channels) - kLanes;
+  // The next block lies about this much further on. It arrives while this one is multiplied.
+  const intptr_t ahead = (rows.end - rows.begin) * pixelCount(s) * s.channels / windowCount(s);
   const auto copy = [=](int32_t at, int32_t offset, int32_t count) {
     float* to = block + at;
     const float* from = images + offset;
     if (__builtin_expect(offset + count > lastWhole, 0)) return copyRun(to, 1, from, 1, count);
     // A narrow move seldom crosses a cache line.
     if (count <= 4) return void(__builtin_memcpy(to, from, 4 * sizeof(float)));
-    for (intptr_t i = 0; i < count; i += kLanes) store(to + i, opaque(load(from + i)));
+    for (intptr_t i = 0; i < count; i += kLanes) {
+      store(to + i, opaque(load(from + i)));
+      if (kLanes == kCacheLine || i % kCacheLine == 0) prefetch(from, ahead + i);
+    }
   };
   forEachPatchRun(s, rows, columns, pitch, copy, [=](int32_t at, int32_t count) {
     for (intptr_t i = 0; i < count; i += kLanes) store(block + at + i, opaque(Floats{}));
