@@ -2,6 +2,10 @@
 // pool.
 #include <node_api.h>
 
+#if defined(__linux__)
+#include <sys/mman.h>
+#endif
+
 #include <string>
 #include <system_error>
 #include <thread>
@@ -49,6 +53,17 @@ struct Span {
   }
 };
 
+/// Asks for huge pages for those that lie wholly in an array. First touching a new result in small ones can
+/// take as long as computing it.
+void preferHugePages([[maybe_unused]] Span array) {
+#if defined(MADV_HUGEPAGE)
+  constexpr uintptr_t kHugePage = 1 << 21;
+  const uintptr_t first = (reinterpret_cast<uintptr_t>(array.data) + kHugePage - 1) & -kHugePage;
+  const uintptr_t end = reinterpret_cast<uintptr_t>(array.data + array.length) & -kHugePage;
+  if (first < end) madvise(reinterpret_cast<void*>(first), end - first, MADV_HUGEPAGE);
+#endif
+}
+
 /// The buffers of a run.
 class Table {
  public:
@@ -71,6 +86,7 @@ class Table {
     sizes.reserve(arrays_.size());
     for (size_t i = 0; i < arrays_.size(); i++) {
       if (!spans_[i].read(env, arrays_[i])) return false;
+      preferHugePages(spans_[i]);
       data.push_back(spans_[i].data);
       sizes.push_back(int32_t(spans_[i].length));
     }
