@@ -2,6 +2,7 @@
 // moves to the next, so that intermediate values stay in the level-1 cache.
 #pragma once
 
+#include "chain.h"
 #include "compound.h"
 #include "elementwise.h"
 #include "generators.h"
@@ -12,14 +13,16 @@ namespace {
 
 constexpr int32_t kBlock = 512;
 constexpr int32_t kMostInCache = 1 << 17;
-/// Vectors that a step computes together, so that their chains of operations overlap.
+/// Vectors that a step computes together, so that their latencies overlap. A scalar's slot fills one group.
 constexpr int kGroup = 4;
 
-/// Where a slot's block is. A scalar fills one group of vectors, and has stride 0.
+/// Where a slot's block is. A scalar has stride 0.
 struct Slot {
   float* data;
   intptr_t stride;
 };
+
+THALWEG_INLINE Slot slotAt(Slots slots, int32_t i) { return {slots.data[i], !slots.isScalar(i)}; }
 
 /// Calls `visit(offset, done, count)` on each run, along the last axis, of an operand's elements.
 template <class Visit>
@@ -49,6 +52,15 @@ THALWEG_INLINE void forEachRun(const Operand& operand, int32_t first, int32_t to
 void gatherBlock(float* block, const float* data, const Operand& operand, int32_t first, int32_t total) {
   const int32_t stride = operand.strides[operand.rank - 1];
   store(block + total / kLanes * kLanes, Floats{});
+  if (operand.rank == 2 && stride == 0 && first % operand.shape[1] == 0) {
+    // One value for each row, such as each chain's.
+    const intptr_t width = operand.shape[1], step = operand.strides[0];
+    for (intptr_t at = 0, row = first / operand.shape[1]; at < total; at += width, row++) {
+      const Floats value = repeat(data + row * step);
+      for (intptr_t i = at; i < lesser<intptr_t>(at + width, total); i += kLanes) store(block + i, value);
+    }
+    return;
+  }
   forEachRun(operand, first, total, [&](int64_t offset, int32_t done, int32_t count) {
     if (stride == 0) {
       for (int32_t i = 0; i < count; i += kLanes) store(block + done + i, repeat(data + offset));
@@ -88,8 +100,8 @@ void sumBlock(const float* block, float* data, const Operand& operand, int32_t f
   }
 }
 
-template <auto function, class... Slots>
-__attribute__((noinline)) void apply(float* result, int32_t count, Slots... arguments) {
+template <auto function, class... Arguments>
+__attribute__((noinline)) void apply(float* result, int32_t count, Arguments... arguments) {
   for (; count >= kGroup * kLanes; count -= kGroup * kLanes, result += kGroup * kLanes) {
     Floats values[kGroup];
 #pragma GCC unroll 4
@@ -102,16 +114,16 @@ __attribute__((noinline)) void apply(float* result, int32_t count, Slots... argu
   for (int32_t i = 0; i < count; i += kLanes) store(result + i, function(load(arguments.data + i)...));
 }
 
-template <auto formula, class Slots>
-__attribute__((noinline, flatten)) void applyCompound(const Step* steps, Slots slot, int32_t count) {
+template <auto formula>
+__attribute__((noinline, flatten)) void applyCompound(const Step* steps, Slots slots, int32_t count) {
   Slot arguments[3 * kCompoundSteps];
   Floats scalars[3 * kCompoundSteps - kCompoundArrays];
   float* results[kCompoundResults];
   for (int i = 0; i < 3 * kCompoundSteps; i++) {
     const Step& step = steps[i / 3];
-    arguments[i] = slot(i % 3 == 0 ? step.a : i % 3 == 1 ? step.b : step.c);
+    arguments[i] = slotAt(slots, i % 3 == 0 ? step.a : i % 3 == 1 ? step.b : step.c);
     if (i >= kCompoundArrays) scalars[i - kCompoundArrays] = repeat(arguments[i].data);
-    if (i < kCompoundResults) results[i] = slot(steps[i].result).data;
+    if (i < kCompoundResults) results[i] = slots.data[steps[i].result];
   }
   for (intptr_t at = 0; at < count; at += kLanes) {
     Floats arrays[kCompoundArrays], values[kCompoundResults];
@@ -121,10 +133,9 @@ __attribute__((noinline, flatten)) void applyCompound(const Step* steps, Slots s
   }
 }
 
-template <class Slots>
-THALWEG_INLINE void takeStep(const Step* step, Slots slot, int32_t first, int32_t count) {
-  float* const result = slot(step->result).data;
-  const Slot a = slot(step->a), b = slot(step->b), c = slot(step->c);
+THALWEG_INLINE void takeStep(const Step* step, Slots slots, int32_t first, int32_t count) {
+  float* const result = slots.data[step->result];
+  const Slot a = slotAt(slots, step->a), b = slotAt(slots, step->b), c = slotAt(slots, step->c);
   const auto word = [](Slot scalar) { return as<uint32_t>(*scalar.data); };
   // clang-format off
   switch (step->operation) {
@@ -141,10 +152,10 @@ THALWEG_INLINE void takeStep(const Step* step, Slots slot, int32_t first, int32_
     case MapOperation::name: return generators::name(result, {word(a), word(b), word(c)}, first, count);
     THALWEG_GENERATORS(THALWEG_CASE)
 #undef THALWEG_CASE
-#define THALWEG_CASE(name) case MapOperation::name: return applyCompound<compounds::name>(step, slot, count);
+#define THALWEG_CASE(name) case MapOperation::name: return applyCompound<compounds::name>(step, slots, count);
     THALWEG_COMPOUNDS(THALWEG_CASE)
 #undef THALWEG_CASE
-    case MapOperation::count: return;
+    default: return;
   }
   // clang-format on
 }
@@ -161,52 +172,62 @@ THALWEG_INLINE int32_t repeatsUntil(const Operand& operand, int32_t first) {
 void map(const Map& program, Buffers buffers, Range elements) {
   const Operand* operands = after<Operand>(&program);
   const Step* steps = after<Step>(operands, program.operandCount);
+  const Step* const lastStep = steps + program.stepCount;
   // The spare vectors also keep the registers off each other's cache sets.
   alignas(64) float registers[kMaxSlots][kBlock + 16];
-  Slot bound[kMaxSlots];
-  const auto slot = [&](int32_t i) { return i < program.operandCount ? bound[i] : Slot{registers[i], 1}; };
+  float* bound[kMaxSlots];
+  for (int32_t i = 0; i < kMaxSlots; i++) bound[i] = registers[i];
+  Slots slots{bound, 0};
 
-  int32_t arrays[kMaxSlots], arrayCount = 0, filledUntil[kMaxSlots] = {};
+  struct Array {
+    float* data;
+    int32_t slot, filledUntil;
+    bool isDense;
+  } arrays[kMaxSlots], *arraysEnd = arrays;
   for (int32_t i = 0; i < program.operandCount; i++) {
+    float* data = resolve(buffers, operands[i].at);
     if (operands[i].rank > 0) {
-      arrays[arrayCount++] = i;
+      *arraysEnd++ = {data, i, 0, operands[i].rank == 1 && operands[i].strides[0] == 1};
       continue;
     }
-    const Floats value = repeat(resolve(buffers, operands[i].at));
+    const Floats value = repeat(data);
     for (int v = 0; v < kGroup; v++) store(registers[i] + v * kLanes, value);
-    bound[i] = {registers[i], 0};
+    slots.scalars |= uint64_t{1} << i;
   }
 
   // A step touches an array in one burst, which leaves memory idle during the other steps. So each step asks
   // for its share of a later block.
   const float* streams[kMaxSlots];
   int32_t streamCount = 0;
-  for (int32_t i = 0; i < program.operandCount && program.size > kMostInCache; i++) {
-    if (operands[i].rank == 1 && operands[i].strides[0] == 1)
-      streams[streamCount++] = resolve(buffers, operands[i].at);
+  for (const Array* array = arrays; array < arraysEnd && program.size > kMostInCache; array++) {
+    if (array->isDense) streams[streamCount++] = array->data;
   }
   const int32_t stride = kBlock / (program.stepCount + 1) + kCacheLine;
 
   for (int32_t first = elements.begin, count; first < elements.end; first += count) {
     count = lesser(kBlock, elements.end - first);
     bool scatters = false;
-    for (const int32_t* i = arrays; i < arrays + arrayCount; i++) {
-      const Operand& operand = operands[*i];
-      float* data = resolve(buffers, operand.at);
-      const bool isInPlace = operand.rank == 1 && operand.strides[0] == 1 && count % kLanes == 0;
-      bound[*i] = {isInPlace ? data + first : registers[*i], 1};
+    for (Array* array = arrays; array < arraysEnd; array++) {
+      const bool isInPlace = array->isDense && count % kLanes == 0;
+      bound[array->slot] = isInPlace ? array->data + first : registers[array->slot];
       if (isInPlace) continue;
+      const Operand& operand = operands[array->slot];
       if (operand.use != Use::read) {
         scatters = true;
-      } else if (first + count > filledUntil[*i]) {
-        gatherBlock(registers[*i], data, operand, first, count);
-        filledUntil[*i] = repeatsUntil(operand, first);
+      } else if (first + count > array->filledUntil) {
+        gatherBlock(registers[array->slot], array->data, operand, first, count);
+        array->filledUntil = repeatsUntil(operand, first);
       }
     }
     int32_t ahead = 0;
-    for (const Step* step = steps; step < steps + program.stepCount;) {
-      const int taken = isCompound(step->operation) ? kCompoundSteps : 1;
-      takeStep(step, slot, first, count);
+    for (const Step* step = steps; step < lastStep;) {
+      int32_t taken = isCompound(step->operation) ? kCompoundSteps : 1;
+      if (isLink(step->operation)) {
+        while (step + taken < lastStep && isLink(step[taken].operation)) taken++;
+        applyChain(step, step + taken, slots, 0, count);
+      } else {
+        takeStep(step, slots, first, count);
+      }
       step += taken;
       if (streamCount == 0) continue;
       for (const int32_t end = lesser(ahead + stride * taken, kBlock); ahead < end; ahead += kCacheLine) {
@@ -214,7 +235,7 @@ void map(const Map& program, Buffers buffers, Range elements) {
       }
     }
     for (int32_t i = 0; i < program.operandCount && scatters; i++) {
-      if (operands[i].use == Use::read || bound[i].data != registers[i]) continue;
+      if (operands[i].use == Use::read || bound[i] != registers[i]) continue;
       const auto write = operands[i].use == Use::summed ? sumBlock : scatterBlock;
       write(registers[i], resolve(buffers, operands[i].at), operands[i], first, count);
     }

@@ -68,6 +68,14 @@ THALWEG_INLINE Floats opaque(Floats value) {
   return value;
 }
 
+/// Hides where an address came from, so that what lies after it is reached by constant offsets.
+THALWEG_INLINE float* opaque(float* address) {
+#if !defined(__wasm__)
+  asm("" : "+r"(address));
+#endif
+  return address;
+}
+
 THALWEG_INLINE Floats splat(float value) { return value - Floats{}; }
 
 /// Repeats an element of any type. It goes through integers, because arithmetic may change a NaN's bits.

@@ -66,6 +66,11 @@ static inline bool isCompound(MapOperation operation) {
 #undef THALWEG_IS
 }
 
+/// As a link's first argument, this slot is the result of the link before. As its result, it stores nothing.
+constexpr int32_t kHeld = kMaxSlots - 1;
+
+static inline bool isLink(MapOperation operation) { return operation >= MapOperation::thenNeg; }
+
 /// A fused element-wise program. Followed by its operands and its steps.
 struct Map : Instruction {
   int32_t size, operandCount, stepCount;

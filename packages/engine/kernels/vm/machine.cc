@@ -20,23 +20,26 @@ constexpr int kTasksPerThread = 4;
 constexpr int32_t kBlockRows = 96;
 constexpr int32_t kRowGrain = 6;
 constexpr int32_t kElementGrain = 512;
+/// Of an element-wise loop: a few carries of this length fit in the level-1 cache twice.
+constexpr int32_t kLoopElements = 1024;
 
 int64_t ceilDivide(int64_t a, int64_t b) { return (a + b - 1) / b; }
 
-/// An extent cut into about `wanted` pieces, at multiples of `grain`.
+/// An extent cut into `wanted` pieces, or as many as it has grains. They differ by at most one grain, so
+/// threads finish together, and each gets the same rows however many pieces there are.
 class Cut {
  public:
   Cut(int32_t extent, int64_t wanted, int32_t grain)
-      : extent_(extent), width_(ceilDivide(ceilDivide(extent, wanted), grain) * grain) {}
+      : extent_(extent), grain_(grain), grains_(ceilDivide(extent, grain)), count_(lesser(wanted, grains_)) {}
 
-  int32_t count() const { return int32_t(ceilDivide(extent_, width_)); }
+  int32_t count() const { return int32_t(count_); }
 
-  Range operator[](int64_t piece) const {
-    return {int32_t(piece * width_), int32_t(lesser(extent_, (piece + 1) * width_))};
-  }
+  Range operator[](int64_t piece) const { return {start(piece), start(piece + 1)}; }
 
  private:
-  int64_t extent_, width_;
+  int32_t start(int64_t piece) const { return int32_t(lesser(extent_, piece * grains_ / count_ * grain_)); }
+
+  int64_t extent_, grain_, grains_, count_;
 };
 
 /// No two tasks may add to the same sums.
@@ -46,6 +49,25 @@ int32_t grainOf(const Map& map) {
     if (operand->use == Use::summed) return operand->shape[1] * operand->shape[2];
   }
   return kElementGrain;
+}
+
+/// The body of a loop, if that is one map in which no element of the carries depends on another.
+const Map* elementwiseBody(const Loop& loop, const Program& body) {
+  const int32_t* sizes = after<int32_t>(&body);
+  const Map* map = after<Map>(sizes, body.inputCount + body.outputCount);
+  if (loop.guarded || body.instructionCount != 1 || map->opcode != Opcode::map) return nullptr;
+  const int32_t firstCarry = kFirstInput + 1, firstPort = firstCarry + loop.carryCount;
+  const Operand* operands = after<Operand>(map);
+  for (const Operand* operand = operands; operand < operands + map->operandCount; operand++) {
+    const int32_t buffer = operand->at.buffer;
+    const bool changes = operand->use != Use::read || (buffer >= firstCarry && buffer < firstPort);
+    const bool isDense = operand->rank == 1 && operand->strides[0] == 1 && operand->at.offset == 0;
+    if (buffer == kFrame || (changes && !isDense)) return nullptr;
+  }
+  for (int32_t i = 0; i < loop.carryCount; i++) {
+    if (sizes[1 + i] != map->size) return nullptr;
+  }
+  return map;
 }
 
 /// The first thing to go wrong in a run, on any thread.
@@ -188,12 +210,29 @@ class Interpreter {
     }
   }
 
+  void run(const Loop& loop, Buffers outer) const {
+    const Port* ports = after<Port>(after<Carry>(&loop), loop.carryCount);
+    const Program& body = *after<Program>(ports, loop.inputCount + loop.outputCount);
+    const Map* map = elementwiseBody(loop, body);
+    if (!map) return iterate(loop, body, outer, [&](Buffers buffers) { run(body, buffers); });
+
+    // A few elements at a time go through every iteration, so they stay in cache and threads meet only once.
+    const int64_t perIteration = int64_t{map->size} * (map->stepCount + map->operandCount);
+    const int64_t tasks =
+        tasksFor(lesser(perIteration, kTaskCost * kTaskCost) * lesser<int64_t>(loop.count, kTaskCost));
+    const Cut elements(map->size, ceilDivide(map->size, kLoopElements), kElementGrain);
+    forEach(elements.count(), tasks, [&](int32_t task) {
+      iterate(loop, body, outer, [&](Buffers buffers) { kernels_.map(*map, buffers, elements[task]); });
+    });
+  }
+
   /// Not inlined, so that its table of buffers leaves the stack when it returns.
-  __attribute__((noinline)) void run(const Loop& loop, Buffers outer) const {
+  template <class Iteration>
+  __attribute__((noinline)) void iterate(const Loop& loop, const Program& body, Buffers outer,
+                                         const Iteration& iteration) const {
     const Carry* carries = after<Carry>(&loop);
     const Port* inputs = after<Port>(carries, loop.carryCount);
     const Port* outputs = inputs + loop.inputCount;
-    const Program& body = *after<Program>(outputs, loop.outputCount);
 
     const int32_t bufferCount = kFirstInput + body.inputCount + body.outputCount;
 #if defined(__wasm__)
@@ -222,7 +261,7 @@ class Interpreter {
       }
       place(current + loop.carryCount, inputs, loop.inputCount);
       place(next + loop.carryCount, outputs, loop.outputCount);
-      run(body, buffers);
+      iteration(buffers);
       for (int32_t i = 0; i < loop.carryCount; i++) current[i] = next[i];
     }
 

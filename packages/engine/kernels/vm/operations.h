@@ -23,8 +23,15 @@
 /// Whole formulas, each of which fills kCompoundSteps steps.
 #define THALWEG_COMPOUNDS(X) X(adam) X(adamW)
 
-#define THALWEG_MAP_OPERATIONS(X) \
-  THALWEG_UNARY(X) THALWEG_BINARY(X) THALWEG_TERNARY(X) THALWEG_GENERATORS(X) THALWEG_COMPOUNDS(X)
+/// Arithmetic on a value that passes from step to step in machine registers. They come last.
+#define THALWEG_LINKS(X)                                                                               \
+  X(thenNeg) X(thenAbs) X(thenSquare) X(thenAdd) X(thenSub) X(thenSubFrom) X(thenMul) X(thenDiv)       \
+  X(thenDivInto) X(thenMulAdd) X(thenMulSub) X(thenMulSubFrom) X(thenMulMul) X(thenAddProduct)         \
+  X(thenSubProduct) X(thenSubFromProduct) X(thenMulProduct)
+
+#define THALWEG_MAP_OPERATIONS(X)                                                                      \
+  THALWEG_UNARY(X) THALWEG_BINARY(X) THALWEG_TERNARY(X) THALWEG_GENERATORS(X) THALWEG_COMPOUNDS(X)     \
+  THALWEG_LINKS(X)
 
 #define THALWEG_REDUCTIONS(X) \
   X(sum) X(prod) X(max) X(min) X(sumInt) X(maxInt) X(minInt) X(argMax) X(argMin)

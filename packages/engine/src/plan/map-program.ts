@@ -1,5 +1,6 @@
 import { isDense, sizeOf } from '../graph/layout.js';
 import { type Node, type View, viewKey } from '../graph/node.js';
+import { withChains } from './chains.js';
 import { findCompounds } from './compounds.js';
 import { type Dataflow, extentOf, type Fusable } from './dataflow.js';
 
@@ -93,7 +94,7 @@ export function mapProgram(maps: readonly Fusable[], flow: Dataflow): MapProgram
     size,
     reads: [...reads.values()],
     writes,
-    steps,
+    steps: withChains(steps, size, firstRegister),
     mayOverwrite: (written, read) =>
       read.size < 2 * size &&
       [...reads.values()].every((view) => view.node !== read || isStart(view)) &&
