@@ -193,6 +193,9 @@ importers:
       '@thalweg/data':
         specifier: workspace:^
         version: link:../../packages/data
+      '@thalweg/distributed':
+        specifier: workspace:^
+        version: link:../../packages/distributed
       '@thalweg/energy':
         specifier: workspace:^
         version: link:../../packages/energy
