@@ -5,10 +5,25 @@ import { nativeInstructionSets } from '../../src/index.js';
 import { assembled, mutated, overreading, planned } from './corpus.js';
 import { differing, execute, here, Recording, replayHost, requireTool, temporaryFolder } from './workshop.js';
 
+/** With a check at each access, the unrolled kernels are slow to compile. These spare the costliest passes. */
+const QUICK_TO_COMPILE = [
+  '--param=asan-instrumentation-with-call-threshold=1000',
+  '--param=ira-max-conflict-table-size=1',
+  '-fno-forward-propagate',
+  '-fno-move-loop-invariants',
+  '-fno-if-conversion',
+  '-fno-dse',
+];
 const toolchain = {
   compiler: 'g++',
   // Light optimisation keeps every access that the source makes.
-  flags: ['-O1', '-g1', '-fsanitize=address,undefined,float-cast-overflow', '-fno-sanitize-recover=all'],
+  flags: [
+    '-O1',
+    '-g1',
+    '-fsanitize=address,undefined,float-cast-overflow',
+    '-fno-sanitize-recover=all',
+    ...QUICK_TO_COMPILE,
+  ],
 };
 const folder = temporaryFolder();
 const path = (name: string) => join(folder, name);
