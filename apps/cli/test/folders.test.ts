@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseTable } from '@thalweg/data';
 import { decodeImage, encodePng } from '@thalweg/data/images';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
 import { checkFolder, writeSamples } from '../src/folder-output.js';
 import { main } from '../src/index.js';
 import { mapRows } from '../src/map-rows.js';
@@ -21,6 +21,24 @@ test('a folder of samples is made only once there are samples, and reads back by
   const out = join(root, 'rows.csv');
   await mapRows(folder, { out }, async (table) => table);
   expect(await readFile(out, 'utf8')).toBe('file\nsample-1.png\nsample-2.png\n');
+});
+
+test('a notice names the older samples that stay in a folder, and no other file', async () => {
+  const stderr = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+  onTestFinished(() => stderr.mockRestore());
+  const folder = join(root, 'used');
+  const said = async (count, extension = '.png') => {
+    stderr.mockClear();
+    await writeSamples(folder, extension, Array(count).fill(Uint8Array.of(0)));
+    return stderr.mock.calls.map(([text]) => text).join('');
+  };
+  expect(await said(4, '.ply')).toBe('');
+  await writeFile(join(folder, 'sample-mine.png'), '');
+  expect(await said(3)).toBe('');
+  expect(await said(3)).toBe('');
+  expect(await said(2)).toContain('also holds an older sample, sample-3.png.');
+  expect(await said(10)).toContain('also holds 3 older samples, from sample-1.png on.');
+  expect(await readdir(folder)).toHaveLength(4 + 1 + 3 + 10);
 });
 
 test('a folder below a file is refused', async () => {
