@@ -82,3 +82,19 @@ test('pruneModel cuts the edge of an idle column, and gives a model that loads a
   }
   expect(tf.memory().numTensors).toBe(before);
 });
+
+test('training on from a pruned model learns nothing through the edges that were cut', async () => {
+  const { table } = functionData((a, b) => a + 0.4 * b, {
+    ranges,
+    target: 'y',
+    rows: 128,
+    testRows: 0,
+  }).train;
+  using whole = (await fit(table, kan(150, [1]))).model;
+  using pruned = await pruneModel(whole, { edges: 0.6 });
+  expect(pruned.summary.edges).toBe(2);
+  const settings = { training: { steps: 150, regularization: 0 }, data: { validationSplit: 0 } };
+  const { model, history } = await fit(table, { from: pruned, settings });
+  using further = model;
+  expect(history.at(-1).loss).toBeCloseTo(1 - (await further.evaluate(table)).r2, 1);
+});

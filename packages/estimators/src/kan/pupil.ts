@@ -42,7 +42,7 @@ function memberCount({ stages }: Kan): number {
  */
 export function createPupil(family: Family, network: Kan, shares: boolean): Pupil {
   const [first, ...later] = network.stages;
-  const { grid, coefficients, baseWeight } = first.layer.parameters;
+  const { grid, coefficients, baseWeight, mask } = first.layer.parameters;
   const { degree } = (first.layer as SplineLayer).description;
   const members = memberCount(network);
   const shared =
@@ -54,7 +54,8 @@ export function createPupil(family: Family, network: Kan, shares: boolean): Pupi
     const x = network.columns.length < network.inputs ? tf.gather(inputs, [...network.columns], 1) : inputs;
     if (!shared) return first.forward(x);
     const g = tf.reshape(splineCurves(x, { degree, knots: grid, coefficients: shared }), x.shape);
-    return first.nodes.forward(tf.add(first.layer.forward(x), tf.matMul(g, tf.mul(SHARED.gain, baseWeight))));
+    const weights = tf.mul(tf.mul(SHARED.gain, baseWeight), mask);
+    return first.nodes.forward(tf.add(first.layer.forward(x), tf.matMul(g, weights)));
   };
   const withShared = (g: tf.Tensor): tf.Tensor =>
     tf.add(coefficients, tf.mul(g, tf.expandDims(tf.mul(SHARED.gain, baseWeight), 1)));
