@@ -15,11 +15,11 @@ function withColumn({ columns }: Table, name: string, values: string[]): Table {
   return tableFromColumns([...columns, { name, type: 'category', values }]);
 }
 
-/** Each column bends with the one before it, which no mixture of a few Gaussians fits. */
+/** Each column bends with the one before it, which no mixture of a few Gaussians fits. A density takes at most 100. */
 function measures({ batch, dim }: Scale): Lesson {
   const bent = (row: number[]): number[] =>
     row.map((x, at) => (at % 2 ? Math.sin(3 * row[at - 1]) + x / 10 : x));
-  return { table: numberTable(columnNames(dim), matrix(4 * batch, dim).map(bent)) };
+  return { table: numberTable(columnNames(dim / 2), matrix(4 * batch, dim / 2).map(bent)) };
 }
 
 const supervised = (scale: Scale): Lesson => ({ ...measures(scale), target: 'x2' });

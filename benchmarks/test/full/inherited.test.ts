@@ -6,7 +6,7 @@ import { IMAGE_KINDS, LESSONS, pictures } from '../../src/components/kinds.js';
 import { record } from '../../src/profiler/record.js';
 
 const STEPS = 12;
-const SCALE = { batch: 16, dim: 5 };
+const SCALE = { batch: 16, dim: 8 };
 
 beforeAll(() => init({ threads: 1 }));
 

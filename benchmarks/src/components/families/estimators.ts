@@ -38,7 +38,7 @@ export default [
     {
       package: 'estimators',
       family: 'model kinds',
-      work: 'a whole fit of `steps`/5 steps with default settings: 4 × `batch` rows of `dim` columns, `batch` images, or `batch`/4 shapes',
+      work: 'a whole fit of `steps`/5 steps with default settings: 4 × `batch` rows of `dim`/2 numbers or `dim` bits, `batch` images, or `batch`/4 shapes',
       main: ['fit.mlp'],
     },
     'compiled',

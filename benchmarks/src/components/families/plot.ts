@@ -40,8 +40,8 @@ export default directFamily(
       bound(plot.barPlot, {
         title,
         xLabel: 'x',
-        categories: columnNames(dim / 4),
-        series: [{ label: 'draws', values: numbers(dim / 4) }],
+        categories: columnNames(dim / 8),
+        series: [{ label: 'draws', values: numbers(dim / 8) }],
       }),
     tracePlot: (scale) => bound(plot.tracePlot, { title, yLabel: 'y', chains: chains(scale) }),
     chainDensityPlot: (scale) => bound(plot.chainDensityPlot, { title, xLabel: 'x', chains: chains(scale) }),
