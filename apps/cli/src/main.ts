@@ -1,50 +1,25 @@
 import { ThalwegError } from '@thalweg/core';
 import { Command, CommanderError } from 'commander';
-import { addDoctor } from './commands/doctor.js';
-import { addEvaluate } from './commands/evaluate.js';
-import { addExplain } from './commands/explain.js';
-import { addExport } from './commands/export.js';
-import { addFit } from './commands/fit.js';
-import { addImpute } from './commands/impute.js';
-import { addInspect } from './commands/inspect.js';
-import { addPredict } from './commands/predict.js';
-import { addRoute } from './commands/route.js';
-import { addSample } from './commands/sample.js';
-import { addSchema } from './commands/schema.js';
-import { addScore } from './commands/score.js';
-import { addSweep } from './commands/sweep.js';
+import { COMMANDS } from './commands/index.js';
 import { Interruption } from './interrupt.js';
 import { inTermsOfFlags } from './messages.js';
 import { deferToFirstRank, rankOfProcess, standAside } from './ranks.js';
 import { printable, printableLines, showStatus } from './terminal.js';
 import { version } from './version.js';
 
-// Commands import the packages that load tfjs only when they run, which keeps help and usage errors quick.
-const COMMANDS = [
-  addFit,
-  addSample,
-  addScore,
-  addImpute,
-  addPredict,
-  addEvaluate,
-  addExplain,
-  addExport,
-  addSweep,
-  addRoute,
-  addInspect,
-  addSchema,
-  addDoctor,
-];
-
-function createProgram(): Command {
+async function createProgram(args: readonly string[]): Promise<Command> {
   const program = new Command('thalweg')
     .description('Learn from a table, then sample, score, impute or predict.')
     .version(version)
     .exitOverride()
     .configureOutput({ outputError: (text, write) => write(printableLines(text)) })
+    .configureHelp({ subcommandTerm: (one) => `${one.name()} ${COMMANDS[one.name()]?.usage ?? '[command]'}` })
     .showHelpAfterError('Add --help to see the usage.');
   if (rankOfProcess() > 0) standAside(program);
-  for (const add of COMMANDS) add(program);
+  for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
+    const command = program.command(name).description(summary);
+    if (args.includes(name)) (await load()).define(command);
+  }
   return program;
 }
 
@@ -74,7 +49,7 @@ export async function main(args: readonly string[]): Promise<number> {
     stream.off('error', ignoreStreamError).on('error', ignoreStreamError);
   }
   try {
-    await createProgram().parseAsync(args, { from: 'user' });
+    await (await createProgram(args)).parseAsync(args, { from: 'user' });
     return 0;
   } catch (error) {
     const { text, code } = explain(error);

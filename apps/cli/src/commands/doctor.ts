@@ -65,11 +65,7 @@ async function runDoctor(flags: DoctorFlags): Promise<void> {
   });
 }
 
-export function addDoctor(program: Command): void {
-  const command = program
-    .command('doctor')
-    .description('show which backend is active and why, and check its arithmetic')
-    .option('--json', 'write JSON')
-    .action(runDoctor);
+export function define(command: Command): void {
+  command.option('--json', 'write JSON').action(runDoctor);
   addEngineFlags(command);
 }

@@ -20,10 +20,8 @@ async function runEvaluate(run: string, data: string, flags: EvaluateFlags): Pro
   await writeFileAtomic(flags.out, `${JSON.stringify(metrics, null, 2)}\n`);
 }
 
-export function addEvaluate(program: Command): void {
-  const command = program
-    .command('evaluate')
-    .description('measure a model on a table, and write the metrics as JSON')
+export function define(command: Command): void {
+  command
     .argument('<RUN>', 'a run folder, or its model file')
     .argument('<DATA>', 'a table, best of rows that the model has not seen, or - for standard input')
     .addOption(new Option('--out <FILE>', 'the JSON file to write').default('-', 'standard output'))

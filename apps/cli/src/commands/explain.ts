@@ -47,10 +47,8 @@ async function runExplain(run: string, data: string | undefined, flags: ExplainF
   await writeFileAtomic(flags.out, text);
 }
 
-export function addExplain(program: Command): void {
-  const command = program
-    .command('explain')
-    .description('show which columns a KAN leans on and how, or find a formula')
+export function define(command: Command): void {
+  command
     .argument('<RUN>', 'a run of kind kan or qkan, or its model file')
     .argument('[DATA]', 'the rows to measure on (default: those that the model keeps)')
     .option('--formula', 'write one JavaScript expression in the column names, and tell its error')

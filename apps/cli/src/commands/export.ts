@@ -58,10 +58,8 @@ async function runExport(run: string, flags: ExportFlags): Promise<void> {
   await writeFileAtomic(out, format === 'safetensors' ? model.save({ precision }) : model.export(format));
 }
 
-export function addExport(program: Command): void {
-  program
-    .command('export')
-    .description('write a model as a JavaScript module, ONNX, JSON, CBOR or a smaller model file')
+export function define(command: Command): void {
+  command
     .argument('<RUN>', 'a run, or its model file')
     .addOption(
       new Option('--format <FORMAT>', "default: by --out's extension, and js for standard output").choices(

@@ -46,10 +46,8 @@ async function runFit(data: string, given: FitFlags): Promise<void> {
   say(`Wrote the run to ${out}. Its report is ${join(out, 'report.html')}.`);
 }
 
-export function addFit(program: Command): void {
-  const command = program
-    .command('fit')
-    .description("learn a table's density, or to predict a column, and write a run folder")
+export function define(command: Command): void {
+  command
     .argument('<DATA>', 'a CSV or JSON table, or - for standard input')
     .requiredOption('--out <RUN>', 'the folder to write');
   addModelFlags(command);

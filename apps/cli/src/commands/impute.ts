@@ -14,10 +14,8 @@ async function runImpute(run: string, data: string, flags: ImputeFlags): Promise
   await mapRows(data, flags, (table, { onNotice }) => model.impute(table, { onNotice }));
 }
 
-export function addImpute(program: Command): void {
-  const command = program
-    .command('impute')
-    .description("write a table's rows as CSV, with their gaps filled")
+export function define(command: Command): void {
+  command
     .argument('<RUN>', 'a run folder, or its model file')
     .argument('<DATA>', 'a table, or - for standard input')
     .addOption(outOption())

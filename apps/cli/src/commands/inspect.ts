@@ -50,10 +50,8 @@ async function runInspect(data: string, flags: InspectFlags): Promise<void> {
   await writeFileAtomic('-', `${flags.json ? asJson(summary) : asText(summary)}\n`);
 }
 
-export function addInspect(program: Command): void {
-  const command = program
-    .command('inspect')
-    .description("show how a table is read: its rows, and each column's type, gaps and mean")
+export function define(command: Command): void {
+  command
     .argument('<DATA>', 'a table, or - for standard input')
     .option('--json', 'write JSON')
     .action(runInspect);

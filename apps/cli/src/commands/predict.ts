@@ -21,10 +21,8 @@ async function runPredict(run: string, data: string, flags: PredictFlags): Promi
   });
 }
 
-export function addPredict(program: Command): void {
-  const command = program
-    .command('predict')
-    .description("write a table's rows as CSV, each with its prediction")
+export function define(command: Command): void {
+  command
     .argument('<RUN>', 'a run that was fitted with --target, or its model file')
     .argument('<DATA>', 'a table, or - for standard input')
     .option('--probability', 'add the probability of the predicted class')

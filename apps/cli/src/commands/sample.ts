@@ -77,10 +77,8 @@ async function runSample(run: string, own: SampleFlags): Promise<void> {
   else await (isLines(model.kind, out) ? writeLines : writeTable)(out, rows);
 }
 
-export function addSample(program: Command): void {
-  const command = program
-    .command('sample')
-    .description("draw new rows, as CSV in the data's own columns and units, as lines of text, PNG or PLY")
+export function define(command: Command): void {
+  command
     .argument('<RUN>', 'a run folder, or its model file')
     .requiredOption('-n, --count <N>', 'how many rows to draw', wholeNumber(1))
     .option('--given <COLUMN=VALUE>', 'draw rows that have this value; may be repeated', addGiven)

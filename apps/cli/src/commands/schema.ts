@@ -10,10 +10,6 @@ async function runSchema({ out = '-' }: { out?: string }): Promise<void> {
   await writeFileAtomic(out, `${JSON.stringify(runConfigJsonSchema(commandFields(field)))}\n`);
 }
 
-export function addSchema(program: Command): void {
-  program
-    .command('schema')
-    .description('write the JSON Schema of --config files, for editors')
-    .option('--out <FILE>', 'the file to write (default: standard output)')
-    .action(runSchema);
+export function define(command: Command): void {
+  command.option('--out <FILE>', 'the file to write (default: standard output)').action(runSchema);
 }

@@ -22,10 +22,8 @@ async function runScore(run: string, data: string, flags: ScoreFlags): Promise<v
   });
 }
 
-export function addScore(program: Command): void {
-  const command = program
-    .command('score')
-    .description("write a table's rows as CSV, each with its log_density in nats")
+export function define(command: Command): void {
+  command
     .argument('<RUN>', 'a run folder, or its model file')
     .argument('<DATA>', 'a table, or - for standard input')
     .addOption(outOption())

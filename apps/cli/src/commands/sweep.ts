@@ -129,10 +129,8 @@ async function runSweep(data: string, given: SweepFlags): Promise<void> {
   }
 }
 
-export function addSweep(program: Command): void {
-  const command = program
-    .command('sweep')
-    .description('fit a run for each of many settings, and rank them as CSV; run it again to go on')
+export function define(command: Command): void {
+  command
     .argument('<DATA>', 'a table, or - for standard input')
     .requiredOption('--out <FOLDER>', 'the folder for the runs')
     .requiredOption(
