@@ -9,7 +9,7 @@ body { max-width: 76rem; margin: 2rem auto; padding: 0 1rem; font: 15px/1.45 sys
   color: var(--ink); background: var(--paper); }
 h1 { margin: 0; font-size: 1.6rem; }
 h2 { margin: 2rem 0 0; font-size: 1.1rem; }
-h2::first-letter, section > p::first-letter { text-transform: uppercase; }
+h2::first-letter { text-transform: uppercase; }
 p { margin: .25rem 0; color: var(--faint); }
 ul { padding-left: 1.2rem; }
 pre { margin: 0; white-space: pre-wrap; }

@@ -45,6 +45,11 @@ function tableRow(row: Row, share: number, earlier: readonly number[]): Html {
 <td class="${change?.verdict}">${verdict}</td> <td>${trend([...earlier, medianMs])}</td></tr>`;
 }
 
+/** The words between backticks are parts of a scale. */
+function withVariables(work: string): (Html | string)[] {
+  return work.split('`').map((piece, at) => (at % 2 ? html`<var>${piece}</var>` : piece));
+}
+
 function findings(results: Results): Html {
   const { memory, startup, failures } = results;
   const comparison = formatComparison(results);
@@ -73,9 +78,8 @@ export function dashboard(results: Results, history: readonly Results[]): string
 
   const sections = [...new Set(rows.map(({ family }) => family))].map((family) => {
     const members = rows.filter((row) => row.family === family);
-    const work =
-      members[0].scale === null ? 'those that the peers run too' : members[0].work.replaceAll('`', '');
-    return html`<section><h2>${family}</h2><p>${work}.</p><table>
+    const work = members[0].scale === null ? 'those that the peers run too' : members[0].work;
+    return html`<section><h2>${family}</h2><p>${withVariables(work)}.</p><table>
 <thead><tr>${HEADINGS.map((heading) => html`<th scope="col">${heading}</th>`)}</tr></thead>
 <tbody>${members.map((row) => tableRow(row, share(row), earlier(row)))}</tbody></table></section>`;
   });
