@@ -193,9 +193,6 @@ importers:
       '@thalweg/data':
         specifier: workspace:^
         version: link:../../packages/data
-      '@thalweg/distributed':
-        specifier: workspace:^
-        version: link:../../packages/distributed
       '@thalweg/energy':
         specifier: workspace:^
         version: link:../../packages/energy
@@ -242,6 +239,9 @@ importers:
       '@thalweg/config':
         specifier: workspace:^
         version: link:../../packages/config
+      '@thalweg/distributed':
+        specifier: workspace:^
+        version: link:../../packages/distributed
       '@thalweg/engine':
         specifier: workspace:^
         version: link:../../packages/engine
