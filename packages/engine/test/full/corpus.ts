@@ -34,12 +34,15 @@ function plannedRuns(): Run[] {
   return runs;
 }
 
-/** A sum that reads one word beyond its input. Only a machine without its verifier runs it. */
+/**
+ * An argMax that reads one word beyond its input, with no mask to hide that from AddressSanitizer. Only a machine
+ * without its verifier runs it.
+ */
 function overreadingRun(): Run {
   const program = new Assembler();
   const addresses = [...program.input(new Int32Array(64)), ...program.output(1, 'none')];
-  program.emit(encode('reduce', [names.reductions.indexOf('sum'), 1, 65, 1, ...addresses]));
-  return program.finish('overreading sum');
+  program.emit(encode('reduce', [names.reductions.indexOf('argMax'), 1, 65, 1, ...addresses]));
+  return program.finish('overreading argMax');
 }
 
 export const assembled = randomRuns(names, { seed: 4, rounds: 10, largeShare: 0.15 });
