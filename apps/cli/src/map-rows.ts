@@ -2,6 +2,7 @@ import { type Column, type Table, tableFromColumns } from '@thalweg/data';
 import { parsePixelName } from '@thalweg/data/internal';
 import { streamTable } from '@thalweg/data/node';
 import { type Chunk, chunkNotices } from './chunk-notices.js';
+import { requireCsvName } from './file-names.js';
 import { lookAt } from './files.js';
 import { notice } from './flags.js';
 import { writeTable } from './output.js';
@@ -36,6 +37,7 @@ export async function mapRows(
   flags: ReaderFlags & { out: string },
   transform: (table: Table, chunk: Chunk) => Promise<Table>,
 ): Promise<void> {
+  requireCsvName(flags.out);
   const notices = chunkNotices();
   const controller = new AbortController();
   // Rows that go to the terminal would be mixed up with a bar.

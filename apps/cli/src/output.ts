@@ -1,5 +1,5 @@
 import { access, constants } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { dirname, sep } from 'node:path';
 import { ThalwegError } from '@thalweg/core';
 import { type Column, formatCsv, type Table, tableFromColumns } from '@thalweg/data';
 import { writeFileAtomic } from '@thalweg/data/node';
@@ -12,7 +12,7 @@ const PIECE_CELLS = 100_000;
 export async function checkOutput(out: string, kept: readonly string[]): Promise<void> {
   if (out === '-') return;
   const existing = await lookAt(out);
-  if (out === '' || existing?.isDirectory()) {
+  if (out === '' || out.endsWith('/') || out.endsWith(sep) || existing?.isDirectory()) {
     throw new ThalwegError(`--out must name a file, not a folder, got "${out}".`);
   }
   await requireSpared(out, kept);

@@ -93,6 +93,10 @@ export async function readRun(run: string): Promise<StoredRun> {
   const found = await lookAt(run);
   if (!found)
     throw new ThalwegError(`Cannot find the run ${run}. Check the path, or make one with thalweg fit.`);
+  if (found.isFile() && /\.(?:[ct]sv|xlsx|parquet)$/i.test(run))
+    throw new ThalwegError(
+      `${run} is named as a table, and a run is needed there. RUN comes before DATA; make one with thalweg fit.`,
+    );
   if (!found.isDirectory()) return { name: run, bytes: await readBytes(run), files: [run] };
   const name = join(run, MODEL_FILE);
   if (!(await lookAt(name))) {

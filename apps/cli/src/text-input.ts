@@ -1,8 +1,6 @@
 // A model of text reads and writes one line for each row, unless there is a sign of a table.
+import { TABLE_NAME } from './file-names.js';
 import type { ReaderFlags } from './reader.js';
-
-const TABLE_NAME =
-  /\.(?:[ct]sv|json|jsonl|ndjson|xls[xm]|parquet|pq|avro|pkl|pickle|np[yz])(?:\.gz|\.zip)?$/i;
 
 /** Whether the file at `path` is lines of text, for a model of this kind. */
 export function isLines(kind: string, path: string): boolean {

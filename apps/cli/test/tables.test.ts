@@ -1,4 +1,4 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseTable, recordsFromTable } from '@thalweg/data';
@@ -49,4 +49,23 @@ test('impute fills the gaps, and keeps the rest', async () => {
   expect(read(out)).toEqual(
     read(data).map((row) => ({ ...row, kind: row.kind ?? 'a=b', size: row.size ?? 103 })),
   );
+});
+
+test.each([
+  ['sample RUN -n 1 --out rows.xlsx', 'written as CSV, not .xlsx'],
+  ['score RUN DATA --out rows.JSON', 'written as CSV, not .JSON'],
+  ['impute RUN DATA --out rows.csv.gz', 'written as CSV, not .csv.gz'],
+  ['route DATA DATA --dt 1 --out rows.parquet', 'written as CSV, not .parquet'],
+  ['explain RUN --diagram --out rows.png', 'written as SVG, not .png'],
+  ['sample RUN -n 1 --out rows/', 'must name a file, not a folder'],
+  ['score DATA RUN', 'RUN comes before DATA'],
+])('%s is refused for the name of a file', async (line, cause) => {
+  const paths = { RUN: run, DATA: data };
+  const args = line
+    .split(' ')
+    .map((word) => (word.startsWith('rows') ? join(folder, word) : (paths[word] ?? word)));
+  stderr.mockClear();
+  expect(await main(args)).toBe(2);
+  expect(stderr.mock.calls.join()).toContain(cause);
+  expect(readdirSync(folder).filter((name) => name.startsWith('rows'))).toEqual([]);
 });

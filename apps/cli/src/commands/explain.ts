@@ -4,6 +4,7 @@ import type { Model } from '@thalweg/estimators';
 import { type Command, Option } from 'commander';
 import { addEngineFlags, type EngineFlags } from '../engine.js';
 import { explanationText } from '../explanation.js';
+import { requireSvgName } from '../file-names.js';
 import { notice } from '../flags.js';
 import { loadModel } from '../model-input.js';
 import { progressBar } from '../progress.js';
@@ -40,6 +41,7 @@ async function formulaOf(model: Model, table: Table | undefined, flags: ExplainF
 }
 
 async function runExplain(run: string, data: string | undefined, flags: ExplainFlags): Promise<void> {
+  if (flags.diagram) requireSvgName(flags.out);
   using model = await loadModel(run, data ?? '', flags);
   const table = data === undefined ? undefined : await readData(data, flags);
   const text = await (flags.formula ? formulaOf : explanationOf)(model, table, flags);

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { addEngineFlags, type EngineFlags, startEngine } from '../engine.js';
+import { requireCsvName } from '../file-names.js';
 import { notice, outOption, seedOption, wholeNumber } from '../flags.js';
 import { geometryWriter } from '../geometry-files.js';
 import { imageWriter } from '../image-output.js';
@@ -71,7 +72,10 @@ async function runSample(run: string, own: SampleFlags): Promise<void> {
   };
   if (cluster?.rank) return void (await model.sample(count, settings));
   const write = (await geometryWriter(model.kind, out, files)) ?? (await imageWriter(model, out, files));
-  if (!write) await checkOutput(out, files);
+  if (!write) {
+    requireCsvName(out);
+    await checkOutput(out, files);
+  }
   const rows = await model.sample(count, { ...settings, onProgress: progressBar(), onNotice: notice });
   if (write) await write(rows);
   else await (isLines(model.kind, out) ? writeLines : writeTable)(out, rows);

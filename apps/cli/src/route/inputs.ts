@@ -10,6 +10,7 @@ import {
   riverFromRapid,
   riverFromTable,
 } from '@thalweg/rivers';
+import { requireCsvName } from '../file-names.js';
 import { notice } from '../flags.js';
 import { checkOutput } from '../output.js';
 import { readData, readerOptions } from '../reader.js';
@@ -47,6 +48,7 @@ export async function checkPaths(network: string, inflow: string, flags: RouteFl
     throw new ThalwegError(
       `Two results would go to ${shared}. Name a file for each, the discharge with --out.`,
     );
+  for (const path of given([flags.out, flags.parameters])) requireCsvName(path);
   for (const path of outputs) await checkOutput(path, inputs);
 }
 
