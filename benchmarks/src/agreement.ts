@@ -44,10 +44,12 @@ export function sameNorm(tolerance: number): Comparison {
 
 /**
  * For draws with independent noise: the first two moments about the origin, or else about the common mean, differ by
- * at most 4.5 standard errors. Elements are paired, so each may have a distribution of its own.
+ * at most 4.5 standard errors. Elements are paired, so each may have a distribution of its own. Our own backends
+ * make the very same draws, and so agree element by element, with no noise against which to judge their rounding.
  */
 export function sameStatistics({ from }: Origin = {}): Comparison {
   return (reference, given, inputs) => {
+    if (close(1e-5, { from })(reference, given, inputs) === undefined) return undefined;
     const { length } = given;
     const centre = mean(length, (i) => (reference[i] + given[i]) / 2);
     const origin = (i: number): number => (from === undefined ? centre : inputs[from].values[i]);

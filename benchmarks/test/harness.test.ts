@@ -26,6 +26,17 @@ describe('agreement', () => {
     expect(compare(draws(3, Math.SQRT1_2))).toMatch(/moment 2/);
   });
 
+  test('sameStatistics accepts the same draws rounded one way, and refuses them shifted', () => {
+    const compare = (shift) =>
+      sameStatistics()(
+        draws(2),
+        draws(2).map((x) => x + shift),
+        {},
+      );
+    expect(compare(1e-6)).toBeUndefined();
+    expect(compare(1e-3)).toMatch(/moment 1/);
+  });
+
   test('sameNorm ignores the direction alone', () => {
     expect(sameNorm(0.01)(draws(2), draws(2, -1), {})).toBeUndefined();
     expect(sameNorm(0.01)(draws(2), draws(2, 1.1), {})).toMatch(/relative error/);

@@ -56,7 +56,8 @@ function compileBinding(): void {
     ...[`-L${library}`, '-l:libtensorflow_cc.so.2', '-l:libtensorflow_framework.so.2'],
     ...['-Wl,-rpath,$ORIGIN/../../../../../tensorflow', '-o', join(folder, 'tfjs_binding.node')],
   ];
-  run(process.env.CXX ?? 'c++', args, 'It needs a C++17 compiler, which CXX can name.');
+  const [compiler, ...flags] = (process.env.CXX || 'c++').trim().split(/\s+/);
+  run(compiler, [...flags, ...args], 'It needs a C++17 compiler, which CXX can name.');
 }
 
 if (process.platform !== 'linux' || process.arch !== 'x64') {

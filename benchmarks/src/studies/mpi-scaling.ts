@@ -15,7 +15,7 @@ const WIDTHS = [784, 64, 10];
 const ROWS = 2048;
 const NODES = [1, 2, 4, 8, 16, 32, 64];
 /** One rank and two take turns, since the speed of a shared machine drifts. */
-const ROUNDS = 3;
+const ROUNDS = 9;
 const [WARM_UP, STEPS] = [5, 30];
 /** Assumed, not measured. */
 const NETWORKS = [
@@ -77,10 +77,10 @@ function timeStep(rows: number, cluster?: Cluster): Timing {
   return { ...times, loss, messageBytes };
 }
 
-function timeRanks(ranks: number, flags: readonly string[]): Timing {
-  const self = [process.execPath, fileURLToPath(import.meta.url), 'rank'];
+function timeRanks(ranks: number, flags: readonly string[], role: 'rank' | 'apart' = 'rank'): Timing {
+  const self = [process.execPath, fileURLToPath(import.meta.url), role];
   const env = { ...process.env, OMPI_ALLOW_RUN_AS_ROOT: '1', OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: '1' };
-  const args = ['-np', String(ranks), '--oversubscribe', '--bind-to', 'none', ...flags, ...self];
+  const args = ['-np', String(ranks), '--bind-to', 'core', ...flags, ...self];
   return JSON.parse(
     execFileSync('mpirun', args, { env, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }),
   );
@@ -105,11 +105,15 @@ function projection(computeMs: readonly number[], copiesMs: number, messageBytes
 }
 
 function study(flags: readonly string[]): void {
-  const rounds = Array.from({ length: ROUNDS }, () => [1, 2].map((ranks) => timeRanks(ranks, flags)));
+  const rounds = Array.from({ length: ROUNDS }, () => [
+    timeRanks(1, flags),
+    timeRanks(2, flags),
+    timeRanks(2, flags, 'apart'),
+  ]);
   const [alone, pair] = rounds[0];
   if (!(Math.abs(pair.loss / alone.loss - 1) < 1e-4))
     throw new Error(`The losses disagree: ${alone.loss} on one rank, and ${pair.loss} on two.`);
-  const [oneMs, twoMs] = [0, 1].map((i) => median(rounds.map((round) => round[i].wallMs)));
+  const [oneMs, twoMs, apartMs] = [0, 1, 2].map((i) => median(rounds.map((round) => round[i].wallMs)));
   const [oneCpu, twoCpu] = [0, 1].map((i) => Math.min(...rounds.map((round) => round[i].processorMs)));
   const computeMs = NODES.map((nodes) => timeStep(ROWS / nodes).processorMs);
   // All that two ranks take beyond a half batch: copies, and the sum in shared memory.
@@ -123,6 +127,9 @@ function study(flags: readonly string[]): void {
   );
   console.log(
     `Processor time of rank 0: ${oneCpu.toFixed(2)} ms and ${twoCpu.toFixed(2)} ms, ${(oneCpu / twoCpu).toFixed(2)}×.`,
+  );
+  console.log(
+    `Two halves at once with no messages, the most that these cores allow: ${apartMs.toFixed(2)} ms, ${(oneMs / apartMs).toFixed(2)}×.`,
   );
   console.log(`Losses after ${WARM_UP + STEPS} steps: ${alone.loss} and ${pair.loss}.`);
   console.log(
@@ -139,4 +146,9 @@ if (process.argv[2] === 'rank') {
   const cluster = await joinCluster();
   const timing = timeStep(ROWS, cluster);
   if (cluster.rank === 0) console.log(JSON.stringify(timing));
+} else if (process.argv[2] === 'apart') {
+  const cluster = await joinCluster();
+  const timings = cluster.gather(timeStep(ROWS / cluster.size));
+  if (cluster.rank === 0)
+    console.log(JSON.stringify(timings.reduce((a, b) => (a.wallMs > b.wallMs ? a : b))));
 } else study(process.argv.slice(2));
