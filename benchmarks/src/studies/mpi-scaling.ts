@@ -9,6 +9,7 @@ import { observeSpans } from '@thalweg/engine/internal';
 import { kan } from '@thalweg/kan';
 import { init, key, normal, scoped } from '@thalweg/tensor';
 import { adamW, createTrainer, minibatches } from '@thalweg/train';
+import { median } from '../components/run.js';
 import { table } from '../report.js';
 
 const WIDTHS = [784, 64, 10];
@@ -35,10 +36,6 @@ interface Timing extends Times {
   readonly loss: number;
   /** Of each exchange in a step. */
   readonly messageBytes: number[];
-}
-
-function median(values: readonly number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
 function time(body: () => unknown): Times {
